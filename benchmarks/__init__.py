@@ -1,0 +1,1 @@
+"""Long simulations and timings. Each module has a ``main`` that prints Markdown tables."""

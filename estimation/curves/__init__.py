@@ -1,0 +1,1 @@
+"""Engel curves: parametric and smoothed, with controls and an instrument."""

@@ -1,0 +1,211 @@
+"""The ``[curves]`` analysis: options in, tables and an answer out."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from estimation.curves.diagnostics import ChiSquareTest, form_test
+from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
+from estimation.curves.sample import DEGREES, Method
+from estimation.curves.verdicts import answer
+from estimation.data.controls import with_controls
+from estimation.data.groupwise import fit_groups
+from estimation.data.prices import in_chosen_money
+from estimation.data.spec import Columns
+from estimation.data.survey import Survey
+from estimation.errors import FitError, MissingRoleError
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array
+from estimation.numerics.weighted import Z95
+from estimation.options import Options, Positive
+from estimation.phrases import amount, counted
+from estimation.result import Result, long_table, stack
+
+__all__ = ["CurvesOptions", "analyse_curves"]
+
+_SHOWN_HOUSEHOLDS = 2000
+_COLUMNS = {
+    "curves": ["good", "total", "share", "lower", "upper"],
+    "coefficients": ["good", "term", "estimate", "se"],
+    "elasticities": ["good", "total", "elasticity", "lower", "upper"],
+    "at_median": ["good", "total", "share", "elasticity", "se", "kind"],
+    "fit": ["good", "households", "r_squared", "effective_df", "bandwidth", "penalty"],
+    "form_tests": ["good", "form", "statistic", "df", "p_value"],
+    "first_stage": ["term", "f_statistic"],
+    "exogeneity": ["good", "statistic", "df", "p_value"],
+    "comparison": ["method", "good", "total", "share", "lower", "upper"],
+}
+_POWERS = ["const", "log_total", "log_total_sq"]
+
+
+class CurvesOptions(Options):
+    """The ``[curves]`` table."""
+
+    method: Method = "spline"
+    bandwidth: Positive | None = None
+    at: Annotated[tuple[Positive, ...], Field(max_length=2000)] = ()
+    controls: Columns = ()
+    instrument: bool = False
+    compare: tuple[Method, ...] = ()
+
+
+@dataclass(frozen=True)
+class _GroupFit:
+    tables: dict[str, pd.DataFrame]
+    notes: list[str]
+
+
+def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
+    survey, controls = with_controls(survey, options.controls)
+    income = None
+    if options.instrument:
+        if not survey.spec.income:
+            raise MissingRoleError(
+                "The instrument is income, and no column is income. Name it (`income`), or fit "
+                "without the instrument."
+            )
+        survey, incomes = survey.with_positive([survey.spec.income], "income")
+        income = incomes[:, 0]
+    survey, level = in_chosen_money(survey)
+    if income is not None:
+        income[survey.rows] /= level
+
+    def fit(group: str, members: Survey) -> _GroupFit:
+        terms, values, notes = controls.of(members, group)
+        inputs = {
+            "weights": members.weights,
+            "controls": values,
+            "income": None if income is None else income[members.rows],
+        }
+        return _fit_group(group, members, options, inputs, terms, notes)
+
+    fits, failures = fit_groups(survey, fit)
+    tables = {
+        name: stack(
+            [fit.tables[name].assign(group=g) for g, fit in fits.items() if name in fit.tables],
+            ["group", *columns],
+        )
+        for name, columns in _COLUMNS.items()
+    }
+    notes = [*survey.notes, *failures, *(note for fit in fits.values() for note in fit.notes)]
+    if options.bandwidth and not {options.method, *options.compare} & {"kernel", "local-linear"}:
+        notes.append(f"The bandwidth is for kernel methods; {options.method} does not use it.")
+    sentence = answer(tables, survey.names, survey.names.focus())
+    return Result(sentence, tables, notes, survey.names, {"households": _households(survey)})
+
+
+def _fit_group(
+    group: str,
+    survey: Survey,
+    options: CurvesOptions,
+    inputs: dict[str, Any],
+    controls: list[str],
+    notes: list[str],
+) -> _GroupFit:
+    goods, subject = survey.goods, survey.describe_group(group)
+    grid = np.array(options.at, dtype=float)
+    if not options.at:
+        grid = np.exp(weighted.central_grid(np.log(survey.total), survey.weights, GRID_POINTS))
+    # The median rides along as a last point, so that one fit serves the curve and the summary.
+    at = np.r_[grid, weighted.quantiles(survey.total, survey.weights, 0.5)]
+
+    def estimate(method: Method) -> EngelCurves:
+        return engel_curves(
+            survey.total, survey.shares, method=method, at=at, bandwidth=options.bandwidth, **inputs
+        )
+
+    def along(**columns: Array) -> pd.DataFrame:
+        return long_table(
+            {"good": goods, "total": grid}, **{key: v[:-1].T for key, v in columns.items()}
+        )
+
+    curves = estimate(options.method)
+    powers = _POWERS[: DEGREES.get(options.method, -1) + 1]
+    terms = [*powers, *controls, "first_stage_residual"][: len(curves.coefficients)]
+    margin = Z95 * curves.elasticity_se
+    lower, upper = curves.elasticity - margin, curves.elasticity + margin
+    kind = np.select([upper[-1] < 1, lower[-1] > 1], ["necessity", "luxury"], "unclear")
+    tables = {
+        "curves": along(share=curves.share, lower=curves.lower, upper=curves.upper),
+        "elasticities": along(elasticity=curves.elasticity, lower=lower, upper=upper),
+        "coefficients": long_table(
+            {"good": goods, "term": terms},
+            estimate=curves.coefficients.T,
+            se=curves.coefficient_se.T,
+        ),
+        "at_median": long_table(
+            {"good": goods},
+            share=curves.share[-1],
+            elasticity=curves.elasticity[-1],
+            se=curves.elasticity_se[-1],
+        ).assign(total=at[-1], kind=kind),
+        "fit": long_table({"good": goods}, r_squared=curves.r_squared).assign(
+            households=len(survey),
+            effective_df=curves.effective_df,
+            bandwidth=curves.bandwidth or np.nan,
+            penalty=curves.penalty or np.nan,
+        ),
+    }
+    if curves.first_stage_f is not None and curves.exogeneity is not None:
+        strength = curves.first_stage_f
+        tables["first_stage"] = long_table(
+            {"term": _POWERS[1 : len(strength) + 1]}, f_statistic=strength
+        )
+        tables["exogeneity"] = _test_table(goods, curves.exogeneity)
+        if strength.min() < 10:
+            notes.append(
+                f"{subject} has a weak instrument (first-stage F {strength.min():.1f}, under 10): "
+                "its curves and bands are unreliable."
+            )
+    try:
+        tests = {f: form_test(survey.total, survey.shares, form=f, **inputs) for f in DEGREES}
+        tables["form_tests"] = pd.concat(
+            [_test_table(goods, test).assign(form=form) for form, test in tests.items()]
+        )
+    except FitError as error:
+        notes.append(f"{subject} has no test of form. {error}")
+    others = []
+    for method in dict.fromkeys(options.compare):
+        if method == options.method:
+            continue
+        try:
+            other = estimate(method)
+        except FitError as error:
+            notes.append(f"{subject} has no {method} curve to compare. {error}")
+            continue
+        table = along(share=other.share, lower=other.lower, upper=other.upper)
+        others.append(table.assign(method=method))
+    tables["comparison"] = stack(others, _COLUMNS["comparison"])
+    return _GroupFit(tables, notes + _cautions(subject, survey, grid))
+
+
+def _test_table(goods: tuple[str, ...], test: ChiSquareTest) -> pd.DataFrame:
+    table = long_table({"good": goods}, statistic=test.statistic, p_value=test.p_value)
+    return table.assign(df=test.df)
+
+
+def _cautions(subject: str, survey: Survey, grid: Array) -> list[str]:
+    notes = []
+    if len(survey) < 50:
+        size = counted(len(survey), "household")
+        notes.append(f"{subject} has only {size}, so its bands are rough.")
+    low, high = survey.total.min(), survey.total.max()
+    if grid.min() < low * (1 - 1e-9) or grid.max() > high * (1 + 1e-9):
+        notes.append(
+            f"{subject} has totals from {amount(low)} to {amount(high)}; its curves are "
+            "extrapolated beyond that."
+        )
+    return notes
+
+
+def _households(survey: Survey) -> pd.DataFrame:
+    """A repeatable sample to draw behind the curves: a row a household, indexed by group."""
+    count = min(len(survey), _SHOWN_HOUSEHOLDS)
+    shown = survey.take(np.random.default_rng(0).choice(len(survey), count, replace=False))
+    index = pd.MultiIndex.from_arrays(
+        [np.array(survey.groups)[shown.group], shown.total], names=["group", "total"]
+    )
+    return pd.DataFrame(shown.shares, index=index, columns=list(survey.goods))

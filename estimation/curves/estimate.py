@@ -1,0 +1,149 @@
+"""One call for every method of fitting Engel curves."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimation.curves.diagnostics import ChiSquareTest, first_stage_f, polynomial_exogeneity
+from estimation.curves.parametric import PolynomialCurves
+from estimation.curves.sample import DEGREES, CurvePoints, Method, Sample
+from estimation.curves.semiparametric import PartiallyLinear
+from estimation.errors import FitError, StudyError
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array, as_positive
+from estimation.numerics.linear import independent_columns
+from estimation.numerics.weighted import Z95
+from estimation.phrases import quoted, suggestion
+
+__all__ = ["EngelCurves", "engel_curves"]
+
+GRID_POINTS = 61
+
+
+@dataclass(frozen=True, eq=False)
+class EngelCurves:
+    """The curves of G goods at m totals; arrays along the curves are (m, G).
+
+    ``se`` is the root mean squared error, which for a smoother includes its bias. ``slope`` is
+    the derivative in log total. ``coefficients`` (k, G) are those of the powers of log total
+    (parametric methods), the controls, and the first stage's residual (smoothers with an
+    instrument). The last four fields are None where they do not apply.
+    """
+
+    method: Method
+    total: Array
+    share: Array
+    se: Array
+    slope: Array
+    elasticity: Array
+    elasticity_se: Array
+    coefficients: Array
+    coefficient_se: Array
+    r_squared: Array
+    effective_df: float
+    bandwidth: float | None
+    penalty: float | None
+    first_stage_f: Array | None
+    exogeneity: ChiSquareTest | None
+
+    @property
+    def lower(self) -> Array:
+        return self.share - Z95 * self.se
+
+    @property
+    def upper(self) -> Array:
+        return self.share + Z95 * self.se
+
+
+def engel_curves(
+    total: ArrayLike,
+    shares: ArrayLike,
+    *,
+    method: Method = "spline",
+    at: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    controls: ArrayLike | None = None,
+    income: ArrayLike | None = None,
+    bandwidth: float | None = None,
+) -> EngelCurves:
+    """Fit ``shares`` (n, G) as functions of the log of ``total`` (n,), with pointwise 95% bands.
+
+    ``total``, ``at`` and ``income`` are in levels; giving ``income`` makes its log the
+    instrument. Curves are for the mean of ``controls`` (n, k). ``bandwidth`` is the Gaussian
+    kernel's standard deviation in log total. Smoothing is otherwise cross-validated, and is
+    the same for all goods, so that fitted shares add up.
+    """
+    if method not in get_args(Method):
+        advice = suggestion(str(method), get_args(Method))
+        raise StudyError(f"There is no method {quoted(method)}. {advice}")
+    if bandwidth is not None and not 0 < bandwidth < np.inf:
+        raise StudyError(f"A bandwidth of {bandwidth} cannot be used. Give a number above zero.")
+    sample = Sample.checked(total, shares, weights, controls, income)
+    if at is None:
+        totals = np.exp(weighted.central_grid(sample.log_total, sample.weights, GRID_POINTS))
+    else:
+        totals = as_positive(at, "at")
+    degree = DEGREES.get(method, 1)
+    _check_instrument(sample)
+
+    fit: PolynomialCurves | PartiallyLinear
+    exogeneity = smoother = None
+    if method in DEGREES:
+        fit = PolynomialCurves.fit(sample, degree)
+        errors = fit.standard_errors
+        if income is not None:
+            exogeneity = polynomial_exogeneity(sample, degree)
+    else:
+        fit = PartiallyLinear.fit(sample, method, None if method == "spline" else bandwidth)
+        smoother, errors = fit.smoother, fit.standard_errors
+        if income is not None:
+            exogeneity = ChiSquareTest(_ratio(fit.coefficients[-1], errors[-1]) ** 2, 1)
+
+    points = fit.at(np.log(totals))
+    elasticity, elasticity_se = _elasticities(points)
+    unexplained = weighted.mean(fit.residuals**2, sample.weights)
+    return EngelCurves(
+        method=method,
+        total=totals,
+        share=points.share,
+        se=np.sqrt(points.moments[0].clip(0)),
+        slope=points.slope,
+        elasticity=elasticity,
+        elasticity_se=elasticity_se,
+        coefficients=fit.coefficients,
+        coefficient_se=errors,
+        r_squared=1 - _ratio(unexplained, weighted.variance(sample.shares, sample.weights)),
+        effective_df=float(smoother.leverage.sum()) if smoother else degree + 1.0,
+        bandwidth=getattr(smoother, "bandwidth", None),
+        penalty=getattr(smoother, "penalty", None),
+        first_stage_f=None if income is None else first_stage_f(sample, degree),
+        exogeneity=exogeneity,
+    )
+
+
+def _check_instrument(sample: Sample) -> None:
+    if sample.log_income is None:
+        return
+    sample.require(households=6, totals=3, purpose="an instrumented curve")
+    design = np.column_stack([sample.design(sample.log_income, 1), sample.log_total])
+    free = independent_columns(design, sample.weights)
+    if not free.all():
+        cause = "does not vary apart from the controls" if free[-1] else "equals total spending"
+        raise FitError(
+            f"Income {cause}, so it cannot be an instrument. Choose another column for income, "
+            "or fit without the instrument."
+        )
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.full_like(top, np.nan), where=bottom > 1e-15)
+
+
+def _elasticities(points: CurvePoints) -> tuple[Array, Array]:
+    """1 + (dw / d ln x) / w, with delta-method errors; undefined where w is not positive."""
+    growth = _ratio(points.slope, points.share)
+    level, cross, slope = points.moments
+    spread = np.sqrt((slope - 2 * growth * cross + growth**2 * level).clip(0))
+    return 1 + growth, _ratio(spread, points.share)

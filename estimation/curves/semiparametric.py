@@ -1,0 +1,127 @@
+"""Smoothed curves in Robinson's partially linear form (Blow 2003, appendix A)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from estimation.curves.sample import CurvePoints, Sample
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array, blocks
+from estimation.numerics.kernels import KernelSmoother
+from estimation.numerics.linear import LinearFit, independent_columns, least_squares
+from estimation.numerics.smoothing import Smoother
+from estimation.numerics.splines import SplineBasis, SplineSmoother
+
+
+@dataclass(frozen=True)
+class Scores:
+    """The error of m linear estimates: ``direct`` (m, n) weighs the share equation's errors,
+    ``first_stage`` (m, n) the first stage's, where there is one."""
+
+    direct: Array
+    first_stage: Array | None
+
+
+@dataclass(frozen=True)
+class PartiallyLinear:
+    """w = f(ln x) + z'b + rho v + e, where v is the first stage's residual.
+
+    ``linear`` (n, k) holds the centred controls and then v. ``adjusted`` is w less their part.
+    """
+
+    sample: Sample
+    smoother: Smoother
+    linear: Array
+    coefficients: Array
+    influence: Array
+    adjusted: Array
+    residuals: Array
+    first_stage: LinearFit | None
+
+    @classmethod
+    def fit(cls, sample: Sample, method: str, bandwidth: float | None = None) -> "PartiallyLinear":
+        sample.require(households=20, totals=5, purpose="a smoothed curve")
+        linear = sample.controls - sample.mean_controls
+        first_stage = None if sample.log_income is None else sample.first_stage()
+        if first_stage is not None:
+            linear = np.column_stack([linear, first_stage.residuals])
+        smoother = _choose_smoother(sample, linear, method, bandwidth)
+        coefficients: Array = np.empty((0, sample.shares.shape[1]))
+        influence = linear
+        if linear.shape[1]:
+            robinson = least_squares(
+                linear - smoother.fitted(linear),
+                sample.shares - smoother.fitted(sample.shares),
+                sample.weights,
+            )
+            coefficients, influence = robinson.coefficients, robinson.influence
+        adjusted = sample.shares - linear @ coefficients
+        residuals = adjusted - smoother.fitted(adjusted)
+        return cls(
+            sample, smoother, linear, coefficients, influence, adjusted, residuals, first_stage
+        )
+
+    @cached_property
+    def _errors(self) -> Array:
+        """Residuals scaled up by their leverage (HC3), which matters in the sparse tails."""
+        leverage = self.smoother.leverage + (self.influence * self.linear).sum(axis=1)
+        return self.residuals / (1 - leverage).clip(0.1)[:, None]
+
+    @cached_property
+    def noise(self) -> Array:
+        return weighted.mean(self.residuals**2, self.sample.weights)
+
+    def scores(self, operator: Array, offset: Array | float = 0.0) -> Scores:
+        """For the estimates ``operator @ adjusted + offset @ coefficients``."""
+        direct = operator
+        if self.linear.shape[1]:
+            direct = operator + (offset - operator @ self.linear) @ self.influence.T
+        if self.first_stage is None or self.sample.log_income is None:
+            return Scores(direct, None)
+        instruments = self.sample.design(self.sample.log_income, 1)
+        return Scores(direct, direct @ instruments @ self.first_stage.influence.T)
+
+    def covariance(self, left: Scores, right: Scores) -> Array:
+        """The robust covariance of paired estimates, for each good: shape (m, G)."""
+        result = (left.direct * right.direct) @ self._errors**2
+        if left.first_stage is not None and right.first_stage is not None:
+            carried = self.linear[:, -1:] * self.coefficients[-1]
+            cross = left.direct * right.first_stage + left.first_stage * right.direct
+            result += cross @ (self._errors * carried)
+            result += (left.first_stage * right.first_stage) @ carried**2
+        return result
+
+    @property
+    def standard_errors(self) -> Array:
+        terms = self.linear.shape[1]
+        scores = self.scores(np.zeros_like(self.linear.T), np.eye(terms))
+        return np.sqrt(self.covariance(scores, scores))
+
+    def at(self, points: Array) -> CurvePoints:
+        """The curves of a household with the mean controls, and a first-stage residual of zero."""
+        shares, slopes, moments = [], [], []
+        for block in blocks(len(points), len(self.adjusted), cells=4_000_000):
+            operators = self.smoother.operators(points[block], self.adjusted, self.noise)
+            shares.append(operators.level @ self.adjusted)
+            slopes.append(operators.slope @ self.adjusted)
+            level, slope = self.scores(operators.level), self.scores(operators.slope)
+            pairs = ((level, level), (level, slope), (slope, slope))
+            moments.append(operators.bias + [self.covariance(*pair) for pair in pairs])
+        return CurvePoints(np.vstack(shares), np.vstack(slopes), np.concatenate(moments, axis=1))
+
+
+def _choose_smoother(
+    sample: Sample, linear: Array, method: str, bandwidth: float | None
+) -> Smoother:
+    x, weights, outcomes = sample.log_total, sample.weights, sample.shares
+    if linear.shape[1] and bandwidth is None:
+        # Smoothing is chosen net of the controls, whose effect a rough spline can estimate.
+        rough = SplineBasis.at_quantiles(x, weights, 2).values(x)
+        design = np.column_stack([rough[:, independent_columns(rough, weights)], linear])
+        pilot = least_squares(design, outcomes, weights).coefficients[-linear.shape[1] :]
+        outcomes = outcomes - linear @ pilot
+    if method == "spline":
+        return SplineSmoother.fit(x, outcomes, weights)
+    degree = int(method == "local-linear")
+    return KernelSmoother.fit(x, outcomes, weights, degree=degree, bandwidth=bandwidth)

@@ -1,0 +1,61 @@
+"""Household characteristics as regressors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimation.data.selection import MAX_GROUPS
+from estimation.data.survey import Survey
+from estimation.errors import DataError
+from estimation.numerics.arrays import Array
+from estimation.numerics.linear import independent_columns
+from estimation.phrases import listed, quoted
+
+
+@dataclass(frozen=True)
+class Controls:
+    """Numbers as they are, text as dummies, for every row of the table."""
+
+    terms: tuple[str, ...]
+    values: Array
+
+    def of(self, survey: Survey, group: str) -> tuple[list[str], Array, list[str]]:
+        """The terms that vary on their own among these households, their values, and notes."""
+        values = self.values[survey.rows]
+        if not self.terms:
+            return [], values, []
+        fixed = np.column_stack([np.ones(len(survey)), np.log(survey.total)])
+        keep = independent_columns(np.column_stack([fixed, values]), survey.weights)[2:]
+        dropped = [quoted(term) for term, kept in zip(self.terms, keep, strict=True) if not kept]
+        note = (
+            f"{survey.describe_group(group)} leaves out {listed(dropped)} from the controls: "
+            "constant there, or a combination of the other regressors."
+        )
+        terms = [term for term, kept in zip(self.terms, keep, strict=True) if kept]
+        return terms, values[:, keep], [note] if dropped else []
+
+
+def with_controls(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Controls]:
+    """Keep the households that have every control. A column of logs enters as logs."""
+    screen = survey.screen()
+    table = survey.table
+    terms: list[str] = []
+    values: list[Array] = [np.empty((len(table), 0))]
+    for column in dict.fromkeys(columns):
+        if table.is_numeric(column):
+            screen.numbers(column, "a control")
+            terms.append(column)
+            values.append(table.numbers(column).values[:, None])
+            continue
+        categories = table.categories(column)
+        screen.drop(categories.codes < 0, f"no value in {quoted(column)}")
+        present = np.unique(categories.codes[screen.keep])
+        if len(present) > MAX_GROUPS:
+            raise DataError(
+                f"The control {quoted(column)} is text with {len(present):,} different values, "
+                f"and the limit is {MAX_GROUPS}. Use a column with fewer."
+            )
+        terms.extend(f"{column}={categories.labels[code]}" for code in present[1:])
+        values.append((categories.codes[:, None] == present[1:]).astype(float))
+    return survey.screened(screen), Controls(tuple(terms), np.hstack(values))

@@ -1,0 +1,120 @@
+"""The built-in data sets, each with the roles of its columns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from estimation.data.simulate import simulate_survey
+from estimation.data.table import Table
+from estimation.errors import StudyError
+from estimation.phrases import quoted, suggestion
+
+__all__ = ["EXAMPLES", "Example", "example"]
+
+
+@dataclass(frozen=True)
+class Example:
+    """``roles`` are the defaults of ``[data]``; ``true_rank`` is known for simulated data only."""
+
+    title: str
+    about: str
+    roles: Mapping[str, Any]
+    load: Callable[[], pd.DataFrame] = field(repr=False)
+    true_rank: int | None = None
+
+    @property
+    def simulated(self) -> bool:
+        return self.true_rank is not None
+
+
+def _shipped(name: str) -> Callable[[], pd.DataFrame]:
+    return partial(pd.read_csv, Path(__file__).with_name(name))
+
+
+def _simulated(rank: int, shape: str) -> Example:
+    draw = partial(simulate_survey, goods=8, rank=rank, types=4, regions=6, price_spread=0.06)
+    roles = draw(households=1).roles
+    labels = {good: good.capitalize() for good in roles["shares"]} | {"total": "Weekly spending"}
+    return Example(
+        f"Simulated, rank {rank}",
+        f"Simulated: 20 years of 1,500 households of four types in six regions, with {shape}.",
+        roles | {"labels": labels},
+        lambda: draw(households=1500, periods=20, seed=rank).frame,
+        rank,
+    )
+
+
+EXAMPLES: Mapping[str, Example] = {
+    "engel-1857": Example(
+        "Belgium, 1857 (Engel)",
+        "Engel's 235 Belgian working households, from Koenker and Bassett (1982). GPL.",
+        {
+            "spending": ["foodexp"],
+            "total": "income",
+            "labels": {"foodexp": "Food", "income": "Yearly income (francs)"},
+        },
+        _shipped("engel-1857.csv"),
+    ),
+    "uk-1980": Example(
+        "United Kingdom, 1980–82",
+        "1,519 households with children, from Blundell, Duncan and Pendakur (1998). GPL.",
+        {
+            "shares": ["wfood", "wfuel", "wcloth", "walc", "wtrans", "wother"],
+            "total": "totexp",
+            "income": "income",
+            "labels": {
+                "wfood": "Food",
+                "wfuel": "Fuel",
+                "wcloth": "Clothing",
+                "walc": "Alcohol",
+                "wtrans": "Transport",
+                "wother": "Other goods",
+                "totexp": "Total spending (pounds)",
+            },
+        },
+        _shipped("uk-1980.csv"),
+    ),
+    "spain-1980": Example(
+        "Spain, 1980",
+        "23,972 households and their food share, from Delgado and Mora (1998). GPL.",
+        {
+            "shares": ["wfood"],
+            "total": "totexp",
+            "labels": {"wfood": "Food", "totexp": "Total spending (pesetas)"},
+        },
+        _shipped("spain-1980.csv"),
+    ),
+    "italy-1973": Example(
+        "Italy, 1973–92",
+        "1,729 cells of year, income class and household size, not single households, from "
+        "Bollino, Perali and Rossi (2000). GPL.",
+        {
+            "shares": ["wfood", "whouse", "wmisc"],
+            "prices": ["pfood", "phouse", "pmisc"],
+            "total": "totexp",
+            "period": "year",
+            "weight": "pct",
+            "labels": {"wfood": "Food", "whouse": "Housing and fuel", "wmisc": "Other goods"},
+        },
+        _shipped("italy-1973.csv"),
+    ),
+    "simulated": _simulated(3, "Engel curves that are quadratic in log spending"),
+    "simulated-rank-2": _simulated(2, "Engel curves that are straight in log spending"),
+    "simulated-rank-1": _simulated(1, "flat Engel curves"),
+}
+
+
+def example(name: str) -> Example:
+    if name not in EXAMPLES:
+        raise StudyError(f"There is no example {quoted(name)}. {suggestion(name, EXAMPLES)}")
+    return EXAMPLES[name]
+
+
+@cache
+def example_table(name: str) -> Table:
+    chosen = example(name)
+    return Table.from_frame(chosen.load(), simulated=chosen.simulated)

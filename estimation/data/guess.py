@@ -1,0 +1,192 @@
+"""Guesses the roles of a table's columns from their names and values.
+
+A role with two equally good candidates is left undecided: a blank is easier to notice than a
+plausible mistake.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from estimation.data.periods import Periods
+from estimation.data.table import Table
+from estimation.errors import EngelError
+from estimation.numerics.arrays import Array
+
+__all__ = ["guess_roles"]
+
+_ROWS = 2000
+_MOST_CANDIDATES = 300
+_LOG = r"(?:ln|log)[_. ]?"
+# For each role, patterns from the most telling to the least.
+_NAMES = {
+    "period": [r"year|period|survey_?year", r"yr|quarter|wave|date|a[nñ]n?[oé]e?|jahr"],
+    "weight": [
+        r"(?:(?:survey|sample|sampling|hh|household|final|p|f)_?)?(?:weight|wgt|wt)s?",
+        r"finlwt\d*|factor|fexp",
+    ],
+    "deflator": [
+        r"(?:cpi|rpi|hicp)(?:_?(?:all|index|u))?|deflator",
+        r"(?:pce_)?price_?(?:index|level)",
+    ],
+    "total": [
+        r"tot(?:al)?_?(?:exp|spend|cons|outlay)\w*|total|(?:exp|spend|cons|pce)\w*_tot(?:al)?",
+        r"exp(?:enditure|end|fd)?s?|spending|consumption|outlay|budget",
+    ],
+    "income": [
+        r"(?:(?:net|gross|hh|household|disposable|total)_?)?inc(?:ome)?",
+        r"\w*income\w*|wages?|earnings",
+    ],
+}
+_MONEY = r"(?:x|exp|spend|spending)_(.+)|(.+?)_?(?:exp|expenditure|spend|spending)"
+_GOOD_AFFIX = r"^(?:share|spending|spend|exp|sh|w|s|x)_?|_?(?:share|exp|spending)$"
+_PRICE = rf"(?:{_LOG})?(?:(?:price|p)_?(.+)|(.+?)_?price)"
+
+
+def guess_roles(table: Table) -> dict[str, Any]:
+    """The keys of a study's ``[data]`` table that the columns suggest."""
+    step = max(1, len(table) // _ROWS)
+    sample = replace(table, frame=table.frame.iloc[::step])
+    numbers = _numeric_columns(sample)
+    roles: dict[str, Any] = {}
+    for role, patterns in _NAMES.items():
+        names = [name for name in table.columns if role == "period" or name in numbers]
+        found = _by_name([name for name in names if name not in roles.values()], patterns)
+        if found and (role != "period" or _holds_periods(sample, found)):
+            roles[role] = found
+    free = {name: values for name, values in numbers.items() if name not in roles.values()}
+    if shares := _shares(free):
+        roles["shares"] = shares
+        stem = re.escape(re.sub(r"\d+$", "", _stem(shares[0])))
+        symbol = _by_name([name for name in free if name not in shares], [f"[xywm]|x_?{stem}"])
+        if symbol and "total" not in roles:
+            roles["total"] = symbol
+    elif spending := _spending(free, numbers.get(roles.get("total", ""))):
+        roles["spending"] = spending
+        if len(spending) == 1 and "total" not in roles and "income" in roles:
+            roles["total"] = roles.pop("income")
+    goods = roles.get("shares") or roles.get("spending") or []
+    if prices := _prices(goods, [name for name in free if name not in goods]):
+        roles["prices"] = prices
+    if logs := _logs(roles, numbers):
+        roles["logs"] = logs
+    return roles
+
+
+def _numeric_columns(table: Table) -> dict[str, Array]:
+    found = {}
+    for name in table.columns:
+        try:
+            if table.is_numeric(name):
+                found[name] = table.numbers(name).values
+        except EngelError:
+            continue
+    return found
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+
+
+def _by_name(names: list[str], patterns: list[str]) -> str | None:
+    for pattern in patterns:
+        for prefix in ("", _LOG):
+            found = [name for name in names if re.fullmatch(f"{prefix}(?:{pattern})", _plain(name))]
+            if found:
+                return found[0] if len(found) == 1 else None
+    return None
+
+
+def _holds_periods(table: Table, name: str) -> bool:
+    try:
+        return bool((Periods.read(table, name).codes >= 0).mean() > 0.5)
+    except EngelError:
+        return False
+
+
+def _mostly(values: Array, low: float, high: float) -> bool:
+    known = values[np.isfinite(values)]
+    return bool(len(known)) and bool(((known >= low) & (known <= high)).mean() >= 0.97)
+
+
+def _varied(values: Array) -> bool:
+    return len(np.unique(values[np.isfinite(values)])) > 2
+
+
+def _summing_to(columns: dict[str, Array], target: Array | float) -> list[str]:
+    """The columns that add up to ``target``: those with a regression coefficient of one."""
+    if not 2 <= len(columns) <= _MOST_CANDIDATES:
+        return []
+    values = np.column_stack(list(columns.values()))
+    values = values / np.reshape(np.where(np.greater(target, 0), target, np.nan), (-1, 1))
+    values = values[np.isfinite(values).all(axis=1)]
+    # A few rows with a code or a slip in them would otherwise decide the regression.
+    values = values[((values >= 0) & (values <= 1.01)).all(axis=1)]
+    if len(values) <= len(columns):
+        return []
+    ones = np.abs(np.linalg.lstsq(values, np.ones(len(values)))[0] - 1) < 0.2
+    if ones.sum() < 2 or not _mostly(values[:, ones].sum(axis=1), 0.97, 1.03):
+        return []
+    return [name for name, chosen in zip(columns, ones, strict=True) if chosen]
+
+
+def _shares(columns: dict[str, Array]) -> list[str]:
+    fractions = {name: v for name, v in columns.items() if _mostly(v, 0, 1) and _varied(v)}
+    percents = {name: v for name, v in columns.items() if _mostly(v, 0, 100) and _varied(v)}
+    if whole := _summing_to(fractions, 1) or _summing_to(percents, 100):
+        return whole
+    marked = [name for name in fractions if _stem(name) != _plain(name)]
+    for part in ([*fractions] if len(fractions) > 1 else [], marked):
+        if part and _mostly(np.sum([fractions[name] for name in part], axis=0), 0, 1.03):
+            return part
+    return []
+
+
+def _spending(columns: dict[str, Array], total: Array | None) -> list[str]:
+    money = {name: v for name, v in columns.items() if _mostly(v, 0, np.inf) and _varied(v)}
+    if marked := [name for name in money if re.fullmatch(_MONEY, _plain(name))]:
+        return marked
+    if total is None:
+        return []
+    return _summing_to(
+        {name: v for name, v in money.items() if _mostly(total - v, 0, np.inf)}, total
+    )
+
+
+def _stem(good: str) -> str:
+    return re.sub(_GOOD_AFFIX, "", _plain(good))
+
+
+def _prices(goods: Iterable[str], names: list[str]) -> list[str]:
+    """One price for every good, or none. Levels win over logs where a file has both."""
+    by_stem: dict[str, str] = {}
+    for name in sorted(names, key=lambda name: bool(re.match(_LOG, _plain(name)))):
+        if match := re.fullmatch(_PRICE, _plain(name)):
+            by_stem.setdefault(match[1] or match[2], name)
+    prices = [by_stem.get(_plain(good)) or by_stem.get(_stem(good), "") for good in goods]
+    return prices if all(prices) and len(set(prices)) == len(prices) else []
+
+
+def _logs(roles: dict[str, Any], numbers: dict[str, Array]) -> list[str]:
+    def named(name: str) -> bool:
+        return bool(re.match(_LOG, _plain(name)))
+
+    def signed(name: str) -> bool:
+        return _mostly(numbers[name], -20, 20) and not _mostly(numbers[name], 0, np.inf)
+
+    def narrow(name: str) -> bool:
+        # Spending in levels is skewed and spreads by a third of its mean or more.
+        values = numbers[name][np.isfinite(numbers[name])]
+        return len(values) >= 100 and _mostly(values, 2, 20) and values.std() < 0.2 * values.mean()
+
+    logs = [roles[r] for r in ("total", "income") if r in roles and narrow(roles[r])]
+    for role in ("total", "income", "deflator"):
+        if role in roles and (named(roles[role]) or signed(roles[role])):
+            logs.append(roles[role])
+    prices = roles.get("prices", [])
+    if any(named(name) or signed(name) for name in prices):
+        logs.extend(prices)
+    return list(dict.fromkeys(logs))

@@ -1,0 +1,68 @@
+"""Prices, and spending in real terms."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from estimation.data.survey import Survey
+from estimation.errors import MissingRoleError
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array
+
+
+def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
+    """The households that have prices, and the prices of every row of the table."""
+    if not survey.spec.prices:
+        raise MissingRoleError(
+            f"{purpose} needs a price for each good, and no columns are prices. Name them "
+            "(`prices`), or use data that have prices."
+        )
+    return survey.with_positive(survey.spec.prices, "a price")
+
+
+def price_level(survey: Survey, base: int) -> tuple[Survey, Array]:
+    """Each household's price level, with a geometric mean of one in the period ``base``."""
+    if survey.spec.deflator:
+        survey, values = survey.with_positive([survey.spec.deflator], "the deflator")
+    elif survey.spec.prices:
+        survey, values = with_prices(survey, "Real spending")
+    else:
+        raise MissingRoleError(
+            "Real spending needs a price index, and no column is a deflator or a price. Name "
+            "one (`deflator` or `prices`). If totals are already real, use a column of ones."
+        )
+    logs = np.log(values[survey.rows])
+    in_base = survey.period == base
+    if not in_base.any():
+        raise MissingRoleError(
+            f"Period {survey.periods[base]} has no price index. Fill it in, or leave it out."
+        )
+    logs -= weighted.mean(logs[in_base], survey.weights[in_base])
+    if survey.spec.deflator:
+        return survey, np.exp(logs[:, 0])
+    # A period's mean shares, because a household's own would put the outcome into the regressor.
+    # Prices relative to the base period keep the index free of their units.
+    priced = survey.shares[:, : logs.shape[1]] * survey.weights[:, None]
+    basket = weighted.sums_by(survey.period, priced, survey.period.max() + 1)[survey.period]
+    return survey, np.exp((basket * logs).sum(axis=1) / basket.sum(axis=1))
+
+
+def deflated(survey: Survey, base: int) -> tuple[Survey, Array]:
+    """The survey with totals in the money of period ``base``, and the price level used."""
+    survey, level = price_level(survey, base)
+    unit = f"at {survey.periods[base]} prices" if survey.periods else "at average prices"
+    if not survey.spec.deflator:
+        survey = survey.remark("Spending is deflated by a Stone index of the prices.")
+    return replace(survey, total=survey.total / level, unit=unit), level
+
+
+def in_chosen_money(survey: Survey) -> tuple[Survey, Array]:
+    """Follow the selection's ``real``, in the money of its latest period."""
+    if survey.select.real:
+        return deflated(survey, int(survey.period.max()))
+    if len(survey.present_periods) > 1 and (survey.spec.deflator or survey.spec.prices):
+        survey = survey.remark(
+            "Several periods are pooled in the money of the day, so inflation counts as higher "
+            "spending. To avoid that, choose real spending (`real = true` in [select])."
+        )
+    return survey, np.ones(len(survey))

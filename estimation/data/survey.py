@@ -1,0 +1,173 @@
+"""The selected households, with their columns in their roles."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.data.budgets import read_budgets
+from estimation.data.screen import LeftOut, Screen
+from estimation.data.selection import ALL, apply_filters, read_groups, select_periods
+from estimation.data.spec import DataSpec, Selection
+from estimation.data.table import Table
+from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.numerics.arrays import Array, Index, Mask
+from estimation.options import Period
+from estimation.phrases import counted, quoted, suggestion
+from estimation.result import Names
+
+__all__ = ["Survey"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey:
+    """n households and G goods. Totals are in levels.
+
+    ``rows`` are the households' positions in ``table``. ``period`` and ``group`` are codes into
+    ``periods`` and ``groups``, which list all that the file has. Income, prices and controls are
+    read only by the analyses that use them, so a gap there costs the others no rows.
+    """
+
+    table: Table
+    spec: DataSpec
+    select: Selection
+    goods: tuple[str, ...]
+    residual: str | None
+    rows: Index
+    shares: Array
+    total: Array
+    weights: Array
+    period: Index
+    periods: tuple[Period, ...]
+    times: Array
+    group: Index
+    groups: tuple[str, ...]
+    left_out: tuple[LeftOut, ...]
+    remarks: tuple[str, ...]
+    unit: str = ""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Survey of {counted(len(self), 'household')}, {counted(len(self.goods), 'good')}>"
+
+    @property
+    def notes(self) -> list[str]:
+        """What was done to the data, for every result to repeat."""
+        faults = [item.sentence() for item in self.left_out if not item.chosen]
+        return [*self.table.notes, *faults, *self.remarks]
+
+    @property
+    def names(self) -> Names:
+        goods = {good: self.label(good) for good in self.goods}
+        total = self.spec.labels.get(self.spec.total or "", "Total spending")
+        spending = f"{total}, {self.unit}" if self.unit else total
+        return Names(goods, self.groups, spending, self.table.simulated, self.select.group_by or "")
+
+    def label(self, name: str) -> str:
+        default = "Everything else" if name == self.residual else name
+        return self.spec.labels.get(name) or self.table.labels.get(name) or default
+
+    def good(self, name: str) -> int:
+        if name not in self.goods:
+            raise StudyError(f"{quoted(name)} is not a good. {suggestion(name, self.goods)}")
+        return self.goods.index(name)
+
+    @property
+    def present_periods(self) -> Index:
+        return np.flatnonzero(np.bincount(self.period))
+
+    def require_periods(self, purpose: str) -> None:
+        if not self.periods:
+            raise MissingRoleError(
+                f"{purpose} needs a survey of several periods, and no column is the period. "
+                "Name it (`period`), or use data with several years."
+            )
+
+    def take(self, which: Mask | Index) -> "Survey":
+        return replace(
+            self,
+            rows=self.rows[which],
+            shares=self.shares[which],
+            total=self.total[which],
+            weights=self.weights[which],
+            period=self.period[which],
+            group=self.group[which],
+        )
+
+    def by_group(self) -> Iterator[tuple[str, "Survey"]]:
+        for code in np.unique(self.group):
+            yield self.groups[code], self.take(self.group == code)
+
+    def describe_group(self, group: str) -> str:
+        """A group's name as the subject of a sentence."""
+        return "The selection" if self.groups == (ALL,) else f"Group {quoted(group)}"
+
+    def remark(self, *notes: str) -> "Survey":
+        return replace(self, remarks=(*self.remarks, *notes))
+
+    def screen(self) -> Screen:
+        """Start reading further columns; ``screened`` ends it."""
+        keep = np.zeros(len(self.table), dtype=bool)
+        keep[self.rows] = True
+        return Screen(self.table, self.spec.logs, keep, list(self.left_out))
+
+    def screened(self, screen: Screen) -> "Survey":
+        screen.require_rows()
+        kept = screen.keep[self.rows]
+        return self if kept.all() else replace(self.take(kept), left_out=tuple(screen.left_out))
+
+    def with_positive(self, columns: Sequence[str], role: str) -> tuple["Survey", Array]:
+        """Keep the households with a value above zero in each column.
+
+        The values come for every row of the table: index them by any later survey's ``rows``.
+        """
+        screen = self.screen()
+        values = np.column_stack([screen.positive(column, role) for column in columns])
+        return self.screened(screen), values
+
+
+def build_survey(table: Table, spec: DataSpec, select: Selection) -> Survey:
+    if not len(table):
+        raise DataError("The data have a header and no rows. Use a file with one row a household.")
+    _check_roles(table, spec)
+    screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
+    periods = select_periods(screen, spec.period, select)
+    apply_filters(screen, select)
+    budgets = read_budgets(screen, spec)
+    weights = screen.positive(spec.weight, "a weight") if spec.weight else np.ones(len(table))
+    groups = read_groups(screen, select)
+    screen.require_rows()
+    rows = np.flatnonzero(screen.keep)
+    return Survey(
+        table=table,
+        spec=spec,
+        select=select,
+        goods=budgets.goods,
+        residual=budgets.residual,
+        rows=rows,
+        shares=budgets.shares[rows],
+        total=budgets.total[rows],
+        weights=weights[rows] / weights[rows].mean(),
+        period=periods.codes[rows] if periods else np.zeros(len(rows), dtype=int),
+        periods=periods.labels if periods else (),
+        times=periods.times if periods else np.empty(0),
+        group=groups.codes[rows],
+        groups=groups.labels,
+        left_out=tuple(screen.left_out),
+        remarks=budgets.notes,
+    )
+
+
+def _check_roles(table: Table, spec: DataSpec) -> None:
+    single = (spec.total, spec.period, spec.income, spec.weight, spec.deflator)
+    for column in (*spec.goods, *spec.prices, *spec.logs, *filter(None, single)):
+        table.find(column)
+    if spec.total in spec.goods:
+        raise StudyError(f"{quoted(spec.total)} is both a good and the total. Give it one role.")
+    if spec.prices and spec.goods and len(spec.prices) != len(spec.goods):
+        raise StudyError(
+            f"There are {counted(len(spec.goods), 'good')} and "
+            f"{counted(len(spec.prices), 'price')}. Give one price for each good, in their order."
+        )

@@ -1,0 +1,23 @@
+"""Everything that a user can get wrong. Each message names the cause and a remedy."""
+
+__all__ = ["DataError", "EngelError", "FitError", "MissingRoleError", "StudyError"]
+
+
+class EngelError(Exception):
+    """The base of every error that is the input's fault and not the program's."""
+
+
+class StudyError(EngelError):
+    """The study has an unknown key or a value that cannot be used."""
+
+
+class DataError(EngelError):
+    """The data cannot be read, or do not hold what the study says they hold."""
+
+
+class MissingRoleError(DataError):
+    """The analysis needs a role, such as prices or a period, that no column has."""
+
+
+class FitError(EngelError):
+    """An estimate cannot be made from these households, or did not converge."""

@@ -1,0 +1,1 @@
+"""What the subjects share: least squares, robust covariance, kernels and splines."""

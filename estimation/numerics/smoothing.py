@@ -1,0 +1,70 @@
+"""What kernels and splines have in common: linear weights, and a cross-validated choice."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy import optimize
+
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Operators:
+    """A smoother at m points.
+
+    The fit is ``level @ y`` and its derivative ``slope @ y``, both operators of shape (m, n).
+    ``bias`` (3, m, G) holds the expected squared bias of the level, the product of the two
+    biases, and the squared bias of the slope.
+    """
+
+    level: Array
+    slope: Array
+    bias: Array
+
+
+class Smoother(Protocol):
+    """A linear smoother on fixed log totals and weights, with its smoothing chosen."""
+
+    @property
+    def leverage(self) -> Array:
+        """Each household's weight in its own fitted value."""
+
+    def fitted(self, values: Array) -> Array:
+        """Smooth each column of ``values`` and return it at the households."""
+
+    def operators(self, points: Array, outcomes: Array, noise: Array) -> Operators:
+        """The smoother at ``points``, for outcomes (n, G) with error variances (G,)."""
+
+
+def cross_validation_loss(x: Array, outcomes: Array, weights: Array) -> Callable[[Array], float]:
+    """Score leave-one-out errors (n, G): their mean square, relative to each outcome's variance.
+
+    Households over five standard deviations from the mean are not scored, because predicting
+    them is extrapolation and would decide the smoothing for everyone else.
+    """
+    near = np.abs(x - weighted.mean(x, weights)) <= 5 * np.sqrt(weighted.variance(x, weights))
+    scored = weights * near / (weights * near).sum()
+    spread = weighted.variance(outcomes, weights)
+    varies = spread > 1e-20
+    scale = np.divide(1, spread * varies.sum(), out=np.zeros_like(spread), where=varies)
+    return lambda errors: float(scored @ errors**2 @ scale)
+
+
+def minimise_on_log_scale(
+    loss: Callable[[float], float], low: float, high: float, *, steps: int
+) -> float:
+    """Search a grid, since the loss may have several dips, then refine the best one."""
+    grid = np.linspace(np.log(high), np.log(low), steps)
+    best = int(np.argmin([loss(float(np.exp(point))) for point in grid]))
+    if best in (0, steps - 1):
+        return float(np.exp(grid[best]))
+    refined = optimize.minimize_scalar(
+        lambda point: loss(float(np.exp(point))),
+        bounds=(grid[best + 1], grid[best - 1]),
+        method="bounded",
+        options={"xatol": 1e-5},
+    )
+    return float(np.exp(refined.x))

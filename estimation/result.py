@@ -1,0 +1,80 @@
+"""What every analysis returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+__all__ = ["Names", "Result"]
+
+
+@dataclass(frozen=True)
+class Names:
+    """How to call things in a chart. The orders are the file's, so colours stay put."""
+
+    goods: Mapping[str, str]
+    groups: tuple[str, ...]
+    spending: str
+    simulated: bool
+    grouped_by: str = ""
+
+    @property
+    def grouped(self) -> bool:
+        return bool(self.grouped_by)
+
+    def group(self, group: str) -> str:
+        """A group's label. A bare number says little, so it comes with its column."""
+        return group if any(map(str.isalpha, group)) else f"{self.grouped_by}: {group}"
+
+    def focus(self, good: str | None = None) -> str:
+        """``good`` if it is one; otherwise food if there is such a good, or else the first."""
+        if good in self.goods:
+            return str(good)
+        foods = (name for name, label in self.goods.items() if "food" in (name + label).lower())
+        return next(foods, next(iter(self.goods)))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """The answer in a sentence, tidy tables, and warnings in plain sentences.
+
+    ``chart_data`` holds what only charts need, such as a sample of households. Unlike
+    ``tables``, it may change between releases.
+    """
+
+    answer: str
+    tables: dict[str, pd.DataFrame]
+    notes: list[str]
+    names: Names
+    chart_data: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        parts = [self.answer]
+        for name, table in self.tables.items():
+            if len(table):
+                body = table.to_string(
+                    index=False, max_rows=40, min_rows=12, float_format="{:.6g}".format
+                )
+                cut = f" ({len(table):,} rows)" if len(table) > 40 else ""
+                parts.append(f"{name}{cut}\n{body}")
+        parts.extend(f"Note: {note}" for note in self.notes)
+        return "\n\n".join(parts)
+
+
+def stack(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    """Put pieces of a table together. With no pieces, the table still has its columns."""
+    filled = [frame for frame in frames if len(frame)]
+    if not filled:
+        return pd.DataFrame(columns=columns)
+    return pd.concat(filled, ignore_index=True)[columns]
+
+
+def long_table(axes: Mapping[str, Any], **values: ArrayLike) -> pd.DataFrame:
+    """A tidy table from arrays whose dimensions are ``axes``, in that order."""
+    shape = tuple(len(axis) for axis in axes.values())
+    positions = np.indices(shape).reshape(len(shape), -1)
+    keys = {name: np.asarray(axes[name])[at] for name, at in zip(axes, positions, strict=True)}
+    return pd.DataFrame(keys | {name: np.ravel(array) for name, array in values.items()})

@@ -1,0 +1,1 @@
+"""The typed study, its file, and running it."""

@@ -1,0 +1,124 @@
+"""Studies from TOML and from dicts, with errors that a person can act on."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from estimation.errors import StudyError
+from estimation.phrases import listed, quoted, suggestion
+from estimation.study.schema import Study
+
+__all__ = ["load_study", "parse_study", "parse_toml"]
+
+_EXPECTED = {
+    "tuple_type": "a list",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+    "string_type": "text in quotes",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
+    "float_type": "a number",
+    "float_parsing": "a number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+    "missing": "a longer list",
+    "too_long": "a shorter list",
+}
+
+
+def load_study(path: str | Path) -> Study:
+    """Read a study file. The data's paths are taken as relative to it."""
+    path = Path(path)
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise StudyError(
+            f"The study {quoted(path)} cannot be opened: {error.strerror}. Check the path."
+        ) from None
+    study = parse_study(parse_toml(content))
+    if not study.data.file:
+        return study
+    data = study.data.model_copy(update={"file": str(path.parent / study.data.file)})
+    return study.model_copy(update={"data": data})
+
+
+def parse_toml(content: bytes) -> dict[str, Any]:
+    """The tables of a study file, unchecked."""
+    # Windows editors write byte-order marks, and PowerShell writes UTF-16.
+    encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        return tomllib.loads(content.decode(encoding))
+    except UnicodeDecodeError:
+        raise StudyError("The study is not text in UTF-8. Save it again as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise StudyError(
+            f"The study is not valid TOML: {error}. Correct that line; text needs quotes, and a "
+            "path needs forward slashes."
+        ) from None
+
+
+def parse_study(study: Mapping[str, Any]) -> Study:
+    """Check a dict of the same shape as a study file."""
+    if not isinstance(study, Mapping):
+        raise StudyError(f"The study is a {type(study).__name__}. Pass a path or a dict.")
+    if study.get("format", 1) != 1:
+        raise StudyError(
+            f"The study has format {study['format']!r}, and this version reads format 1. "
+            "Update Engel Explorer, or correct `format`."
+        )
+    try:
+        return Study.model_validate(dict(study))
+    except ValidationError as error:
+        raise StudyError(_explain(error.errors())) from None
+
+
+def _explain(errors: list[ErrorDetails]) -> str:
+    first = next((error for error in errors if error["type"] == "extra_forbidden"), errors[0])
+    keys, model = _locate(first["loc"])
+    place = ".".join(keys)
+    if first["type"] == "extra_forbidden":
+        key = str(first["loc"][-1])
+        known = [field.alias or name for name, field in model.model_fields.items()]
+        where = f"[{place}]" if place else "The study"
+        return f"{where} has no key {quoted(key)}. {suggestion(key, known)}"
+    if first["type"] == "value_error":
+        return f"[{place}] cannot be used: {first['msg'].removeprefix('Value error, ')}."
+    # A union fails once for each of its members.
+    related = [error for error in errors if _locate(error["loc"])[0] == keys]
+    expected = dict.fromkeys(
+        _EXPECTED.get(error["type"], error["msg"].removeprefix("Input should be "))
+        for error in related
+    )
+    given = repr(related[-1]["input"])[:60]
+    return f"`{place}` cannot be {given}. Make it {listed(expected, word='or')}."
+
+
+def _locate(location: tuple[int | str, ...]) -> tuple[list[str], type[BaseModel]]:
+    """The study's keys along an error's location, and the innermost table that they reach."""
+    model: type[BaseModel] = Study
+    keys = []
+    for part in location:
+        fields = {field.alias or name: field for name, field in model.model_fields.items()}
+        if part in fields:
+            keys.append(str(part))
+            model = _table_in(fields[str(part)].annotation) or model
+    return keys, model
+
+
+def _table_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_table_in, get_args(annotation))), None)
+
+
+def default_of(table: str, key: str) -> Any:
+    """A key's default, as a study file would write it."""
+    model = _table_in(Study.model_fields[table].annotation)
+    assert model is not None
+    return model().model_dump(mode="json", by_alias=True)[key]

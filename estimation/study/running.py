@@ -1,0 +1,67 @@
+"""Runs a study."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from estimation.curves.analysis import analyse_curves
+from estimation.data.examples import example_table
+from estimation.data.reading import read_table
+from estimation.data.summary import summarise
+from estimation.data.survey import Survey, build_survey
+from estimation.data.table import Table
+from estimation.errors import StudyError
+from estimation.factors.analysis import analyse_factors
+from estimation.rank.analysis import analyse_rank
+from estimation.rank.local_analysis import analyse_local_rank
+from estimation.result import Result
+from estimation.study.parsing import load_study, parse_study
+from estimation.study.schema import Study
+from estimation.trends.counterfactual import analyse_counterfactual
+
+__all__ = ["run"]
+
+SIMULATED = "These data are simulated."
+ANALYSES: Mapping[str, Callable[[Survey, Any], Result]] = {
+    "summary": summarise,
+    "curves": analyse_curves,
+    "rank": analyse_rank,
+    "local_rank": analyse_local_rank,
+    "factors": analyse_factors,
+    "counterfactual": analyse_counterfactual,
+}
+
+
+def run(
+    study: str | PathLike[str] | Mapping[str, Any] | Study, *, data: pd.DataFrame | None = None
+) -> dict[str, Result]:
+    """Run each analysis of a study: a TOML file, a dict of the same shape, or a ``Study``.
+
+    ``data`` stands in for the study's file or example.
+    """
+    if isinstance(study, str | PathLike):
+        study = load_study(Path(study))
+    elif not isinstance(study, Study):
+        study = parse_study(study)
+    survey = build_survey(_table(study, data), study.data, study.select)
+    return {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
+
+
+def analyse(name: str, survey: Survey, study: Study) -> Result:
+    result = ANALYSES[name](survey, getattr(study, name))
+    if survey.table.simulated:
+        result.notes.insert(0, SIMULATED)
+    return result
+
+
+def _table(study: Study, data: pd.DataFrame | None) -> Table:
+    if data is not None:
+        return Table.from_frame(data)
+    if study.data.example:
+        return example_table(study.data.example)
+    if study.data.file:
+        return read_table(study.data.file)
+    raise StudyError("The study names no data. Give `file` or `example` in [data].")

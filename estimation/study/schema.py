@@ -1,0 +1,61 @@
+"""The typed study."""
+
+from typing import Any, Literal
+
+from pydantic import model_validator
+
+from estimation.curves.analysis import CurvesOptions
+from estimation.data.examples import example
+from estimation.data.spec import DataSpec, Selection
+from estimation.data.summary import SummaryOptions
+from estimation.factors.analysis import FactorsOptions
+from estimation.options import Options
+from estimation.rank.analysis import RankOptions
+from estimation.rank.local_analysis import LocalRankOptions
+from estimation.trends.counterfactual import CounterfactualOptions
+
+__all__ = ["Study", "View"]
+
+
+class View(Options):
+    """The ``[view]`` table: how the dashboard shows the results. No number depends on it."""
+
+    page: str | None = None
+    upload: str | None = None
+    good: str | None = None
+    log_axis: bool = True
+    households: bool = True
+    window: str | None = None
+
+
+class Study(Options):
+    """Data, selection and analyses. An analysis that is None is not run."""
+
+    format: Literal[1] = 1
+    data: DataSpec = DataSpec()
+    select: Selection = Selection()
+    summary: SummaryOptions | None = None
+    curves: CurvesOptions | None = None
+    rank: RankOptions | None = None
+    local_rank: LocalRankOptions | None = None
+    factors: FactorsOptions | None = None
+    counterfactual: CounterfactualOptions | None = None
+    view: View = View()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _example_roles(cls, study: Any) -> Any:
+        """An example brings the roles of its columns; the study's own keys win."""
+        data = study.get("data") if isinstance(study, dict) else None
+        if isinstance(data, DataSpec):
+            data = data.model_dump(exclude_unset=True)
+        if not isinstance(data, dict) or not isinstance(data.get("example"), str):
+            return study
+        roles = dict(example(data["example"]).roles)
+        if "shares" in data or "spending" in data:
+            goods = roles.pop("shares", None) or roles.pop("spending")
+            price_of = dict(zip(goods, roles.pop("prices", ()), strict=False))
+            chosen = data.get("shares") or data.get("spending")
+            if isinstance(chosen, list | tuple) and all(str(g) in price_of for g in chosen):
+                roles["prices"] = [price_of[good] for good in chosen]
+        return study | {"data": roles | data}

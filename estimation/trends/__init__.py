@@ -1,0 +1,1 @@
+"""Trends in budget shares over time (Blow 2003)."""

@@ -1,0 +1,66 @@
+"""Data and small helpers that tests share."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import estimation
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests" / "reference"
+UK_GOODS = ["wfood", "wfuel", "wcloth", "walc", "wtrans", "wother"]
+
+_CANADA = ["foodh", "foodr", "rent", "oper", "furn", "cloth", "tranop", "recr", "pers"]
+CANADA = {
+    "shares": [f"s{good}" for good in _CANADA],
+    "prices": [f"p{good}" for good in _CANADA],
+    "logs": ["log_y", *(f"p{good}" for good in _CANADA)],
+    "total": "log_y",
+    "period": "year",
+    "weight": "wgt",
+}
+MEXICO = {
+    "shares": [f"s{i}" for i in range(1, 7)],
+    "prices": [f"lnp{i}" for i in range(1, 7)],
+    "logs": ["lnw", *(f"lnp{i}" for i in range(1, 7))],
+    "total": "lnw",
+}
+
+
+def real_file(name):
+    """A real survey kept beside the repository. Its licence keeps it out of it."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the real survey {name} is not here")
+    return path
+
+
+def canada():
+    return CANADA | {"file": real_file("canada_famex_hix.csv")}
+
+
+def mexico():
+    return MEXICO | {"file": real_file("mexico_enigh2022_food.csv")}
+
+
+def reference(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def uk():
+    return pd.read_csv(ROOT / "estimation" / "data" / "examples" / "uk-1980.csv")
+
+
+def analyse(name, roles, frame=None, *, select=None, **options):
+    study = {"data": roles, "select": select or {}, name: options}
+    return estimation.run(study, data=frame)[name]
+
+
+def assert_same_tables(left, right, tolerance=1e-9):
+    assert left.tables.keys() == right.tables.keys()
+    for name, table in left.tables.items():
+        pd.testing.assert_frame_equal(
+            table, right.tables[name], rtol=tolerance, atol=tolerance, obj=name, check_dtype=False
+        )
