@@ -1,0 +1,112 @@
+"""The ``engel`` command, and ``server`` for WSGI.
+
+The dashboard is imported only where it is needed, so that ``engel run`` starts quickly.
+"""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import estimation
+from estimation.study.export import to_csv, to_json, write_files
+
+if TYPE_CHECKING:
+    from dash import Dash
+    from flask import Flask
+
+__all__ = ["create_app", "main"]
+
+
+def create_app() -> "Dash":
+    """Build the dashboard, with its settings from the environment."""
+    from components.services.settings import Settings
+    from components.shell import build_app
+
+    return build_app(Settings.from_environment())
+
+
+@cache
+def _server() -> "Flask":
+    return create_app().server
+
+
+def __getattr__(name: str) -> "Flask":
+    if name == "server":
+        return _server()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows console may lack a character of the user's labels.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if options.command == "run":
+            _run(options.study, as_json=options.json, folder=options.out)
+        else:
+            from components.services.serving import serve
+
+            serve(_server(), options.host, options.port, browser=not options.no_browser)
+    except estimation.EngelError as error:
+        print(f"engel: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="engel", description="Explore Engel curves. With no command, opens the dashboard."
+    )
+    try:
+        parser.add_argument("--version", action="version", version=version("engel-explorer"))
+    except PackageNotFoundError:
+        parser.add_argument("--version", action="version", version="not installed")
+    defaults = {"host": "127.0.0.1", "port": 8050, "no_browser": False}
+    parser.set_defaults(**defaults)
+    commands = parser.add_subparsers(dest="command")
+    serve = commands.add_parser("serve", help="serve the dashboard")
+    serve.add_argument("--host", help="the address to listen on (default: %(default)s)")
+    serve.add_argument("--port", type=int, help="the port (default: %(default)s)")
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serve.set_defaults(**defaults)
+    run = commands.add_parser("run", help="run a study file and print its tables")
+    run.add_argument("study", type=Path, help="a study in TOML")
+    run.add_argument("--json", action="store_true", help="print JSON; notes go to stderr")
+    run.add_argument("--out", type=Path, metavar="DIR", help="write CSV tables and a report")
+    return parser
+
+
+def _run(path: Path, *, as_json: bool, folder: Path | None) -> None:
+    study = estimation.load_study(path)
+    results = estimation.run(study)
+    if not results:
+        print("engel: the study names no analysis. Add one, such as [curves].", file=sys.stderr)
+    if folder:
+        from components.report import report
+
+        files = {
+            f"{name}_{key}.csv": to_csv(table)
+            for name, result in results.items()
+            for key, table in result.tables.items()
+        }
+        write_files(folder, files | {"report.html": report(study, results).encode()})
+        print(f"Wrote {len(files)} tables and report.html to {folder}", file=sys.stderr)
+    if as_json:
+        print(to_json(results))
+        for note in dict.fromkeys(note for result in results.values() for note in result.notes):
+            print(f"Note: {note}", file=sys.stderr)
+    elif not folder:
+        print("\n\n".join(f"[{name}]\n{result!r}" for name, result in results.items()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,94 @@
+// Controls edit the address, and the server draws the page from it. See components/controls.py.
+(() => {
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  const blank = (value) => value === null || value === undefined || value === "";
+
+  function decode(text) {
+    try {
+      return JSON.parse(text);
+    } catch {
+      return text;
+    }
+  }
+
+  function go(address) {
+    if (address === location.pathname + location.search) return;
+    history.pushState({}, "", address);
+    window.dispatchEvent(new PopStateEvent("popstate"));
+  }
+
+  function apply(edits) {
+    const query = new URLSearchParams(location.search);
+    for (const [key, value] of Object.entries(edits)) {
+      if (key.endsWith("*")) {
+        const stale = [...query.keys()].filter((name) => name.startsWith(key.slice(0, -1)));
+        stale.forEach((name) => query.delete(name));
+      } else if (value === null) {
+        query.delete(key);
+      } else {
+        const plain = typeof value === "string" && decode(value) === value;
+        query.set(key, plain ? value : JSON.stringify(value));
+      }
+    }
+    go(`${location.pathname}?${query}`);
+  }
+
+  // The address may be ahead of the page, when two controls change in quick succession.
+  function latest(binding) {
+    const value = decode(new URLSearchParams(location.search).get(binding.key));
+    return value && typeof value === "object" ? value : binding.base;
+  }
+
+  function withItem(container, [step, ...rest], value) {
+    if (typeof step === "number") {
+      return container.map((item, i) => (i === step && !blank(value) ? value : item));
+    }
+    const table = { ...(Array.isArray(container) ? {} : container) };
+    const item = rest.length ? withItem(table[step], rest, value) : value;
+    if (blank(item)) delete table[step];
+    else table[step] = item;
+    return table;
+  }
+
+  function editsOf(binding, value) {
+    if (binding.edits) return binding.edits[value] ?? {};
+    if (binding.json && !blank(value)) value = JSON.parse(value);
+    if (binding.lookup) {
+      value = Array.isArray(value) ? value.map((i) => binding.lookup[i]) : binding.lookup[value];
+    }
+    if (binding.path) value = withItem(latest(binding), binding.path, value);
+    if ("initial" in binding) {
+      const table = latest(binding) ?? {};
+      value = Object.fromEntries(value.map((key) => [key, table[key] ?? binding.initial]));
+    }
+    // An example's own role is taken away with "", and anything else by leaving the key out.
+    if (blank(value)) value = binding.key.startsWith("data.") && binding.default ? "" : null;
+    const resets = Object.fromEntries((binding.resets ?? []).map((key) => [key, null]));
+    return { ...resets, [binding.key]: same(value, binding.default) ? null : value };
+  }
+
+  window.engel = { go };
+  window.dashMantineFunctions = { periodLabel: (index, { names }) => names[index] };
+  window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
+    settings: {
+      // Dash also calls this when controls are drawn; then each still has the value it was given.
+      changed() {
+        const { inputs_list: inputs, states_list: states } = dash_clientside.callback_context;
+        const bindings = new Map(states[0].map((state) => [state.id.name, state]));
+        const edits = {};
+        for (const { id, value } of inputs.flat()) {
+          const { id: store, value: binding } = bindings.get(id.name) ?? {};
+          if (!binding || same(value ?? null, binding.shown)) continue;
+          dash_clientside.set_props(store, { data: { ...binding, shown: value ?? null } });
+          Object.assign(edits, editsOf(binding, value));
+        }
+        if (Object.keys(edits).length) apply(edits);
+      },
+      picked() {
+        const { triggered, triggered_id: chart } = dash_clientside.callback_context;
+        const picked = triggered.length === 1 && triggered[0].value?.points?.[0]?.customdata;
+        if (picked && chart.picks) apply({ [chart.picks]: picked });
+      },
+    },
+  });
+})();

@@ -1,0 +1,107 @@
+"""What a page is made of. The dashboard and the report both draw these."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from estimation import Result
+
+Format = Callable[[Any], str]
+Column = str | tuple[str, Format]
+MAX_ROWS = 300
+
+
+@dataclass(frozen=True)
+class Chart:
+    """``table`` names the result's table behind it. A click on a point sets the study's key
+    ``picks`` to the point's custom data."""
+
+    name: str
+    title: str
+    figure: dict[str, Any]
+    caption: str = ""
+    table: str = ""
+    picks: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A result's table as text. The first ``text_columns`` are words, the others numbers."""
+
+    table: str
+    title: str
+    head: list[str]
+    body: list[list[str]]
+    text_columns: int
+    caption: str = ""
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A headline within a page that shows a second analysis."""
+
+    sentence: str
+
+
+Block = Chart | Listing | Answer
+
+
+def decimals(places: int) -> Format:
+    return lambda value: f"{value:z,.{places}f}".replace("-", "−")
+
+
+def percent(places: int = 1) -> Format:
+    return lambda value: f"{value:z.{places}%}".replace("-", "−")
+
+
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def listing(
+    result: Result,
+    table: str,
+    title: str,
+    columns: Mapping[str, Column],
+    *,
+    frame: pd.DataFrame | None = None,
+    caption: str = "",
+    folded: bool = False,
+) -> list[Listing]:
+    """Show ``columns`` of a table, or of ``frame``, a rearrangement of it. Empty gives nothing.
+
+    A column is a heading, for words, or a heading and a format, for numbers. Words go first.
+    """
+    frame = result.tables[table] if frame is None else frame
+    if frame.empty:
+        return []
+    if len(frame) > MAX_ROWS:
+        caption = f"The first {MAX_ROWS} of {len(frame):,} rows; the CSV has all. {caption}"
+    shown = {name: spec for name, spec in columns.items() if name in frame}
+    if not result.names.grouped:
+        shown.pop("group", None)
+    words = {name: spec for name, spec in shown.items() if isinstance(spec, str)}
+    numbers = {name: spec for name, spec in shown.items() if not isinstance(spec, str)}
+    rows = frame.head(MAX_ROWS)
+    goods = result.names.goods
+    cells: list[Sequence[str]] = [
+        [goods.get(v, v) if name in ("good", "by") else str(v) for v in rows[name]]
+        for name in words
+    ]
+    cells += [["" if pd.isna(v) else show(v) for v in rows[k]] for k, (_, show) in numbers.items()]
+    head = [*words.values(), *(heading for heading, _ in numbers.values())]
+    body = [list(row) for row in zip(*cells, strict=True)]
+    return [Listing(table, title, head, body, len(words), caption.strip(), folded)]
+
+
+def wide(frame: pd.DataFrame, rows: list[str], across: str, value: str) -> pd.DataFrame:
+    """Spread ``value`` over a column for each entry of ``across``, keeping the table's order.
+
+    The new columns are named ``=entry``, which no other column is.
+    """
+    spread = frame.pivot(index=rows, columns=across, values=value)
+    spread = spread[frame[across].unique()].rename(columns=lambda entry: f"={entry}")
+    return frame[rows].drop_duplicates().join(spread, on=rows)

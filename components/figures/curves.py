@@ -1,0 +1,107 @@
+"""Engel curves and elasticities."""
+
+import math
+
+import pandas as pd
+
+from components.figures import style
+from components.figures.panels import Panel, small_multiples
+from components.figures.style import Figure, Trace
+from estimation import Result
+from estimation.result import Names
+
+METHODS = {
+    "spline": "Spline",
+    "working-leser": "Working-Leser",
+    "quadratic": "Quadratic",
+    "kernel": "Nadaraya-Watson",
+    "local-linear": "Local linear",
+}
+# More bands than this only make mud.
+_MOST_BANDS = 6
+
+
+def _shade(names: Names, group: str, good: str) -> str:
+    grouped = names.grouped
+    return style.group_colour(names, group) if grouped else style.good_colour(names, good)
+
+
+def _by_group(rows: pd.DataFrame, y: str, names: Names, good: str, alone: str) -> list[Trace]:
+    """One banded line a group. ``alone`` names the line if there are no groups."""
+    traces = []
+    for group, curve in rows[rows.good == good].sort_values("total").groupby("group", sort=False):
+        name = names.group(group) if names.grouped else alone
+        rank = {"legendrank": names.groups.index(group)}
+        pair = style.banded(curve.total, curve, y, name, _shade(names, group, good), **rank)
+        traces += pair if rows.group.nunique() <= _MOST_BANDS else pair[1:]
+    return traces
+
+
+def _compared(result: Result, good: str) -> list[Trace]:
+    names, traces = result.names, []
+    rows = result.tables["comparison"]
+    grouped = names.grouped
+    for position, (method, fits) in enumerate(
+        rows[rows.good == good].groupby("method", sort=False)
+    ):
+        dash, name = style.DASHES[1 + position], METHODS[method]
+        if grouped:
+            traces.append(style.line([None, None], [math.nan] * 2, name, style.NEUTRAL, dash=dash))
+        for group, curve in fits.sort_values("total").groupby("group", sort=False):
+            trace = style.line(
+                curve.total, curve.share, name, _shade(names, group, good), dash=dash
+            )
+            trace["line"]["width"] = 1.7
+            traces.append(trace | {"showlegend": not grouped})
+    return traces
+
+
+def one_good(result: Result, good: str, method: str, *, log: bool, households: bool) -> Figure:
+    names, curves = result.names, result.tables["curves"]
+    traces = []
+    limits: Figure = {}
+    if households:
+        sample = result.chart_data["households"][good]
+        for group, shares in sample.groupby(level="group"):
+            name = names.group(group) if names.grouped else "Households"
+            totals = shares.index.get_level_values("total")
+            look = {"hoverinfo": "skip", "hovertemplate": None, "showlegend": False}
+            opacity = 0.22 if len(sample) > 500 else 0.45
+            shade = _shade(names, group, good)
+            traces.append(style.dots(totals, shares, name, shade, opacity=opacity, **look))
+        top = max(sample.quantile(0.99), curves.share[curves.good == good].max())
+        limits = {"range": [-0.02 * top, 1.08 * top]} if top > 0 else {}
+    traces += _by_group(curves, "share", names, good, METHODS[method]) + _compared(result, good)
+    return style.figure(
+        traces,
+        names,
+        xaxis=style.spending_axis(names.spending, curves.total, log=log, pad=0.05),
+        yaxis=style.share_axis(**limits),
+    )
+
+
+def all_goods(result: Result, *, log: bool) -> Figure:
+    names, curves = result.names, result.tables["curves"]
+    across = style.spending_axis("", curves.total, log=log, ticks=4)
+    panels = []
+    for good, label in names.goods.items():
+        traces = _by_group(curves, "share", names, good, label) + _compared(result, good)
+        picking = [trace | {"customdata": [good] * len(trace["x"])} for trace in traces]
+        panels.append(Panel(label, picking, across, style.share_axis("")))
+    chart = small_multiples(panels, names, x_title=names.spending, y_title="Share of the budget")
+    chart["layout"]["hoverdistance"] = 80
+    return chart
+
+
+def elasticities(result: Result, good: str, *, log: bool) -> Figure:
+    names, rows = result.names, result.tables["elasticities"]
+    values = rows.elasticity[rows.good == good].dropna().clip(-2, 4)
+    limits = [min([1, *values]) - 0.25, max([1, *values]) + 0.25]
+    return style.figure(
+        _by_group(rows, "elasticity", names, good, names.goods[good]),
+        names,
+        height=280,
+        xaxis=style.spending_axis(names.spending, rows.total, log=log),
+        yaxis=style.axis("Expenditure elasticity", hoverformat=".2f", range=limits),
+        shapes=[style.level(1)],
+    )

@@ -1,0 +1,48 @@
+"""Heat maps of signed numbers."""
+
+import pandas as pd
+
+from components.figures import style
+from components.figures.style import Figure
+from estimation.result import Names
+
+_DIVERGING = [[0, "#e08a4a"], [0.5, "#f4f4f2"], [1, "#5aa5d8"]]
+
+
+def heat_map(cells: pd.DataFrame, names: Names, *, digits: str, across: str = "") -> Figure:
+    """``cells`` has the labels as its index and columns. Each cell shows its number."""
+    reach = float(cells.abs().max(axis=None)) or 1.0
+    trace = {
+        "type": "heatmap",
+        "z": [style.numbers(row) for row in cells.to_numpy()],
+        "zmin": -reach,
+        "zmax": reach,
+        "colorscale": _DIVERGING,
+        "showscale": False,
+        "texttemplate": f"%{{z:{digits}}}",
+        "textfont": {"color": "#1c2430", "size": 12 if cells.shape[1] < 12 else 9},
+        "hoverinfo": "skip",
+        "xgap": 2,
+        "ygap": 2,
+    }
+
+    def labelled(labels: pd.Index, title: str = "", **more: object) -> dict[str, object]:
+        ticks = [style.short(str(label)) for label in labels]
+        return style.axis(
+            title, tickvals=list(range(len(ticks))), ticktext=ticks, showgrid=False, **more
+        )
+
+    return style.figure(
+        [trace],
+        names,
+        height=70 + 26 * len(cells) + (30 if across else 0),
+        xaxis=labelled(cells.columns, across, side="top", fixedrange=True),
+        yaxis=labelled(cells.index, range=[len(cells) + 0.1, -0.5], fixedrange=True),
+    )
+
+
+def loadings(rows: pd.DataFrame, column: str, names: Names, title: str) -> Figure:
+    """Goods down the side, and an entry of ``column`` for each factor or function."""
+    cells = rows.pivot(index="good", columns=column, values="loading").loc[rows.good.unique()]
+    cells = cells.rename(index=names.goods, columns=lambda number: f"{title} {number}")
+    return heat_map(cells, names, digits=".1%")

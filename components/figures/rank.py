@@ -1,0 +1,66 @@
+"""Rank tests and basis functions."""
+
+import pandas as pd
+
+from components.figures import style
+from components.figures.style import Figure
+from estimation import Result
+from estimation.result import Names
+
+
+def evidence(tests: pd.DataFrame, names: Names) -> Figure:
+    """Each statistic over its critical value: a point above the line rejects that rank."""
+    traces = []
+    for group, rows in tests.groupby("group", sort=False) if "group" in tests else [("all", tests)]:
+        shade = style.group_colour(names, group) if group in names.groups else style.colour(0)
+        ratio = rows.statistic / rows.critical
+        symbols = ["circle" if value > 1 else "circle-open" for value in ratio]
+        traces.append(
+            style.line(rows["rank"], ratio, names.group(group), shade)
+            | {
+                "mode": "lines+markers",
+                "line": {"color": style.faded(shade, 0.5), "width": 1.5},
+                "marker": {"color": shade, "size": 12, "symbol": symbols, "line": {"width": 2}},
+                "hovertemplate": "%{x}: %{y:,.3~r} times the critical value<extra></extra>",
+            }
+        )
+    ranks = sorted(set(tests["rank"]))
+    side = {"yref": "y", "xanchor": "right"}
+    return style.figure(
+        traces,
+        names,
+        height=340,
+        xaxis=style.axis(
+            "Hypothesis",
+            tickvals=ranks,
+            ticktext=[f"Rank ≤ {rank}" for rank in ranks],
+            range=[0.6, ranks[-1] + 0.6],
+            showgrid=False,
+        ),
+        yaxis=style.axis("Statistic ÷ critical value", type="log", dtick=1, tickformat=",~r"),
+        shapes=[style.level(1)],
+        annotations=[
+            style.caption("rejected ↑", 1, 0, yanchor="bottom", **side),
+            style.caption("stands ↓", 1, 0, yanchor="top", **side),
+        ],
+    )
+
+
+def function_name(function: int) -> str:
+    return "Function 1 (constant)" if function == 1 else f"Function {function}"
+
+
+def basis_functions(result: Result, vector: int, *, log: bool) -> Figure:
+    basis = result.tables["basis"]
+    basis = basis[basis.vector == vector]
+    traces = []
+    for function, rows in basis.groupby("function"):
+        shade = style.NEUTRAL if function == 1 else style.colour(function - 2)
+        traces += style.banded(rows.total, rows, "value", function_name(function), shade)
+    return style.figure(
+        traces,
+        result.names,
+        xaxis=style.spending_axis(result.names.spending, basis.total, log=log),
+        yaxis=style.axis("Value, in standard deviations", hoverformat=".2f"),
+        showlegend=True,
+    )

@@ -1,0 +1,122 @@
+"""Draws a page's blocks: one frame around every chart and table, with its downloads."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, get_relative_path, html
+from dash.development.base_component import Component
+
+from components import address
+from components.blocks import Answer, Block, Chart, Listing
+from components.page import Page
+from components.services.uploads import UploadGoneError
+from components.sidebar import action
+from components.state import State, example_study
+from estimation import EngelError, MissingRoleError, StudyError
+from estimation.data.examples import EXAMPLES
+from estimation.study.running import SIMULATED
+
+_GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "doubleClick": "reset"}
+
+
+def page_body(page: Page, state: State) -> list[Component]:
+    always = page.always(state) if page.always else []
+    try:
+        result = state.result(page.analysis)
+        study = state.study(page.analysis)
+        blocks = page.blocks(result, study)
+    except EngelError as error:
+        return [_problem(error, page, state), *always]
+    method = dcc.Markdown(page.method, mathjax=True, link_target="_blank")
+    return [
+        html.H1(page.answer(result, study), id="answer"),
+        # The sidebar and every chart say it already.
+        *notes([note for note in result.notes if note != SIMULATED]),
+        *always,
+        *(_frame(block, page, state) for block in blocks),
+        html.Details(
+            [html.Summary("How this is computed"), method], className="card method", key=page.path
+        ),
+    ]
+
+
+def notes(sentences: list[str]) -> list[Component]:
+    items = [html.Li(sentence) for sentence in sentences]
+    if len(items) > 3:
+        more = [html.Summary(f"{len(items) - 2} more notes"), html.Ul(items[2:])]
+        items = [*items[:2], html.Li(html.Details(more), className="more")]
+    return [html.Ul(items, className="notes")] if items else []
+
+
+def message(title: str, sentence: str, *actions: Component) -> Component:
+    parts = [html.H1(title), html.P(sentence), html.Div(list(actions), className="actions")]
+    return html.Div(parts, id="problem", className="card problem", role="alert")
+
+
+def link(text: str, path: str, query: str) -> Component:
+    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
+
+
+def _problem(error: EngelError, page: Page, state: State) -> Component:
+    if isinstance(error, UploadGoneError):
+        upload = action("upload", "Upload the file", variant="filled")
+        return message("The file is needed", str(error), upload)
+    actions = [] if page.path == "data" else [link("Check the columns", "data", state.query)]
+    if isinstance(error, MissingRoleError):
+        if page.path == "data":
+            return message("Choose the roles of the columns", str(error))
+        offer = f"Try an example: {EXAMPLES[page.example].title}"
+        actions.append(link(offer, page.path, address.encode(example_study(page.example))))
+        return message("These data cannot serve this page", str(error), *actions)
+    if isinstance(error, StudyError) and page.analysis in state.tables:
+        rest = {name: table for name, table in state.tables.items() if name != page.analysis}
+        actions = [link("Reset this page's options", page.path, address.encode(rest))]
+    return message("There is no result with these settings", str(error), *actions)
+
+
+def _frame(block: Block, page: Page, state: State) -> Component:
+    if isinstance(block, Answer):
+        return html.H2(block.sentence, className="answer")
+    tools: list[Component] = []
+    if block.table:
+        href = get_relative_path(f"/download/{page.analysis}/{block.table}.csv") + state.query
+        tools.append(html.A("CSV", href=href, download="", title="Download the table as CSV"))
+    caption: list[Component] = [html.P(block.caption, className="caption")] if block.caption else []
+    if isinstance(block, Chart):
+        return _chart(block, tools, caption)
+    return _listing(block, tools, caption)
+
+
+def _header(title: str, tools: list[Component]) -> Component:
+    return html.Header([html.H2(title), html.Div(tools, className="tools")])
+
+
+def _chart(chart: Chart, tools: list[Component], caption: list[Component]) -> Component:
+    buttons = []
+    for kind in ("png", "svg"):
+        marks: dict[str, Any] = {"data-action": "image", "data-format": kind}
+        title = f"Download the chart as {kind.upper()}"
+        buttons.append(html.Button(kind.upper(), title=title, **marks))
+    graph = dcc.Graph(
+        id={"type": "chart", "name": chart.name, "picks": chart.picks},
+        figure=chart.figure,
+        config=_GRAPH,
+        responsive=True,
+        style={"height": chart.figure["layout"]["height"]},
+    )
+    marks = {"data-chart": chart.name}
+    parts = [_header(chart.title, [*buttons, *tools]), graph, *caption]
+    return html.Section(parts, className="card", key=chart.name, **marks)
+
+
+def _listing(table: Listing, tools: list[Component], caption: list[Component]) -> Component:
+    grid = html.Div(
+        dmc.Table(data={"head": table.head, "body": table.body}, stickyHeader=True),
+        className=f"listing words-{table.text_columns}",
+        tabIndex=0,
+    )
+    marks: dict[str, Any] = {"data-table": table.table, "className": "card", "key": table.title}
+    if table.folded:
+        parts = [html.Summary(table.title), html.Div(tools, className="tools"), grid, *caption]
+        return html.Details(parts, **marks)
+    return html.Section([_header(table.title, tools), grid, *caption], **marks)

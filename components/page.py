@@ -1,0 +1,33 @@
+"""The description of a page."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from dash.development.base_component import Component
+
+from components.blocks import Block
+from components.state import State
+from estimation import Result, Study
+
+
+@dataclass(frozen=True)
+class Page:
+    """``options`` gives the controls beside the result, and ``blocks`` what follows the answer.
+
+    ``example`` is a data set that can serve the page. ``method`` is Markdown of our own: the
+    user's text never goes into it. ``always`` is shown even when there is no result.
+    """
+
+    path: str
+    title: str
+    analysis: str
+    options: Callable[[State], list[Component | None]]
+    blocks: Callable[[Result, Study], list[Block]]
+    method: str
+    example: str = "simulated"
+    answer: Callable[[Result, Study], str] = lambda result, study: result.answer
+    always: Callable[[State], list[Component]] | None = None
+
+
+def find_page(pages: Mapping[str, Page], path: str | None) -> Page | None:
+    return pages.get((path or "").strip("/") or "curves")

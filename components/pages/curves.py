@@ -1,0 +1,185 @@
+"""The Curves page."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls
+from components.blocks import Block, Chart, decimals, listing, p_value, percent, wide
+from components.figures import curves as figures
+from components.figures.curves import METHODS
+from components.page import Page
+from components.state import State
+from estimation import Result, Study
+from estimation.curves.verdicts import answer
+
+_METHOD = r"""
+An **Engel curve** gives a good's budget share $w$ as a function of total spending $x$:
+
+$$
+w = f(\ln x) + z'\beta + \varepsilon
+$$
+
+*Working-Leser* takes $f$ to be a straight line, and *quadratic* a parabola. The other methods
+let the data choose its shape: *Nadaraya-Watson* and *local linear* average over households with
+similar spending, and the *spline* is a smooth curve with a penalty on bending. How much they
+smooth is chosen by leaving out one household at a time, and is the same for all goods, so that
+the shares add up. Controls $z$ enter as in Robinson (1988); curves are drawn at their means.
+
+The **bands** hold the true curve at 95% of points. They allow for unequal scatter and, for the
+smoothers, for the bias that smoothing brings.
+
+The **elasticity** $1 + f'(\ln x) / f(\ln x)$ is the percentage rise in spending on the good when
+the total rises by 1%. It is below one for a necessity and above one for a luxury.
+
+A one-off purchase raises both a share and the total. **Income as an instrument** guards against
+that: by two-stage least squares, or for the smoothers by a control function.
+
+Blow (2003), *Explaining trends in household spending*, IFS Working Paper 03/06, appendices A, B.
+"""
+_TERMS = {
+    "const": "Constant",
+    "log_total": "Log total",
+    "log_total_sq": "Log total squared",
+    "first_stage_residual": "First-stage residual",
+}
+
+
+def _options(state: State) -> list[Component | None]:
+    method = state.get("curves.method")
+    used = [method, *controls.as_list(state.get("curves.compare"))]
+    kernel = "kernel" in used or "local-linear" in used or state.get("curves.bandwidth")
+    focus = state.summary.names.focus() if state.summary else None
+    others = {name: label for name, label in METHODS.items() if name != method}
+    return [
+        html.H2("Curves"),
+        controls.select(state, "view.good", "Good", state.goods, shown=focus),
+        controls.select(state, "curves.method", "Method", METHODS),
+        controls.several(state, "curves.compare", "Compare with", others),
+        controls.number(
+            state, "curves.bandwidth", "Bandwidth, in log spending", placeholder="Cross-validated"
+        )
+        if kernel
+        else None,
+        controls.switch(state, "view.households", "Show households"),
+        controls.log_axis(state),
+        controls.folded(
+            "Controls and instrument",
+            [
+                controls.control_columns(state, "curves.controls"),
+                controls.switch(state, "curves.instrument", "Income as an instrument")
+                if state.get("data.income") or state.get("curves.instrument")
+                else None,
+            ],
+        ),
+    ]
+
+
+def _answer(result: Result, study: Study) -> str:
+    return answer(result.tables, result.names, result.names.focus(study.view.good))
+
+
+def _blocks(result: Result, study: Study) -> list[Block]:
+    assert study.curves
+    view, tables = study.view, result.tables
+    good = result.names.focus(view.good)
+    label = result.names.goods[good]
+    shown = len(result.chart_data["households"])
+    sampled = (
+        "a sample of " if shown < tables["fit"].drop_duplicates("group").households.sum() else ""
+    )
+    behind = f" Dots are {sampled}{shown:,} households." if view.households else ""
+    large = figures.one_good(
+        result, good, study.curves.method, log=view.log_axis, households=view.households
+    )
+    return [
+        Chart("curve", label, large, f"Shaded: pointwise 95% bands.{behind}", "curves"),
+        Chart(
+            "all-goods",
+            "All goods",
+            figures.all_goods(result, log=view.log_axis),
+            "Each panel has its own scale. Click a curve to see it large.",
+            "curves",
+            picks="view.good",
+        ),
+        Chart(
+            "elasticity",
+            f"{label}: elasticity along the curve",
+            figures.elasticities(result, good, log=view.log_axis),
+            "Below the dotted line the good is a necessity, above it a luxury.",
+            "elasticities",
+        ),
+        *_tables(result),
+    ]
+
+
+def _tables(result: Result) -> list[Block]:
+    tables = result.tables
+    keys = {"group": "Group", "good": "Good"}
+    return [
+        *listing(
+            result,
+            "at_median",
+            "At median spending",
+            keys
+            | {
+                "kind": "Kind",
+                "share": ("Share", percent()),
+                "elasticity": ("Elasticity", decimals(2)),
+                "se": ("Standard error", decimals(2)),
+            },
+        ),
+        *listing(
+            result,
+            "form_tests",
+            "Is a simple form enough?",
+            keys
+            | {"=working-leser": ("Working-Leser", p_value), "=quadratic": ("Quadratic", p_value)},
+            frame=wide(tables["form_tests"], ["group", "good"], "form", "p_value"),
+            caption="P-values of each form against a spline. Under 0.05, the form misses a bend.",
+        ),
+        *listing(
+            result,
+            "first_stage",
+            "Is income a strong instrument?",
+            {"group": "Group", "term": "For", "f_statistic": ("First-stage F", decimals(1))},
+            frame=tables["first_stage"].replace({"term": _TERMS}),
+            caption="Under about 10, the instrument is weak.",
+        ),
+        *listing(
+            result,
+            "exogeneity",
+            "Is the instrument needed?",
+            keys | {"statistic": ("χ²", decimals(2)), "p_value": ("P-value", p_value)},
+            caption="Under 0.05, total spending is not exogenous for that good.",
+        ),
+        *listing(
+            result,
+            "coefficients",
+            "Coefficients",
+            keys
+            | {
+                "term": "Term",
+                "estimate": ("Estimate", decimals(5)),
+                "se": ("Robust standard error", decimals(5)),
+            },
+            frame=tables["coefficients"].replace({"term": _TERMS}),
+            folded=True,
+        ),
+        *listing(
+            result,
+            "fit",
+            "Fit and smoothing",
+            keys
+            | {
+                "households": ("Households", decimals(0)),
+                "r_squared": ("R²", decimals(3)),
+                "effective_df": ("Effective parameters", decimals(1)),
+                "bandwidth": ("Bandwidth", decimals(3)),
+            },
+            frame=tables["fit"].dropna(axis=1, how="all"),
+            folded=True,
+        ),
+    ]
+
+
+PAGE = Page("curves", "Curves", "curves", _options, _blocks, _METHOD, "uk-1980", _answer)

@@ -1,0 +1,142 @@
+"""The Data page: a preview, the roles of the columns, and the summary."""
+
+import dash_ag_grid as dag
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls
+from components.blocks import Block, Chart, Column, decimals, listing, percent, wide
+from components.figures.summary import mean_shares
+from components.page import Page
+from components.state import State
+from estimation import Result, Study
+from estimation.phrases import amount, counted
+
+_METHOD = r"""
+A household's **budget share** of a good is its spending on that good over its total spending.
+Means are weighted by the survey weights $\omega_i$:
+
+$$
+\bar w_g = \frac{\sum_i \omega_i w_{ig}}{\sum_i \omega_i}
+$$
+
+A row is left out if a good, the total, the weight, the period or the group is missing or
+impossible, and is counted under the first reason that applies. A gap in income, prices or a
+control costs a row only in the analyses that use that column.
+
+Where the goods do not add up to the total, the rest becomes a good of its own.
+"""
+_GRID_THEME = {
+    "function": "themeQuartz.withParams({backgroundColor: 'var(--card)', foregroundColor: "
+    "'var(--ink)', borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12.5, spacing: 5})"
+}
+
+
+def _options(state: State) -> list[Component | None]:
+    if state.profile is None:
+        return []
+    numeric = state.profile.numeric
+    kind = (
+        "spending" if "spending" in state.tables["data"] or state.get("data.spending") else "shares"
+    )
+    goods = controls.as_list(state.get(f"data.{kind}"))
+    kinds = {
+        "shares": ("Budget shares", {"data.spending": None, "data.shares": goods}),
+        "spending": ("Money spent", {"data.shares": None, "data.spending": goods}),
+    }
+    guessed = "Guessed from the names and values. Correct what is wrong."
+    total = {"placeholder": "Sum of the goods" if kind == "spending" else "Choose"}
+    return [
+        html.H2("Roles of the columns"),
+        controls.hint(state.example.about if state.example else guessed),
+        controls.several(state, f"data.{kind}", "Goods", numeric, placeholder="Choose", keep=True),
+        controls.row(
+            controls.scenario("goods-are", "The goods are", kind, kinds),
+            controls.column(state, "data.total", "Total spending", numeric, **total),
+            controls.column(
+                state, "data.period", "Period", state.profile.columns, resets=["select.periods"]
+            ),
+            controls.column(state, "data.weight", "Survey weight", numeric),
+            controls.column(state, "data.income", "Income", numeric),
+            controls.column(state, "data.deflator", "Deflator", numeric),
+        ),
+        controls.several(state, "data.prices", "Prices, in the order of the goods", numeric),
+        controls.several(state, "data.logs", "Columns that hold natural logs", numeric),
+        controls.folded(
+            "Labels",
+            [
+                controls.row(
+                    *(
+                        controls.text(state, "data.labels", good, path=[good], placeholder=label)
+                        for good, label in state.goods.items()
+                    )
+                )
+            ],
+        ),
+    ]
+
+
+def _preview(state: State) -> list[Component]:
+    if state.profile is None:
+        return []
+    head = state.profile.preview
+    # The fields are positions, because AG Grid reads dots in a field as a path.
+    fields = [f"c{position}" for position in range(head.shape[1])]
+    columns = [
+        {"field": field, "headerName": name, "headerTooltip": state.profile.columns[name].label}
+        for field, name in zip(fields, head.columns, strict=True)
+    ]
+    grid = dag.AgGrid(
+        id="preview",
+        columnDefs=[{"field": "row", "headerName": "Row", "pinned": "left", "width": 64}, *columns],
+        rowData=head.set_axis(fields, axis=1).assign(row=head.index).to_dict("records"),
+        defaultColDef={"width": 112, "sortable": False},
+        dashGridOptions={"theme": _GRID_THEME},
+        style={"height": 210},
+    )
+    size = f"{counted(state.profile.rows, 'row')}, {counted(len(state.profile.columns), 'column')}"
+    header = html.Header(html.H2(f"The first rows ({size})"))
+    return [html.Section([header, grid], className="card", key="preview")]
+
+
+def _blocks(result: Result, study: Study) -> list[Block]:
+    tables = result.tables
+    groups: dict[str, Column] = {
+        f"={group}": (
+            result.names.group(group) if result.names.grouped else "Mean share",
+            percent(),
+        )
+        for group in tables["groups"].group
+    }
+    shares = wide(tables["shares"], ["good"], "group", "mean").merge(tables["zeros"], on="good")
+    return [
+        Chart("mean-shares", "An average budget", mean_shares(result), table="shares"),
+        *listing(
+            result,
+            "shares",
+            "Mean shares and zeros",
+            {"good": "Good", **groups, "fraction": ("Spend nothing", percent())},
+            frame=shares,
+        ),
+        *listing(
+            result,
+            "left_out",
+            "Rows left out",
+            {"reason": "Reason", "example": "First case", "rows": ("Rows", decimals(0))},
+        ),
+        *listing(
+            result,
+            "groups",
+            "Households",
+            {
+                "group": "Group",
+                "households": ("Households", decimals(0)),
+                "effective_households": ("Effective, given weights", decimals(0)),
+                "mean_total": ("Mean total", amount),
+                "median_total": ("Median total", amount),
+            },
+        ),
+    ]
+
+
+PAGE = Page("data", "Data", "summary", _options, _blocks, _METHOD, always=_preview)

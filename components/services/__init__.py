@@ -1,0 +1,1 @@
+"""Uploads, the result cache, and serving."""

@@ -1,0 +1,54 @@
+"""Settings of the server, from environment variables."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+
+from estimation import EngelError
+
+_NAME = "engel-explorer"
+
+
+@dataclass(frozen=True)
+class Settings:
+    uploads: Path
+    cache: Path
+    upload_days: float = 30
+    upload_bytes: float = 5e9
+
+    @classmethod
+    def from_environment(cls) -> "Settings":
+        home = os.environ.get("ENGEL_HOME")
+        data = Path(home) if home else platformdirs.user_data_path(_NAME, appauthor=False)
+        cache = Path(home) if home else platformdirs.user_cache_path(_NAME, appauthor=False)
+        return cls(
+            uploads=data / "uploads",
+            cache=cache / "results",
+            upload_days=_number("ENGEL_UPLOAD_DAYS", cls.upload_days),
+            upload_bytes=_number("ENGEL_UPLOAD_MB", cls.upload_bytes / 1e6) * 1e6,
+        )
+
+
+def private_folder(path: Path) -> Path:
+    """Make a folder that only this user can enter."""
+    try:
+        path.mkdir(parents=True, exist_ok=True, mode=0o700)
+        path.chmod(0o700)
+    except OSError as error:
+        raise EngelError(
+            f"The folder {path} cannot be used: {error.strerror}. Set ENGEL_HOME to another."
+        ) from None
+    return path
+
+
+def _number(name: str, default: float) -> float:
+    try:
+        value = float(os.environ.get(name) or default)
+    except ValueError:
+        value = math.nan
+    if not value > 0:
+        raise EngelError(f"{name} is {os.environ[name]!r}. Set it to a number above zero.")
+    return value

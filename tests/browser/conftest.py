@@ -1,0 +1,51 @@
+"""A real server and a real Chromium. Under CI, a missing Chromium is a failure."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.browser.dashboard import Dashboard
+from tests.support import ROOT
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = (os.environ.get("ENGEL_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    with sync_playwright() as playwright:
+        try:
+            chromium = playwright.chromium.launch(executable_path=path)
+        except Error:
+            stop = pytest.fail if os.environ.get("CI") else pytest.skip
+            stop("no Chromium: put it on PATH, or name it in ENGEL_CHROMIUM")
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def origin(browser, tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    command = [sys.executable, ROOT / "app.py", "serve", "--port", "0", "--no-browser"]
+    environment = os.environ | {"ENGEL_HOME": str(home)}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://[\d.:]+", server.stdout.readline())[0]
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def dashboard(browser, origin):
+    context = browser.new_context(viewport={"width": 1280, "height": 720})
+    board = Dashboard(context.new_page(), origin)
+    yield board
+    context.close()
+    assert board.errors == []
+    assert board.foreign_requests == []

@@ -1,0 +1,75 @@
+import io
+import json
+
+import plotly.graph_objects as go
+import pytest
+from plotly.io.json import to_json_plotly
+
+from components import address
+from components.blocks import Chart
+from components.frames import page_body
+from components.pages import PAGES
+from components.report import report
+from components.sidebar import sidebar
+from components.state import State, example_study
+from estimation import run
+from estimation.data.examples import EXAMPLES
+from estimation.study.parsing import parse_study
+
+pages = pytest.mark.parametrize("page", PAGES.values(), ids=PAGES)
+HOSTILE = '<a href="https://example.invalid">%{y}</a> $x$'
+
+
+def drawn(page, state):
+    parts = [*sidebar(state), *filter(None, page.options(state)), *page_body(page, state)]
+    return json.dumps(json.loads(to_json_plotly(parts)), ensure_ascii=False)
+
+
+@pages
+def test_every_example_gives_an_answer_or_says_what_it_lacks(workspace, page):
+    for name in EXAMPLES:
+        content = drawn(page, State(workspace, example_study(name)))
+        if name == page.example:
+            assert '"id": "answer"' in content
+        else:
+            assert '"id": "answer"' in content or '"id": "problem"' in content
+
+
+def test_a_page_that_the_data_cannot_serve_offers_an_example(workspace):
+    content = drawn(PAGES["basis"], State(workspace, example_study("uk-1980")))
+    assert "no columns are prices" in content
+    assert "/basis?data.example=simulated" in content
+
+
+@pages
+@pytest.mark.parametrize(
+    "wrong",
+    ["data.total=nope", "select.where=3", "select.periods=x", "data.shares={}", "view.good=[1]"],
+)
+def test_a_wrong_address_still_draws_the_controls(workspace, page, wrong):
+    content = drawn(page, State.from_query(workspace, f"data.example=italy-1973&{wrong}"))
+    assert '"id": "problem"' in content
+    assert "select.group_by" in content
+
+
+@pages
+def test_figures_are_valid_and_keep_the_users_text_as_text(workspace, survey, page):
+    frame = survey.frame.replace({"type": {"family": HOSTILE}})
+    upload = workspace.uploads.save(io.BytesIO(frame.to_csv(index=False).encode()), "a.csv")
+    data = survey.roles | {"file": "a.csv", "labels": {"food": HOSTILE, "total": HOSTILE}}
+    tables = {"data": data, "select": {"group_by": "type"}, "view": {"upload": upload.id}}
+    state = State.from_query(workspace, address.encode(tables))
+    blocks = page.blocks(state.result(page.analysis), state.study(page.analysis))
+    charts = [block for block in blocks if isinstance(block, Chart)]
+    assert charts
+    for chart in charts:
+        shown = go.Figure(chart.figure).update_traces(legendgroup=None).to_json()
+        assert "$x$" not in json.dumps(json.loads(shown))
+        assert "<a " not in json.dumps(json.loads(shown))
+
+
+def test_the_report_escapes_the_users_text():
+    study = parse_study(
+        {"data": {"example": "uk-1980", "labels": {"wfood": HOSTILE}}, "curves": {}}
+    )
+    assert HOSTILE not in report(study, run(study))
