@@ -7,7 +7,14 @@
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import EngelCurves, engel_curves
 from estimation.data.simulate import Simulation, simulate_survey
-from estimation.errors import DataError, EngelError, FitError, MissingRoleError, StudyError
+from estimation.errors import (
+    AmbiguityError,
+    DataError,
+    EngelError,
+    FitError,
+    MissingRoleError,
+    StudyError,
+)
 from estimation.factors.counting import FactorCounts, count_factors
 from estimation.factors.rotation import Rotation, jade
 from estimation.rank.local import LocalRank, local_rank_test
@@ -18,6 +25,7 @@ from estimation.study.running import run
 from estimation.study.schema import Study
 
 __all__ = [
+    "AmbiguityError",
     "ChiSquareTest",
     "DataError",
     "EngelCurves",

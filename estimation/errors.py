@@ -1,6 +1,15 @@
 """Everything that a user can get wrong. Each message names the cause and a remedy."""
 
-__all__ = ["DataError", "EngelError", "FitError", "MissingRoleError", "StudyError"]
+from collections.abc import Mapping
+
+__all__ = [
+    "AmbiguityError",
+    "DataError",
+    "EngelError",
+    "FitError",
+    "MissingRoleError",
+    "StudyError",
+]
 
 
 class EngelError(Exception):
@@ -21,3 +30,16 @@ class MissingRoleError(DataError):
 
 class FitError(EngelError):
     """An estimate cannot be made from these households, or did not converge."""
+
+
+class AmbiguityError(DataError):
+    """The data can be read in more than one way.
+
+    ``key`` is the study key that settles it, as "data.sheet". ``choices`` maps a description of
+    each reading to that key's value.
+    """
+
+    def __init__(self, message: str, key: str = "", choices: Mapping[str, object] | None = None):
+        super().__init__(message)
+        self.key = key
+        self.choices = dict(choices or {})

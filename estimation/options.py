@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 Positive = Annotated[float, Field(gt=0)]
+Bandwidth = Annotated[float, Field(ge=1e-6, le=1e9)]
 Period = int | float | str
 
 

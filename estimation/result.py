@@ -29,6 +29,10 @@ class Names:
         """A group's label. A bare number says little, so it comes with its column."""
         return group if any(map(str.isalpha, group)) else f"{self.grouped_by}: {group}"
 
+    def only(self, group: str) -> str:
+        """Words for an answer that rests on one group alone."""
+        return f" in the one group fitted ({self.group(group)})" if self.grouped else ""
+
     def focus(self, good: str | None = None) -> str:
         """``good`` if it is one; otherwise food if there is such a good, or else the first."""
         if good in self.goods:

@@ -20,7 +20,7 @@ from estimation.errors import FitError, MissingRoleError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.numerics.weighted import Z95
-from estimation.options import Options, Positive
+from estimation.options import Bandwidth, Options, Positive
 from estimation.phrases import amount, counted
 from estimation.result import Result, long_table, stack
 
@@ -45,7 +45,7 @@ class CurvesOptions(Options):
     """The ``[curves]`` table."""
 
     method: Method = "spline"
-    bandwidth: Positive | None = None
+    bandwidth: Bandwidth | None = None
     at: Annotated[tuple[Positive, ...], Field(max_length=2000)] = ()
     controls: Columns = ()
     instrument: bool = False
@@ -71,7 +71,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         income = incomes[:, 0]
     survey, level = in_chosen_money(survey)
     if income is not None:
-        income[survey.rows] /= level
+        income[survey.rows] /= level * survey.scale
 
     def fit(group: str, members: Survey) -> _GroupFit:
         terms, values, notes = controls.of(members, group)
@@ -90,7 +90,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         )
         for name, columns in _COLUMNS.items()
     }
-    notes = [*survey.notes, *failures, *(note for fit in fits.values() for note in fit.notes)]
+    notes = [*failures, *(note for fit in fits.values() for note in fit.notes), *survey.notes]
     if options.bandwidth and not {options.method, *options.compare} & {"kernel", "local-linear"}:
         notes.append(f"The bandwidth is for kernel methods; {options.method} does not use it.")
     sentence = answer(tables, survey.names, survey.names.focus())

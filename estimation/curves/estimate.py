@@ -12,7 +12,7 @@ from estimation.curves.sample import DEGREES, CurvePoints, Method, Sample
 from estimation.curves.semiparametric import PartiallyLinear
 from estimation.errors import FitError, StudyError
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, as_positive
+from estimation.numerics.arrays import Array, as_positive, check_bandwidth
 from estimation.numerics.linear import independent_columns
 from estimation.numerics.weighted import Z95
 from estimation.phrases import quoted, suggestion
@@ -78,8 +78,7 @@ def engel_curves(
     if method not in get_args(Method):
         advice = suggestion(str(method), get_args(Method))
         raise StudyError(f"There is no method {quoted(method)}. {advice}")
-    if bandwidth is not None and not 0 < bandwidth < np.inf:
-        raise StudyError(f"A bandwidth of {bandwidth} cannot be used. Give a number above zero.")
+    check_bandwidth(bandwidth)
     sample = Sample.checked(total, shares, weights, controls, income)
     if at is None:
         totals = np.exp(weighted.central_grid(sample.log_total, sample.weights, GRID_POINTS))

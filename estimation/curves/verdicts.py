@@ -24,6 +24,7 @@ def answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str) -> str:
     ]
     poor, rich = curve.loc[curve.total.idxmin()], curve.loc[curve.total.idxmax()]
     verdict = _KINDS.get(row.kind, "neither clearly a necessity nor a luxury")
+    verdict += names.only(row.group)
     sentence = f"{label} is {verdict}, with an elasticity of {row.elasticity:.2f} at the median."
     if len(curve) == 1:
         return sentence

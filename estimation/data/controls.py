@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.selection import MAX_GROUPS
+from estimation.data.grouping import MAX_GROUPS
 from estimation.data.survey import Survey
-from estimation.errors import DataError
+from estimation.errors import DataError, StudyError
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import independent_columns
 from estimation.phrases import listed, quoted
@@ -42,13 +42,19 @@ def with_controls(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Contr
     table = survey.table
     terms: list[str] = []
     values: list[Array] = [np.empty((len(table), 0))]
+    outcomes = {table.find(name) for name in (*survey.spec.goods, survey.spec.total) if name}
     for column in dict.fromkeys(columns):
-        if table.is_numeric(column):
-            screen.numbers(column, "a control")
+        if table.find(column) in outcomes:
+            raise StudyError(
+                f"{quoted(column)} is a good or the total, so it cannot be a control too. Take "
+                "it out of the controls."
+            )
+        if table.is_numeric(column) and not table.is_labelled(column):
+            screen.recorded(column, "a control")
             terms.append(column)
             values.append(table.numbers(column).values[:, None])
             continue
-        categories = table.categories(column)
+        categories = screen.categories(column)
         screen.drop(categories.codes < 0, f"no value in {quoted(column)}")
         present = np.unique(categories.codes[screen.keep])
         if len(present) > MAX_GROUPS:

@@ -5,15 +5,16 @@ plausible mistake.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from estimation.data.periods import Periods
+from estimation.data.spec import Reading
 from estimation.data.table import Table
-from estimation.errors import EngelError
+from estimation.errors import AmbiguityError, EngelError
 from estimation.numerics.arrays import Array
 
 __all__ = ["guess_roles"]
@@ -23,7 +24,7 @@ _MOST_CANDIDATES = 300
 _LOG = r"(?:ln|log)[_. ]?"
 # For each role, patterns from the most telling to the least.
 _NAMES = {
-    "period": [r"year|period|survey_?year", r"yr|quarter|wave|date|a[nñ]n?[oé]e?|jahr"],
+    "period": [r"year|period|survey_?year", r"yr|quarter|wave|date|a[nñ]n?[oé]e?|jahr", r"time"],
     "weight": [
         r"(?:(?:survey|sample|sampling|hh|household|final|p|f)_?)?(?:weight|wgt|wt)s?",
         r"finlwt\d*|factor|fexp",
@@ -36,6 +37,9 @@ _NAMES = {
         r"tot(?:al)?_?(?:exp|spend|cons|outlay)\w*|total|(?:exp|spend|cons|pce)\w*_tot(?:al)?",
         r"exp(?:enditure|end|fd)?s?|spending|consumption|outlay|budget",
     ],
+    "size": [r"(?:(?:hh|household|fam|family)_?)?size|persons|members"],
+    "adults": [r"(?:n_?|num_?)?adults"],
+    "children": [r"(?:n_?|num_?)?(?:children|kids)"],
     "income": [
         r"(?:(?:net|gross|hh|household|disposable|total)_?)?inc(?:ome)?",
         r"\w*income\w*|wages?|earnings",
@@ -55,7 +59,7 @@ def guess_roles(table: Table) -> dict[str, Any]:
     for role, patterns in _NAMES.items():
         names = [name for name in table.columns if role == "period" or name in numbers]
         found = _by_name([name for name in names if name not in roles.values()], patterns)
-        if found and (role != "period" or _holds_periods(sample, found)):
+        if found and _fits(role, sample, found, numbers):
             roles[role] = found
     free = {name: values for name, values in numbers.items() if name not in roles.values()}
     if shares := _shares(free):
@@ -76,15 +80,29 @@ def guess_roles(table: Table) -> dict[str, Any]:
     return roles
 
 
+def guess_price_roles(prices: Table, goods: Sequence[str]) -> dict[str, Any]:
+    """The period, the deflator and the goods' prices among the columns of a price file."""
+    numbers = _numeric_columns(prices)
+    roles = {
+        role: name for role, name in guess_roles(prices).items() if role in ("period", "deflator")
+    }
+    # There a price may simply bear its good's name.
+    renamed = {
+        name if re.fullmatch(_PRICE, _plain(name)) else f"p_{name}": name for name in numbers
+    }
+    found = _prices(goods, list(numbers)) or [
+        renamed[name] for name in _prices(goods, list(renamed))
+    ]
+    roles |= {"prices": found} if found else {}
+    return roles | {"logs": _logs(roles, numbers)}
+
+
 def _numeric_columns(table: Table) -> dict[str, Array]:
-    found = {}
-    for name in table.columns:
-        try:
-            if table.is_numeric(name):
-                found[name] = table.numbers(name).values
-        except EngelError:
-            continue
-    return found
+    # For a guess either decimal mark will do; the study asks if it matters.
+    table = table.read_as(
+        Reading(decimal="," if "," in (table.reading.decimal, table.decimal) else ".")
+    )
+    return {name: table.numbers(name).values for name in table.columns if table.is_numeric(name)}
 
 
 def _plain(name: str) -> str:
@@ -100,11 +118,14 @@ def _by_name(names: list[str], patterns: list[str]) -> str | None:
     return None
 
 
-def _holds_periods(table: Table, name: str) -> bool:
+def _fits(role: str, table: Table, name: str, numbers: dict[str, Array]) -> bool:
+    if role in ("size", "adults", "children"):
+        counts = numbers[name]
+        return _mostly(counts, role == "size", 40) and _mostly(counts % 1, 0, 0)
     try:
-        return bool((Periods.read(table, name).codes >= 0).mean() > 0.5)
-    except EngelError:
-        return False
+        return role != "period" or bool((Periods.read(table, name).codes >= 0).mean() > 0.5)
+    except EngelError as error:
+        return isinstance(error, AmbiguityError)
 
 
 def _mostly(values: Array, low: float, high: float) -> bool:
@@ -160,14 +181,20 @@ def _stem(good: str) -> str:
     return re.sub(_GOOD_AFFIX, "", _plain(good))
 
 
-def _prices(goods: Iterable[str], names: list[str]) -> list[str]:
-    """One price for every good, or none. Levels win over logs where a file has both."""
+def paired_prices(goods: Iterable[str], names: list[str]) -> dict[str, str]:
+    """The price among ``names`` for each good that has one. Levels win over logs."""
     by_stem: dict[str, str] = {}
     for name in sorted(names, key=lambda name: bool(re.match(_LOG, _plain(name)))):
         if match := re.fullmatch(_PRICE, _plain(name)):
             by_stem.setdefault(match[1] or match[2], name)
-    prices = [by_stem.get(_plain(good)) or by_stem.get(_stem(good), "") for good in goods]
-    return prices if all(prices) and len(set(prices)) == len(prices) else []
+    pairs = {good: by_stem.get(_plain(good)) or by_stem.get(_stem(good)) for good in goods}
+    return {good: price for good, price in pairs.items() if price}
+
+
+def _prices(goods: Sequence[str], names: list[str]) -> list[str]:
+    """One price for every good, or none."""
+    prices = list(paired_prices(goods, names).values())
+    return prices if len(set(prices)) == len(goods) else []
 
 
 def _logs(roles: dict[str, Any], numbers: dict[str, Array]) -> list[str]:

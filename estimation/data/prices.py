@@ -8,23 +8,31 @@ from estimation.data.survey import Survey
 from estimation.errors import MissingRoleError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
+from estimation.phrases import listed, quoted
 
 
 def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
     """The households that have prices, and the prices of every row of the table."""
-    if not survey.spec.prices:
+    if not any(survey.spec.prices):
         raise MissingRoleError(
             f"{purpose} needs a price for each good, and no columns are prices. Name them "
             "(`prices`), or use data that have prices."
         )
-    return survey.with_positive(survey.spec.prices, "a price")
+    pairs = zip(survey.spec.goods, survey.spec.prices, strict=True)
+    if unpriced := [quoted(good) for good, price in pairs if not price]:
+        raise MissingRoleError(
+            f"{purpose} needs a price for each good, and there is none for {listed(unpriced)}. "
+            "Name one (`prices`), or take those goods out."
+        )
+    survey, prices = survey.with_positive(survey.spec.prices, "a price")
+    return survey, np.exp(np.log(prices) @ survey.price_mix) if survey.spec.merge else prices
 
 
 def price_level(survey: Survey, base: int) -> tuple[Survey, Array]:
     """Each household's price level, with a geometric mean of one in the period ``base``."""
     if survey.spec.deflator:
         survey, values = survey.with_positive([survey.spec.deflator], "the deflator")
-    elif survey.spec.prices:
+    elif any(survey.spec.prices):
         survey, values = with_prices(survey, "Real spending")
     else:
         raise MissingRoleError(
@@ -60,7 +68,7 @@ def in_chosen_money(survey: Survey) -> tuple[Survey, Array]:
     """Follow the selection's ``real``, in the money of its latest period."""
     if survey.select.real:
         return deflated(survey, int(survey.period.max()))
-    if len(survey.present_periods) > 1 and (survey.spec.deflator or survey.spec.prices):
+    if len(survey.present_periods) > 1 and (survey.spec.deflator or any(survey.spec.prices)):
         survey = survey.remark(
             "Several periods are pooled in the money of the day, so inflation counts as higher "
             "spending. To avoid that, choose real spending (`real = true` in [select])."

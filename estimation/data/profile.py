@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.data.selection import MAX_GROUPS
+from estimation.data.grouping import MAX_GROUPS
 from estimation.data.table import Table, label
 from estimation.errors import EngelError
 
@@ -29,17 +29,22 @@ class Profile:
     rows: int
     columns: dict[str, ColumnProfile]
     preview: pd.DataFrame
-    notes: tuple[str, ...]
+    sheets: tuple[str, ...]
 
     @classmethod
     def of(cls, table: Table) -> "Profile":
         columns = {name: _column(table, name) for name in table.columns}
         head = table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS].astype(object)
-        return cls(len(table), columns, head.map(_shown), table.notes)
+        return cls(len(table), columns, head.map(_shown), table.sheets)
 
     @property
     def numeric(self) -> list[str]:
         return [name for name, column in self.columns.items() if column.numeric]
+
+    def titles(self, names: list[str]) -> dict[str, str]:
+        """Each column's name, with its label if it has one."""
+        labels = {name: self.columns[name].label for name in names}
+        return {name: f"{name}: {text[:40]}" if text else name for name, text in labels.items()}
 
 
 def _shown(value: object) -> str:
@@ -53,10 +58,10 @@ def _column(table: Table, name: str) -> ColumnProfile:
     try:
         few = column.iloc[:5000].nunique() <= MAX_GROUPS and column.nunique() <= MAX_GROUPS
         values = table.categories(name).labels if few else ()
-        if not table.is_numeric(name):
-            return ColumnProfile(False, values, None, None, about)
-        numbers = table.numbers(name).values
     except EngelError:
-        # Its numbers are ambiguous. Giving it a role will raise the question.
-        return ColumnProfile(True, (), None, None, about)
-    return ColumnProfile(True, values, float(np.nanmin(numbers)), float(np.nanmax(numbers)), about)
+        values = ()  # Its numbers are ambiguous. Giving it a role will raise the question.
+    if not pd.api.types.is_numeric_dtype(column) or not table.is_numeric(name):
+        return ColumnProfile(table.is_numeric(name), values, None, None, about)
+    numbers = column.to_numpy()
+    low, high = float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))
+    return ColumnProfile(True, values, low, high, about)

@@ -1,14 +1,16 @@
 """Reads columns for their roles, and keeps the reason for each row that is left out."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimation.data.table import Table
+from estimation.data.table import Categories, Table, label
 from estimation.errors import DataError
 from estimation.numerics.arrays import Array, Mask
-from estimation.phrases import counted, quoted
+from estimation.phrases import counted, listed, quoted
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,29 @@ class LeftOut:
         return f"Left out {counted(self.rows, 'row')}: {self.reason}{example}."
 
 
+_CODES = re.compile(r"-[1-9]|-?(9{2,}[789]?|8{3,}|7{3,})(\.99?)?|-(88|77|98|97)")
+
+
+def suspect_codes(values: Array) -> list[tuple[float, int]]:
+    """Values such as -9 or 99999 that stand apart at an end of a column, with their counts."""
+    found: list[tuple[float, int]] = []
+    for side in (-1, 1):
+        rest = values * side
+        run: list[tuple[float, int]] = []
+        # Codes come in runs, such as 99998 and 99999.
+        while len(run) < 5 and np.isfinite(end := np.fmax.reduce(rest, initial=-np.inf)):
+            if not _CODES.fullmatch(label(side * end)):
+                break
+            run.append((float(side * end), int((rest == end).sum())))
+            rest = rest[rest < end]
+        if run and np.isfinite(end):
+            nearest, rows = abs(run[-1][0]), sum(count for _, count in run)
+            piled = rows > max(2, 3 * (rest == end).sum()) and nearest > 100
+            if end <= 0 < side * run[-1][0] or nearest > 1.5 * abs(end) or piled:
+                found += run
+    return found
+
+
 @dataclass
 class Screen:
     """A row counts under the first reason that removes it."""
@@ -33,6 +58,7 @@ class Screen:
     logs: Sequence[str]
     keep: Mask
     left_out: list[LeftOut] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     def drop(self, bad: Mask, reason: str, *, show: str = "", chosen: bool = False) -> None:
         """Leave rows out. ``show`` names the column from which to quote the first of them."""
@@ -42,8 +68,8 @@ class Screen:
             self.left_out.append(LeftOut(reason, int(bad.sum()), example, chosen))
             self.keep = self.keep & ~bad
 
-    def numbers(self, column: str, role: str) -> Array:
-        """A column in levels, for every row. Rows without a number are left out."""
+    def recorded(self, column: str, role: str) -> Array:
+        """A column as the file has it, for every row. Rows without a number are left out."""
         numbers = self.table.numbers(column)
         values = numbers.values
         if numbers.unreadable.sum() > np.isfinite(values).sum():
@@ -52,8 +78,18 @@ class Screen:
                 f"Column {quoted(column)} holds text, such as {example}, but {role} must be a "
                 "number. Choose another column, or correct the file."
             )
+        for code, rows in suspect_codes(values):
+            self.remarks.append(
+                f"{quoted(column)} is {label(code)} in {counted(rows, 'row')}, which looks like a "
+                "code for no answer. If it is one, declare it (`missing`)."
+            )
         self.drop(numbers.unreadable, f"text among the numbers of {quoted(column)}", show=column)
-        self.drop(np.isnan(values), f"no value in {quoted(column)}")
+        self.drop(np.isnan(values), f"no value in {quoted(column)}", show=column)
+        return values
+
+    def numbers(self, column: str, role: str) -> Array:
+        """As ``recorded``, in levels."""
+        values = self.recorded(column, role)
         if self.table.find(column) not in map(self.table.find, self.logs):
             return values
         huge = np.abs(values) > 50
@@ -75,6 +111,20 @@ class Screen:
             )
         self.drop(values <= 0, f"{quoted(column)} is zero or less", show=column)
         return np.where(values > 0, values, np.nan)
+
+    def categories(self, column: str) -> Categories:
+        """A column's values, with a note on any that seem to be one value spelled two ways."""
+        found = self.table.categories(column)
+        spellings: dict[str, list[str]] = {}
+        for name in [] if self.table.is_numeric(column) else found.labels:
+            plain = re.sub(r"[\s.,'’`]", "", unicodedata.normalize("NFKC", name).casefold())
+            spellings.setdefault(plain, []).append(quoted(name))
+        if alike := next((names for names in spellings.values() if len(names) > 1), None):
+            self.remarks.append(
+                f"In {quoted(column)}, {listed(alike)} count as different values. If they are "
+                "one, spell them alike in the file."
+            )
+        return found
 
     def require_rows(self) -> None:
         if self.keep.any():

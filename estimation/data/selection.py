@@ -1,35 +1,37 @@
-"""Applies a study's window of periods, household filter and grouping."""
+"""Applies a study's window of periods, household filter and trimming."""
 
 import numpy as np
 
-from estimation.data.periods import Periods
+from estimation.data.numbers import is_number
+from estimation.data.periods import Periods, between
 from estimation.data.screen import Screen
-from estimation.data.spec import Range, Selection
-from estimation.data.table import Categories, label
+from estimation.data.spec import DataSpec, Range, Selection
+from estimation.data.table import label
 from estimation.errors import DataError, MissingRoleError
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array, Index
 from estimation.phrases import listed, quoted, suggestion
 
-MAX_GROUPS = 50
-ALL = "all"
 
-
-def select_periods(screen: Screen, column: str | None, select: Selection) -> Periods | None:
+def select_periods(screen: Screen, spec: DataSpec, select: Selection) -> Periods:
+    """Without a period column, every row has the code 0 and there are no periods."""
+    column = spec.period
     if column is None:
         if select.periods:
             raise MissingRoleError("A window of periods needs a period column. Name it (`period`).")
-        return None
-    periods = Periods.read(screen.table, column)
-    if not periods.labels:
+        return Periods(np.zeros(len(screen.table), dtype=int), ())
+    periods = Periods.read(screen.table, column, spec.period_unit, spec.date_order)
+    if not periods.spans:
         raise DataError(
             f"Column {quoted(column)} holds no periods: it starts with "
-            f"{screen.table.cell(column, 0)}. Choose a column of years."
+            f"{screen.table.cell(column, 0)}. Choose one like 1997, 1997Q3, 1997-98 or 1997-03-01."
         )
-    blank = screen.table.frame[screen.table.find(column)].isna().to_numpy()
-    screen.drop(blank, f"no value in {quoted(column)}")
+    screen.remarks.extend(periods.notes)
+    screen.drop(screen.table.column(column).isna().to_numpy(), f"no value in {quoted(column)}")
     screen.drop(periods.codes < 0, f"{quoted(column)} is not a period", show=column)
     if select.periods:
         first, last = select.periods
-        inside = periods.between(first, last)
+        inside = between(periods.spans, first, last)
         if not inside.any():
             raise DataError(
                 f"No households are in the periods {first} to {last}. The data run from "
@@ -42,7 +44,7 @@ def select_periods(screen: Screen, column: str | None, select: Selection) -> Per
 def apply_filters(screen: Screen, select: Selection) -> None:
     for column, rule in select.where.items():
         if isinstance(rule, Range):
-            values = screen.numbers(column, "a column with `min` or `max`")
+            values = screen.recorded(column, "a column with `min` or `max`")
             if rule.min is not None:
                 reason = f"{quoted(column)} is below {label(rule.min)}"
                 screen.drop(values < rule.min, reason, chosen=True)
@@ -54,28 +56,33 @@ def apply_filters(screen: Screen, select: Selection) -> None:
 
 
 def _keep_values(screen: Screen, column: str, wanted: list[str]) -> None:
-    categories = screen.table.categories(column)
-    if not screen.table.is_numeric(column):
-        for value in wanted:
-            if value not in categories.labels:
-                raise DataError(
-                    f"No households have {quoted(value)} in {quoted(column)}. "
-                    f"{suggestion(value, categories.labels)}"
-                )
-    codes = [code for code, name in enumerate(categories.labels) if name in wanted]
+    """A value may be given by its label or by its code."""
+    table = screen.table
+    shown, coded = screen.categories(column), table.categories(column, coded=True)
+    for value in wanted:
+        if value not in (*shown.labels, *coded.labels) and not (
+            table.is_numeric(column) and is_number(value)
+        ):
+            raise DataError(
+                f"No households have {quoted(value)} in {quoted(column)}. "
+                f"{suggestion(value, shown.labels)}"
+            )
+    pairs = enumerate(zip(shown.labels, coded.labels, strict=True))
+    codes = [code for code, names in pairs if set(names) & set(wanted)]
     reason = f"{quoted(column)} is not {listed(wanted, word='or')}"
-    screen.drop(~np.isin(categories.codes, codes), reason, chosen=True)
+    screen.drop(~np.isin(shown.codes, codes), reason, chosen=True)
 
 
-def read_groups(screen: Screen, select: Selection) -> Categories:
-    if select.group_by is None:
-        return Categories(np.zeros(len(screen.table), dtype=int), (ALL,))
-    groups = screen.table.categories(select.group_by)
-    screen.drop(groups.codes < 0, f"no value in {quoted(select.group_by)}")
-    count = len(np.unique(groups.codes[screen.keep]))
-    if count > MAX_GROUPS:
-        raise DataError(
-            f"{quoted(select.group_by)} would make {count:,} groups, and the limit is "
-            f"{MAX_GROUPS}. Group by a column with fewer values."
-        )
-    return groups
+def trim(screen: Screen, fraction: float, total: Array, weights: Array, period: Index) -> None:
+    """Leave out that fraction of households at each end of each period's totals."""
+    if not fraction:
+        return
+    extreme = np.zeros(len(total), dtype=bool)
+    for code in np.unique(period[screen.keep]):
+        rows = np.flatnonzero(screen.keep & (period == code))
+        # Each end is counted from its own side, so that both lose the same weight.
+        low = weighted.quantiles(total[rows], weights[rows], fraction + 1e-9)
+        high = -weighted.quantiles(-total[rows], weights[rows], fraction + 1e-9)
+        extreme[rows] = (total[rows] < low) | (total[rows] > high)
+    reason = f"total spending is in the lowest or highest {100 * fraction:g}%"
+    screen.drop(extreme, reason, chosen=True)

@@ -154,6 +154,8 @@ def simulate_survey(
         "income": "income",
         "weight": "weight",
         "deflator": "cpi",
+        "adults": "adults",
+        "children": "children",
     }
     return Simulation(pd.DataFrame(columns), roles, expected, rank, alpha, beta, gamma, curvature)
 

@@ -1,29 +1,59 @@
 """The ``[data]`` and ``[select]`` tables of a study."""
 
-from typing import Annotated, Any, Self
+import datetime
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from estimation.options import Options, Period
 from estimation.phrases import quoted
 
-__all__ = ["DataSpec", "Range", "Selection"]
+__all__ = ["DataSpec", "PriceFile", "Range", "Reading", "Selection"]
 
 
 def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str | int | float) else value
+    if isinstance(value, str | int | float):
+        return [] if value == "" else [value]
+    return value
+
+
+def _as_text(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime.date) else value
 
 
 Columns = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Values = Annotated[tuple[bool | int | float | str, ...], BeforeValidator(_as_list)]
 # TOML has no null, so "" is how a study takes a role away from an example.
 Column = Annotated[str | None, BeforeValidator(lambda value: None if value == "" else value)]
+Moment = Annotated[Period, BeforeValidator(_as_text)]
+Scale = Literal["household", "per-head", "oecd", "modified-oecd", "square-root"]
 
 
-class DataSpec(Options):
-    """Where the data are, and the role of each column."""
+class Reading(Options):
+    """A file, and the keys that settle how it is read. None means that it is worked out."""
 
     file: Annotated[str | None, BeforeValidator(lambda path: path and str(path))] = None
+    member: str | None = None
+    sheet: str | int | None = None
+    encoding: str | None = None
+    delimiter: Annotated[str, Field(pattern=r"^[ !#-~\t]$")] | None = None
+    header_row: Annotated[int, Field(ge=1, le=1000)] | None = None
+    transpose: bool | None = None
+    decimal: Literal[".", ","] | None = None
+    missing: dict[str, Values] | Values = ()
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+class PriceFile(Reading):
+    """A second file with prices or a deflator. Its key columns default to the survey's names."""
+
+    period: Column = None
+    region: Column = None
+
+
+class DataSpec(Reading):
+    """Where the data are, and the role of each column."""
+
     example: str | None = None
     shares: Columns = ()
     spending: Columns = ()
@@ -34,11 +64,32 @@ class DataSpec(Options):
     income: Column = None
     weight: Column = None
     deflator: Column = None
-    labels: dict[str, str] = {}  # noqa: RUF012
+    region: Column = None
+    size: Column = None
+    adults: Column = None
+    children: Column = None
+    percent: bool | None = None
+    negative: Literal["leave-out", "keep"] = "leave-out"
+    period_unit: Literal["year", "quarter", "month"] | None = None
+    merge: dict[str, Columns] = Field(default_factory=dict)
+    labels: dict[str, str] = Field(default_factory=dict)
+    price_file: PriceFile | None = None
 
     @property
     def goods(self) -> tuple[str, ...]:
         return self.shares or self.spending
+
+    @property
+    def numeric_columns(self) -> list[str]:
+        """Every column whose role needs numbers."""
+        single = (self.total, self.income, self.weight, self.deflator)
+        sizes = (self.size, self.adults, self.children)
+        return list(dict.fromkeys(filter(None, (*self.goods, *self.prices, *single, *sizes))))
+
+    @field_validator("price_file", mode="before")
+    @classmethod
+    def _just_a_path(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, dict | PriceFile) else {"file": value}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -46,9 +97,9 @@ class DataSpec(Options):
             raise ValueError("it has both `file` and `example`. Keep one")
         if self.shares and self.spending:
             raise ValueError("it has both `shares` and `spending`. Keep one")
-        for good in self.goods:
-            if self.goods.count(good) > 1:
-                raise ValueError(f"the good {quoted(good)} is listed twice. List it once")
+        if len(set(self.goods)) < len(self.goods):
+            twice = next(good for good in self.goods if self.goods.count(good) > 1)
+            raise ValueError(f"the good {quoted(twice)} is listed twice. List it once")
         return self
 
 
@@ -62,7 +113,12 @@ class Range(Options):
 class Selection(Options):
     """Which households are used, how they are grouped, and in what money."""
 
-    periods: tuple[Period, Period] | None = None
-    where: dict[str, Range | Values] = {}  # noqa: RUF012
-    group_by: Column = None
+    periods: tuple[Moment, Moment] | None = None
+    where: dict[str, Range | Values] = Field(default_factory=dict)
+    group_by: Annotated[Columns, Field(max_length=2)] = ()
+    cuts: dict[str, Annotated[tuple[float, ...], BeforeValidator(_as_list)]] = Field(
+        default_factory=dict
+    )
+    trim: Annotated[float, Field(ge=0, lt=0.5)] = 0
+    scale: Scale = "household"
     real: bool = False

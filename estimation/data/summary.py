@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimation.data.report import data_report
 from estimation.data.survey import Survey
 from estimation.numerics import weighted
 from estimation.options import Options
@@ -32,11 +33,15 @@ def summarise(survey: Survey, options: SummaryOptions) -> Result:
             {
                 "good": survey.goods,
                 "households": (survey.shares == 0).sum(axis=0),
-                "fraction": weighted.mean((survey.shares == 0).astype(float), survey.weights),
+                "fraction": [
+                    survey.weights @ (column == 0) / survey.weights.sum()
+                    for column in survey.shares.T
+                ],
             }
         ),
     }
-    return Result(_answer(survey), tables, survey.notes, survey.names)
+    report, notes = data_report(survey)
+    return Result(_answer(survey), tables | report, [*survey.notes, *notes], survey.names)
 
 
 def _describe(group: str, survey: Survey) -> dict[str, object]:
@@ -51,9 +56,12 @@ def _describe(group: str, survey: Survey) -> dict[str, object]:
 
 def _shares(group: str, survey: Survey) -> pd.DataFrame:
     mean = weighted.mean(survey.shares, survey.weights)
-    scores = (survey.shares - mean) * (survey.weights / survey.weights.sum())[:, None]
+    squares = (survey.weights / survey.weights.sum()) ** 2
+    spread = [
+        squares @ (column - at) ** 2 for column, at in zip(survey.shares.T, mean, strict=True)
+    ]
     correction = len(survey) / (len(survey) - 1) if len(survey) > 1 else np.nan
-    se = np.sqrt((scores**2).sum(axis=0) * correction)
+    se = np.sqrt(np.array(spread) * correction)
     return pd.DataFrame({"group": group, "good": survey.goods, "mean": mean, "se": se})
 
 

@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from estimation.data.budgets import read_budgets
+from estimation.data.calendar import Span
+from estimation.data.grouping import read_groups
+from estimation.data.joining import join_prices
+from estimation.data.scales import read_scale, unit_of
 from estimation.data.screen import LeftOut, Screen
-from estimation.data.selection import ALL, apply_filters, read_groups, select_periods
+from estimation.data.selection import apply_filters, select_periods, trim
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.table import Table
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.options import Period
-from estimation.phrases import counted, quoted, suggestion
+from estimation.phrases import counted, listed, quoted, suggestion
 from estimation.result import Names
 
 __all__ = ["Survey"]
@@ -21,7 +26,7 @@ __all__ = ["Survey"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Survey:
-    """n households and G goods. Totals are in levels.
+    """n households and G goods. Totals are in levels, and divided by ``scale`` already.
 
     ``rows`` are the households' positions in ``table``. ``period`` and ``group`` are codes into
     ``periods`` and ``groups``, which list all that the file has. Income, prices and controls are
@@ -36,10 +41,12 @@ class Survey:
     rows: Index
     shares: Array
     total: Array
+    scale: Array
+    price_mix: Array
     weights: Array
     period: Index
-    periods: tuple[Period, ...]
-    times: Array
+    spans: tuple[Span, ...]
+    period_rows: Index
     group: Index
     groups: tuple[str, ...]
     left_out: tuple[LeftOut, ...]
@@ -56,18 +63,28 @@ class Survey:
     def notes(self) -> list[str]:
         """What was done to the data, for every result to repeat."""
         faults = [item.sentence() for item in self.left_out if not item.chosen]
-        return [*self.table.notes, *faults, *self.remarks]
+        return list(dict.fromkeys([*self.table.notes, *faults, *self.remarks]))
+
+    @cached_property
+    def periods(self) -> tuple[Period, ...]:
+        return tuple(span.label for span in self.spans)
+
+    @property
+    def priced_goods(self) -> tuple[str, ...]:
+        return self.goods[: self.price_mix.shape[1]]
 
     @property
     def names(self) -> Names:
         goods = {good: self.label(good) for good in self.goods}
         total = self.spec.labels.get(self.spec.total or "", "Total spending")
-        spending = f"{total}, {self.unit}" if self.unit else total
-        return Names(goods, self.groups, spending, self.table.simulated, self.select.group_by or "")
+        spending = ", ".join(filter(None, [total, unit_of(self.select.scale), self.unit]))
+        return Names(
+            goods, self.groups, spending, self.table.simulated, listed(self.select.group_by)
+        )
 
     def label(self, name: str) -> str:
         default = "Everything else" if name == self.residual else name
-        return self.spec.labels.get(name) or self.table.labels.get(name) or default
+        return self.spec.labels.get(name) or self.table.label(name) or default
 
     def good(self, name: str) -> int:
         if name not in self.goods:
@@ -91,18 +108,20 @@ class Survey:
             rows=self.rows[which],
             shares=self.shares[which],
             total=self.total[which],
+            scale=self.scale[which],
             weights=self.weights[which],
             period=self.period[which],
             group=self.group[which],
         )
 
     def by_group(self) -> Iterator[tuple[str, "Survey"]]:
-        for code in np.unique(self.group):
-            yield self.groups[code], self.take(self.group == code)
+        codes = np.flatnonzero(np.bincount(self.group))
+        for code in codes:
+            yield self.groups[code], self.take(self.group == code) if len(codes) > 1 else self
 
     def describe_group(self, group: str) -> str:
         """A group's name as the subject of a sentence."""
-        return "The selection" if self.groups == (ALL,) else f"Group {quoted(group)}"
+        return f"Group {quoted(group)}" if self.select.group_by else "The selection"
 
     def remark(self, *notes: str) -> "Survey":
         return replace(self, remarks=(*self.remarks, *notes))
@@ -116,7 +135,8 @@ class Survey:
     def screened(self, screen: Screen) -> "Survey":
         screen.require_rows()
         kept = screen.keep[self.rows]
-        return self if kept.all() else replace(self.take(kept), left_out=tuple(screen.left_out))
+        survey = self if kept.all() else replace(self.take(kept), left_out=tuple(screen.left_out))
+        return survey.remark(*screen.remarks)
 
     def with_positive(self, columns: Sequence[str], role: str) -> tuple["Survey", Array]:
         """Keep the households with a value above zero in each column.
@@ -128,18 +148,32 @@ class Survey:
         return self.screened(screen), values
 
 
-def build_survey(table: Table, spec: DataSpec, select: Selection) -> Survey:
+def build_survey(
+    table: Table, spec: DataSpec, select: Selection, prices: Table | None = None
+) -> Survey:
+    """``prices`` is the table of the study's price file, if it has one."""
     if not len(table):
         raise DataError("The data have a header and no rows. Use a file with one row a household.")
+    table = table.read_as(spec)
+    if prices is not None and spec.price_file:
+        table, spec = join_prices(table, prices.read_as(spec.price_file), spec)
     _check_roles(table, spec)
     screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
-    periods = select_periods(screen, spec.period, select)
+    periods = select_periods(screen, spec, select)
     apply_filters(screen, select)
     budgets = read_budgets(screen, spec)
     weights = screen.positive(spec.weight, "a weight") if spec.weight else np.ones(len(table))
+    scale = read_scale(screen, spec, select.scale)
     groups = read_groups(screen, select)
+    total = budgets.total / scale
+    trim(screen, select.trim, total, weights, periods.codes)
     screen.require_rows()
     rows = np.flatnonzero(screen.keep)
+    if (ratio := total[rows].max() / np.median(total[rows])) > 100:
+        screen.remarks.append(
+            f"The total in row {table.frame.index[rows[total[rows].argmax()]]:,} is {ratio:,.0f} "
+            "times the median. Check it, or trim extreme totals (`trim`)."
+        )
     return Survey(
         table=table,
         spec=spec,
@@ -147,22 +181,23 @@ def build_survey(table: Table, spec: DataSpec, select: Selection) -> Survey:
         goods=budgets.goods,
         residual=budgets.residual,
         rows=rows,
-        shares=budgets.shares[rows],
-        total=budgets.total[rows],
+        shares=budgets.shares if screen.keep.all() else budgets.shares[rows],
+        total=total[rows],
+        scale=scale[rows],
+        price_mix=budgets.price_mix,
         weights=weights[rows] / weights[rows].mean(),
-        period=periods.codes[rows] if periods else np.zeros(len(rows), dtype=int),
-        periods=periods.labels if periods else (),
-        times=periods.times if periods else np.empty(0),
+        period=periods.codes[rows],
+        spans=periods.spans,
+        period_rows=np.bincount(periods.codes[periods.codes >= 0]),
         group=groups.codes[rows],
         groups=groups.labels,
         left_out=tuple(screen.left_out),
-        remarks=budgets.notes,
+        remarks=tuple(screen.remarks),
     )
 
 
 def _check_roles(table: Table, spec: DataSpec) -> None:
-    single = (spec.total, spec.period, spec.income, spec.weight, spec.deflator)
-    for column in (*spec.goods, *spec.prices, *spec.logs, *filter(None, single)):
+    for column in (*spec.numeric_columns, *spec.logs, *filter(None, [spec.period, spec.region])):
         table.find(column)
     if spec.total in spec.goods:
         raise StudyError(f"{quoted(spec.total)} is both a good and the total. Give it one role.")

@@ -1,17 +1,22 @@
 """A file's rows and columns, before any column has a role."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from estimation.data.numbers import parse_numbers
-from estimation.errors import DataError
+from estimation.data.numbers import UndecidedError, is_number, parse_text, readings
+from estimation.data.spec import Reading
+from estimation.data.tidy import clean_name, tidy_frame
+from estimation.errors import AmbiguityError, DataError
 from estimation.numerics.arrays import Array, Index, Mask
-from estimation.phrases import quoted, suggestion
+from estimation.phrases import listed, quoted, suggestion
 
 __all__ = ["Table"]
+
+_PROBED = 200
 
 
 @dataclass(frozen=True)
@@ -32,24 +37,42 @@ class Categories:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """``frame`` has unique names, and is indexed by the row numbers that the user would see."""
+    """``frame`` is tidy, and indexed by the row numbers that the user would see.
+
+    Text becomes numbers only when a column is used, so a doubt about another costs nothing.
+    ``labels`` and ``value_labels`` are a statistical package's. ``decimal`` is the file's usual
+    mark, if it has one. ``sheets`` lists the file's other tables too.
+    """
 
     frame: pd.DataFrame
     labels: Mapping[str, str] = field(default_factory=dict)
+    value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    decimal: str | None = None
+    sheets: tuple[str, ...] = ()
     simulated: bool = False
+    reading: Reading = field(default_factory=Reading)
     _numbers: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, *, simulated: bool = False) -> "Table":
         if not isinstance(frame, pd.DataFrame):
             raise DataError(f"`data` is a {type(frame).__name__}. Pass a pandas DataFrame.")
-        names = pd.Index([str(name) for name in frame.columns])
-        if names.has_duplicates:
-            twice = quoted(names[names.duplicated()][0])
-            raise DataError(f"Two columns are called {twice}. Rename one of them.")
-        renamed = frame.set_axis(names, axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1))
-        return cls(renamed, simulated=simulated)
+        levels = [name for name in frame.index.names if name and name not in frame.columns]
+        frame = frame.reset_index(levels) if levels else frame
+        rows = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+        return cls(tidy_frame(rows, list(frame.columns)), simulated=simulated)
+
+    def read_as(self, reading: Reading) -> "Table":
+        """The same table under a study's decimal mark and missing codes."""
+        if (reading.decimal, reading.missing) == (self.reading.decimal, self.reading.missing):
+            return self
+        for name in reading.missing if isinstance(reading.missing, dict) else ():
+            self.find(name)
+        return replace(self, reading=reading)
+
+    def noting(self, *notes: str) -> "Table":
+        return replace(self, notes=(*notes, *self.notes)) if notes else self
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -58,41 +81,112 @@ class Table:
     def columns(self) -> list[str]:
         return list(self.frame.columns)
 
+    def matches(self, name: str) -> list[str]:
+        """The columns that a name may mean: itself, or else those that differ only in case."""
+        if name in self.frame.columns:
+            return [name]
+        wanted = re.escape(clean_name(name).casefold()) + r"(#\d+)?"
+        return [column for column in self.columns if re.fullmatch(wanted, column.casefold())]
+
     def find(self, name: str) -> str:
         """The table's own spelling of a column's name."""
-        if name in self.frame.columns:
-            return name
-        advice = suggestion(name, self.columns)
-        raise DataError(f"The data have no column {quoted(name)}. {advice}")
+        found = self.matches(name)
+        if len(found) > 1:
+            raise DataError(
+                f"The data have duplicate columns called {quoted(name)}, with different values. "
+                f"Name one of them: {listed(map(quoted, found), word='or')}."
+            )
+        if not found:
+            advice = suggestion(name, self.columns)
+            raise DataError(f"The data have no column {quoted(name)}. {advice}")
+        return found[0]
+
+    def label(self, name: str) -> str:
+        found = self.matches(name) if self.labels else []
+        return self.labels.get(found[0], "") if found else ""
+
+    def column(self, name: str) -> pd.Series:
+        """A column without the text that the study declares missing."""
+        column = self.frame[self.find(name)]
+        marks = [label(mark) for mark in self._missing(name)]
+        if not marks:
+            return column
+        if pd.api.types.is_numeric_dtype(column):
+            names = self.value_labels.get(self.find(name), {})
+            marks += [code for code, text in names.items() if text in marks]
+            return column.mask(column.isin([readings(mark)[0] for mark in marks]))
+        return column.mask(column.isin(marks))
+
+    def _missing(self, name: str) -> tuple[object, ...]:
+        missing = self.reading.missing
+        if not isinstance(missing, dict):
+            return missing
+        own = (codes for key, codes in missing.items() if self.matches(key) == [self.find(name)])
+        return next(own, ())
 
     def numbers(self, name: str) -> Numbers:
         name = self.find(name)
         if name not in self._numbers:
-            column = self.frame[name]
-            values = parse_numbers(column)
-            self._numbers[name] = Numbers(values, np.isnan(values) & column.notna().to_numpy())
+            column = self.column(name)
+            if pd.api.types.is_numeric_dtype(column):
+                values = column.to_numpy(dtype=float)
+            else:
+                values = self._parse(column)
+            unreadable = ~np.isfinite(values) & column.notna().to_numpy()
+            codes = [readings(label(code))[0] for code in self._missing(name)]
+            if codes or unreadable.any():
+                values = np.where(unreadable | np.isin(values, codes), np.nan, values)
+            self._numbers[name] = Numbers(values, unreadable)
         return self._numbers[name]
 
-    def is_numeric(self, name: str) -> bool:
-        """Whether most of the column's entries are numbers."""
-        if isinstance(self.frame[self.find(name)].dtype, pd.CategoricalDtype):
-            return False
-        numbers = self.numbers(name)
-        return bool(np.isfinite(numbers.values).sum() > numbers.unreadable.sum())
+    def _parse(self, column: pd.Series) -> Array:
+        text = column.astype("str")
+        try:
+            return parse_text(text, declared=self.reading.decimal, usual=self.decimal)
+        except UndecidedError as doubt:
+            point, comma = map(label, readings(text.iloc[doubt.position]))
+            raise AmbiguityError(
+                f"In column {quoted(column.name)}, {self.cell(str(column.name), doubt.position)} "
+                f"could be {point} or {comma}. Say which mark is the decimal one: "
+                '`decimal = "."` or `decimal = ","`.',
+                "data.decimal",
+                {f"It is {point}": ".", f"It is {comma}": ","},
+            ) from None
 
-    def categories(self, name: str) -> Categories:
-        column = self.frame[self.find(name)]
+    def is_numeric(self, name: str) -> bool:
+        """Whether most of the column's entries are numbers, judged on a sample."""
+        column = self.column(name)
+        if pd.api.types.is_numeric_dtype(column):
+            return bool(column.head(_PROBED).notna().any() or column.notna().any())
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            return False
+        entries = column.dropna()
+        sample = entries.iloc[:: max(1, len(entries) // _PROBED)]
+        return sum(map(is_number, sample)) > len(sample) / 2
+
+    def is_labelled(self, name: str) -> bool:
+        """Whether the column holds codes, each of which has a label."""
+        names = self.value_labels.get(self.find(name))
+        return bool(names) and set(self.categories(name).labels) <= set((names or {}).values())
+
+    def categories(self, name: str, *, coded: bool = False) -> Categories:
+        """With ``coded``, a package's value labels give way to their codes."""
+        column = self.column(name)
         if self.is_numeric(name) and not self.numbers(name).unreadable.any():
             column = pd.Series(self.numbers(name).values)
-        elif not isinstance(column.dtype, pd.CategoricalDtype):
-            column = column.astype("str")
         codes, levels = pd.factorize(column, sort=True)
-        return Categories(codes, tuple(label(level) for level in levels))
+        labels = [label(level) for level in levels]
+        names = {} if coded else self.value_labels.get(self.find(name), {})
+        shown = [names.get(code, code) for code in labels]
+        if len(set(shown)) < len(shown):
+            shown = [f"{text} ({code})" for text, code in zip(shown, labels, strict=True)]
+        return Categories(codes, tuple(shown))
 
     def cell(self, name: str, position: int) -> str:
         """An entry and its place, for a message."""
         value = self.frame[self.find(name)].iloc[position]
-        return f"{quoted(label(value))} in row {self.frame.index[position]:,}"
+        row = f"row {self.frame.index[position]:,}"
+        return row if pd.isna(value) else f"{quoted(label(value))} in {row}"
 
 
 def label(value: object) -> str:

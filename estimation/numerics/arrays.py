@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from estimation.errors import DataError
+from estimation.errors import DataError, StudyError
 
 # Floats. The dtype is open because NumPy's stubs take a weighted ``bincount`` for integers.
 Array = NDArray[Any]
@@ -48,6 +48,11 @@ def as_weights(weights: ArrayLike | None, rows: int) -> Array:
         return np.ones(rows)
     values = as_positive(weights, "weights", rows)
     return values / values.mean()
+
+
+def check_bandwidth(bandwidth: float | None) -> None:
+    if bandwidth is not None and not 1e-6 <= bandwidth <= 1e9:
+        raise StudyError(f"A bandwidth of {bandwidth} cannot be used. Give one from 1e-6 to 1e9.")
 
 
 def blocks(count: int, width: int, *, cells: int = 1_000_000) -> Iterator[slice]:

@@ -25,7 +25,10 @@ class SplineBasis:
         """Ties among the quantiles leave fewer knots than asked for."""
         low, high = x.min(), x.max()
         inner = np.unique(weighted.quantiles(x, weights, np.linspace(0, 1, interior + 2)[1:-1]))
-        return cls(np.r_[[low] * 4, inner[(inner > low) & (inner < high)], [high] * 4])
+        # Knots that all but coincide would make the penalty singular.
+        least = 1e-3 * (high - low)
+        inner = inner[(np.diff(inner, prepend=low) > least) & (high - inner > least)]
+        return cls(np.r_[[low] * 4, inner, [high] * 4])
 
     @cached_property
     def _spline(self) -> BSpline:

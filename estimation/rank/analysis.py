@@ -13,7 +13,7 @@ from estimation.data.spec import Columns
 from estimation.data.survey import Survey
 from estimation.numerics.arrays import dummies
 from estimation.options import Options
-from estimation.phrases import listed
+from estimation.phrases import listed, quoted
 from estimation.rank.series import LEVEL, RankTest, rank_test
 from estimation.result import Names, Result, stack
 
@@ -64,7 +64,7 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
             columns=["group", "rank", "at_least", "households"],
         ),
     }
-    notes = [*survey.notes, *failures, *notes, *ceiling_notes(list(tests.values()), survey)]
+    notes = [*failures, *notes, *ceiling_notes(list(tests.values()), survey), *survey.notes]
     return Result(_answer(tests, survey.names), tables, notes, survey.names)
 
 
@@ -95,10 +95,12 @@ def ceiling_notes(tests: list[RankTest], survey: Survey) -> list[str]:
 def _answer(tests: dict[str, RankTest], names: Names) -> str:
     groups: dict[str, list[str]] = {}
     for group, test in sorted(tests.items(), key=lambda item: -item[1].rank):
-        groups.setdefault(rank_phrase(test), []).append(names.group(group))
+        groups.setdefault(rank_phrase(test), []).append(group)
     if len(groups) == 1:
         test = next(iter(tests.values()))
-        where = " in every group" if len(tests) > 1 else ""
+        where = " in every group" if len(tests) > 1 else names.only(next(iter(tests)))
         return f"{rank_phrase(test).capitalize()}{where}: {meaning(test)}."
-    parts = [f"{phrase} for {listed(found, most=4)}" for phrase, found in groups.items()]
-    return f"The groups differ: {'; '.join(parts)}. A smaller group has less power to show a rank."
+    parts = [
+        f"{phrase} for {listed(map(quoted, found), most=4)}" for phrase, found in groups.items()
+    ]
+    return f"By {names.grouped_by}: {'; '.join(parts)}. A small group may not show all its rank."

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from estimation.errors import DataError, StudyError
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights
+from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights, check_bandwidth
 from estimation.rank.series import LEVEL, RankTest, SeriesFit, check_level, closed, spline_for
 
 __all__ = ["LocalRank", "local_rank_test"]
@@ -152,8 +152,7 @@ def local_rank_test(
     log ``prices`` (n, P) from ``at``. All totals and prices are in levels.
     """
     check_level(level)
-    if not 0 < bandwidth < np.inf:
-        raise StudyError(f"A bandwidth of {bandwidth} cannot be used. Give a number above zero.")
+    check_bandwidth(bandwidth)
     sample = PricedSample.checked(total, shares, prices, weights, controls)
     vector = sample.median_prices() if at is None else as_positive(at, "at")
     return sample.at(vector, bandwidth=bandwidth, level=level)

@@ -10,9 +10,9 @@ from estimation.data.prices import with_prices
 from estimation.data.spec import Columns
 from estimation.data.survey import Survey
 from estimation.errors import FitError
-from estimation.numerics.arrays import dummies
+from estimation.numerics.arrays import Array, dummies
 from estimation.numerics.weighted import Z95
-from estimation.options import Options, Positive
+from estimation.options import Bandwidth, Options, Positive
 from estimation.phrases import counted, listed
 from estimation.rank.analysis import (
     TEST_COLUMNS,
@@ -35,7 +35,7 @@ class LocalRankOptions(Options):
 
     method: Literal["series"] = "series"
     at: Literal["median", "all"] | tuple[Positive, ...] = "median"
-    bandwidth: Positive | None = None
+    bandwidth: Bandwidth | None = None
     controls: Columns = ()
     level: Level = LEVEL
 
@@ -71,9 +71,9 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
         )
     tables = _tables(fits, survey)
     tables["vectors"] = long_table(
-        {"vector": range(1, len(vectors) + 1), "good": survey.spec.goods}, price=vectors
+        {"vector": range(1, len(vectors) + 1), "good": survey.priced_goods}, price=vectors
     )
-    notes = [*survey.notes, *_notes(fits, failures, survey)]
+    notes = [*_notes(fits, failures, survey), *_range_notes(vectors, prices, survey), *survey.notes]
     return Result(_answer(fits, options), tables, notes, survey.names)
 
 
@@ -121,7 +121,15 @@ def _notes(fits: dict[int, LocalRank], failures: dict[int, str], survey: Survey)
             f"These prices are far from the data: the nearest observed vector is {furthest:.1f} "
             "standard deviations away, so the result is an extrapolation."
         )
+    if any((fit.loadings[:, 0] < 0).any() for fit in fits.values()):
+        notes.append("Some fitted shares are negative: the data say little about such prices.")
     return notes
+
+
+def _range_notes(vectors: Array, prices: Array, survey: Survey) -> list[str]:
+    outside = (vectors < prices.min(axis=0) * 0.9999) | (vectors > prices.max(axis=0) * 1.0001)
+    goods = [survey.label(survey.priced_goods[i]) for i in np.flatnonzero(outside.any(axis=0))]
+    return [f"No household faced such a price of {listed(goods)}."] if goods else []
 
 
 def _answer(fits: dict[int, LocalRank], options: LocalRankOptions) -> str:

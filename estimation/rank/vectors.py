@@ -48,7 +48,7 @@ class PriceMenu:
             name = f"No. {index + 1} ({period}n = {vectors.households[index]:,})"
             observed.append((name, _rounded(vector)))
         median = np.array([weighted.quantiles(column, survey.weights, 0.5) for column in prices.T])
-        return cls([survey.label(good) for good in survey.spec.goods], _rounded(median), observed)
+        return cls([survey.label(good) for good in survey.priced_goods], _rounded(median), observed)
 
 
 def _rounded(prices: Array) -> list[float]:

@@ -3,17 +3,19 @@
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from estimation.data.spec import Reading
 from estimation.errors import StudyError
 from estimation.phrases import listed, quoted, suggestion
 from estimation.study.schema import Study
 
 __all__ = ["load_study", "parse_study", "parse_toml"]
 
+Source = TypeVar("Source", bound=Reading)
 _EXPECTED = {
     "tuple_type": "a list",
     "dict_type": "a table",
@@ -42,10 +44,14 @@ def load_study(path: str | Path) -> Study:
             f"The study {quoted(path)} cannot be opened: {error.strerror}. Check the path."
         ) from None
     study = parse_study(parse_toml(content))
-    if not study.data.file:
-        return study
-    data = study.data.model_copy(update={"file": str(path.parent / study.data.file)})
+    data = _beside(path, study.data)
+    if data.price_file:
+        data = data.model_copy(update={"price_file": _beside(path, data.price_file)})
     return study.model_copy(update={"data": data})
+
+
+def _beside(study: Path, source: Source) -> Source:
+    return source.model_copy(update={"file": source.file and str(study.parent / source.file)})
 
 
 def parse_toml(content: bytes) -> dict[str, Any]:

@@ -9,7 +9,8 @@ import pandas as pd
 
 from estimation.curves.analysis import analyse_curves
 from estimation.data.examples import example_table
-from estimation.data.reading import read_table
+from estimation.data.files.reading import read_table
+from estimation.data.joining import read_price_file
 from estimation.data.summary import summarise
 from estimation.data.survey import Survey, build_survey
 from estimation.data.table import Table
@@ -46,7 +47,9 @@ def run(
         study = load_study(Path(study))
     elif not isinstance(study, Study):
         study = parse_study(study)
-    survey = build_survey(_table(study, data), study.data, study.select)
+    source = study.data.price_file
+    prices = read_price_file(source.file, source) if source and source.file else None
+    survey = build_survey(_table(study, data), study.data, study.select, prices)
     return {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
 
 
@@ -63,5 +66,5 @@ def _table(study: Study, data: pd.DataFrame | None) -> Table:
     if study.data.example:
         return example_table(study.data.example)
     if study.data.file:
-        return read_table(study.data.file)
+        return read_table(study.data.file, study.data)
     raise StudyError("The study names no data. Give `file` or `example` in [data].")

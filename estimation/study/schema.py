@@ -22,6 +22,7 @@ class View(Options):
 
     page: str | None = None
     upload: str | None = None
+    price_upload: str | None = None
     good: str | None = None
     log_axis: bool = True
     households: bool = True
@@ -51,11 +52,4 @@ class Study(Options):
             data = data.model_dump(exclude_unset=True)
         if not isinstance(data, dict) or not isinstance(data.get("example"), str):
             return study
-        roles = dict(example(data["example"]).roles)
-        if "shares" in data or "spending" in data:
-            goods = roles.pop("shares", None) or roles.pop("spending")
-            price_of = dict(zip(goods, roles.pop("prices", ()), strict=False))
-            chosen = data.get("shares") or data.get("spending")
-            if isinstance(chosen, list | tuple) and all(str(g) in price_of for g in chosen):
-                roles["prices"] = [price_of[good] for good in chosen]
-        return study | {"data": roles | data}
+        return study | {"data": example(data["example"]).defaults(data) | data}

@@ -55,7 +55,7 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
     goods = sorted({survey.good(name) for name in options.good or [survey.names.focus()]})
     name = listed(survey.label(survey.goods[good]) for good in goods)
     share = survey.shares[:, goods].sum(axis=1)
-    money = survey.weights * survey.total
+    money = survey.weights * survey.total * survey.scale
     money /= np.bincount(survey.period, money)[survey.period]
 
     curves, borrowing, notes = _base_curves(survey, share, base)
@@ -82,6 +82,14 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
             "extrapolated": np.sum([part.beyond for part in parts], axis=0)[present],
         }
     )
+    if money.max() > max(0.1, 20 / np.bincount(survey.period)[survey.period[money.argmax()]]):
+        row = survey.table.frame.index[survey.rows[money.argmax()]]
+        notes.append(
+            f"The household in row {row:,} alone has {money.max():.0%} of its period's spending, "
+            "and so decides the result. Check it, or trim extreme totals (`trim`)."
+        )
+    if not path.counterfactual.between(0, 1).all():
+        notes.append("The counterfactual leaves 0-100%, so the curves are stretched too far.")
     if path.extrapolated.max() > 0.01:
         worst = path.loc[path.extrapolated.idxmax()]
         notes.append(
@@ -91,7 +99,7 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
     tables = {"path": path, "base_curves": _curves_table(curves)}
     sentence = _answer(path, name, survey.periods[base])
     about = pd.DataFrame({"good": [name], "base": [survey.periods[base]]})
-    return Result(sentence, tables, [*survey.notes, *notes], survey.names, {"about": about})
+    return Result(sentence, tables, [*notes, *survey.notes], survey.names, {"about": about})
 
 
 def _base_period(survey: Survey, wanted: Period | None) -> int:
@@ -178,5 +186,5 @@ def _answer(path: pd.DataFrame, name: str, base: Period) -> str:
     return (
         f"{name} took {start['actual']:.1%} of spending in {base} and {end['actual']:.1%} in "
         f"{end['period']}. On the curves of {base} it would have taken "
-        f"{end['counterfactual']:.1%}, which leaves {gap:+.1f} points to prices and other causes."
+        f"{end['counterfactual']:.1%}, which leaves {gap:+z.1f} points to prices and other causes."
     )

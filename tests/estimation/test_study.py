@@ -61,7 +61,7 @@ def test_a_study_may_change_an_examples_goods():
         (UK | {"curve": {}}, 'no key "curve". Did you mean "curves"'),
         (UK | {"curves": {"bandwith": 1}}, r'\[curves\] has no key "bandwith".*"bandwidth"'),
         (UK | {"curves": {"method": "loess"}}, "`curves.method` cannot be 'loess'.*spline"),
-        (UK | {"curves": {"bandwidth": -1}}, "greater than 0"),
+        (UK | {"curves": {"bandwidth": -1}}, "greater than or equal to 0.000001"),
         (UK | {"curves": {"at": 3}}, "a list"),
         (UK | {"curves": 3}, "a table"),
         (UK | {"select": {"where": {"age": {"minimum": 3}}}}, 'Did you mean "min"'),

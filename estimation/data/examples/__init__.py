@@ -30,6 +30,17 @@ class Example:
     def simulated(self) -> bool:
         return self.true_rank is not None
 
+    def defaults(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        """The roles for a study with this ``[data]`` table. Prices follow its choice of goods."""
+        roles = dict(self.roles)
+        if "shares" in data or "spending" in data:
+            goods = roles.pop("shares", None) or roles.pop("spending")
+            price_of = dict(zip(goods, roles.pop("prices", ()), strict=False))
+            chosen = data.get("shares") or data.get("spending")
+            if isinstance(chosen, list | tuple) and all(str(good) in price_of for good in chosen):
+                roles["prices"] = [price_of[good] for good in chosen]
+        return roles
+
 
 def _shipped(name: str) -> Callable[[], pd.DataFrame]:
     return partial(pd.read_csv, Path(__file__).with_name(name))
@@ -66,6 +77,7 @@ EXAMPLES: Mapping[str, Example] = {
             "shares": ["wfood", "wfuel", "wcloth", "walc", "wtrans", "wother"],
             "total": "totexp",
             "income": "income",
+            "children": "children",
             "labels": {
                 "wfood": "Food",
                 "wfuel": "Fuel",
@@ -84,6 +96,7 @@ EXAMPLES: Mapping[str, Example] = {
         {
             "shares": ["wfood"],
             "total": "totexp",
+            "size": "size",
             "labels": {"wfood": "Food", "totexp": "Total spending (pesetas)"},
         },
         _shipped("spain-1980.csv"),
@@ -98,6 +111,7 @@ EXAMPLES: Mapping[str, Example] = {
             "total": "totexp",
             "period": "year",
             "weight": "pct",
+            "size": "size",
             "labels": {"wfood": "Food", "whouse": "Housing and fuel", "wmisc": "Other goods"},
         },
         _shipped("italy-1973.csv"),

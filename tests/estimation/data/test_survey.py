@@ -42,7 +42,7 @@ def test_a_gap_in_income_costs_rows_only_where_income_is_used():
     assert analyse("curves", ROLES, frame).tables["fit"].households[0] == 1519
     instrumented = analyse("curves", ROLES, frame, instrument=True)
     assert instrumented.tables["fit"].households[0] == 1509
-    assert 'Left out 10 rows: no value in "income".' in instrumented.notes
+    assert 'Left out 10 rows: no value in "income" (first: row 1).' in instrumented.notes
 
 
 def test_money_gives_the_same_as_shares(survey):

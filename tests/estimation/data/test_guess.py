@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from estimation.data.examples import EXAMPLES, example_table
+from estimation.data.files.reading import read_table
 from estimation.data.guess import guess_roles
-from estimation.data.reading import read_table
 from estimation.data.table import Table
 from tests.support import CANADA, MEXICO, real_file, uk
 
@@ -15,8 +15,20 @@ def numbered(stem):
 FES = ["food", "catering", "alcohol", "fuel", "motor", "fares", "leisure"]
 REAL = {
     "canada_famex_hix.csv": CANADA,
+    "hixdata.rda": CANADA | {"period": "time"},
+    "food.dta": {
+        "shares": numbered("w"),
+        "prices": numbered("p"),
+        "total": "expfd",
+        "children": "nkids",
+    },
     "mexico_enigh2022_food.csv": MEXICO,
-    "quaids_food.csv": {"shares": numbered("w"), "prices": numbered("p"), "total": "expfd"},
+    "quaids_food.csv": {
+        "shares": numbered("w"),
+        "prices": numbered("p"),
+        "total": "expfd",
+        "children": "nkids",
+    },
     "aids_blanciforti_normalised.csv": {
         "shares": numbered("wFood"),
         "prices": numbered("pFood"),
@@ -26,10 +38,11 @@ REAL = {
         "shares": FES,
         "total": "logexp",
         "income": "logwages",
+        "children": "nkids",
         "logs": ["logexp", "logwages"],
     },
-    "us_ce_two_wave.csv": {"weight": "FINLWT21"},
-    "fmld164.csv": {"weight": "FINLWT21"},
+    "us_ce_two_wave.csv": {"weight": "FINLWT21", "size": "FAM_SIZE"},
+    "fmld164.csv": {"weight": "FINLWT21", "size": "FAM_SIZE"},
 }
 
 

@@ -1,0 +1,232 @@
+"""CSV, TSV and other delimited text."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.files import limits
+from estimation.data.files.encodings import as_utf8
+from estimation.data.files.layout import HEAD_ROWS, Rows, assemble, find_layout
+from estimation.data.numbers import MISSING_MARKS, decimal_marks, is_number
+from estimation.data.spec import Reading
+from estimation.data.table import Table
+from estimation.errors import DataError
+from estimation.phrases import counted
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+# In order of preference: a comma may be a decimal mark, and the others seldom occur by chance.
+_DELIMITERS = "\t;|,"
+_HEAD_BYTES = 1 << 20
+_TAIL_BYTES = 1 << 15
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """The first and last lines, and counts over the whole file."""
+
+    head: list[bytes]
+    tail: list[bytes]
+    lines: int
+
+    @classmethod
+    def of(cls, path: Path, rows: int) -> "_Sample":
+        feeds = returns = 0
+        with path.open("rb") as file:
+            start = file.read(_HEAD_BYTES)
+            file.seek(0)
+            while chunk := file.read(1 << 18):
+                if b"\0" in chunk:
+                    raise DataError(
+                        "The file is not text, nor any format that can be read. Save the table "
+                        "as CSV or as a spreadsheet."
+                    )
+                feeds += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+                returns += 0 if feeds else chunk.count(b"\r")
+            size = file.tell()
+            file.seek(max(0, size - _TAIL_BYTES))
+            end = file.read()
+        tail, unended = end.splitlines(keepends=True)[1:], not end.endswith((b"\n", b"\r"))
+        head = start.splitlines(keepends=True)
+        if size > len(start):
+            head.pop()
+        if not head:
+            raise DataError(
+                f"The first line is over {_HEAD_BYTES >> 20} MB long. Save the table with a line "
+                f"for each row, and at most {limits.MAX_COLUMNS:,} columns."
+            )
+        return cls(head[:rows], tail, (feeds or returns) + unended)
+
+
+def read_text(path: Path, reading: Reading, scratch: Path) -> Table:
+    path, notes = as_utf8(path, reading.encoding, scratch / "utf8")
+    sample = _Sample.of(path, HEAD_ROWS + (reading.header_row or 0))
+    lines = [line.decode() for line in sample.head]
+    lines[0] = lines[0].lstrip(codecs.BOM_UTF8.decode())
+    announced = re.fullmatch(r'"?sep=([ -~\t])"?[,;\t]*\s*', lines[0], re.IGNORECASE)
+    if announced:
+        lines[0] = "\n"
+    delimiter = reading.delimiter or (announced[1] if announced else _delimiter(lines))
+    rows, ends = _records(lines, delimiter)
+    limits.check_shape(0, max(map(len, rows)))
+    layout = find_layout(rows, reading.header_row)
+    header = _with_row_names(rows[layout.header], rows[layout.start :])
+    first_line = ends[layout.start - 1]
+    limits.check_shape(sample.lines - first_line, len(header))
+
+    tail = _records([line.decode() for line in sample.tail], delimiter)[0][-HEAD_ROWS:]
+    seen = [*rows[layout.start :], *tail]
+    marks = decimal_marks(cell for row in seen for cell in row[:200])
+    # Where commas part the cells, a bare 1.234 has a decimal point.
+    usual = next(iter(marks)) if len(marks) == 1 else None
+    plain = delimiter == "," and not any("," in c and is_number(c) for row in seen for c in row)
+    if not marks and plain:
+        usual = "."
+    width = max(len(header), *map(len, seen), 0)
+    limits.check_shape(sample.lines - first_line, width)
+    offset = sum(map(len, sample.head[:first_line]))
+    # pandas may parse numbers only where the decimal mark is beyond doubt.
+    decimal = usual if reading.decimal in (None, usual) else None
+    body = _body(path, layout.start, delimiter, width, decimal)
+
+    table = assemble(header, body, layout, reading)
+    if len(table) and not reading.transpose:
+        kept = table.frame.index
+        _refuse_stray_cells(body, kept, len(header), delimiter, sample.lines)
+        notes += _short_rows(path, offset, body, kept, len(header), delimiter)
+    return replace(table, decimal=usual).noting(*notes)
+
+
+def _split(lines: Iterable[str], delimiter: str) -> "Reader":
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _records(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the number of lines up to the end of each."""
+    reader = _split(lines, delimiter)
+    try:
+        numbered = [(row, reader.line_num) for row in reader]
+    except csv.Error:
+        raise _unclosed_quote() from None
+    return [row for row, _ in numbered], [end for _, end in numbered]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The mark that cuts the most lines into the same number of cells."""
+
+    def agreement(delimiter: str) -> int:
+        widths = Counter(len(row) for row in _records(lines, delimiter)[0] if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    scores = {delimiter: agreement(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    filled = sum(bool(line.strip()) for line in lines)
+    if scores[best] < filled and agreement(" ") > scores[best]:
+        return " "
+    return best if scores[best] else ","
+
+
+def _with_row_names(header: list[str], rows: Rows) -> list[str]:
+    """R's ``write.table`` gives the column of row names no cell in the header."""
+    body = [row for row in rows if row]
+    names = [row[0] for row in body]
+    longer = body and all(len(row) == len(header) + 1 for row in body) and any(r[-1] for r in body)
+    counting = all(name.isdigit() for name in names) and names == sorted(names, key=len)
+    distinct = len(set(names)) == len(names) and (counting or not any(map(is_number, names)))
+    return ["", *header] if longer and distinct else header
+
+
+def _body(path: Path, start: int, delimiter: str, width: int, decimal: str | None) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        # Columns of mixed types are expected, and are tidied afterwards.
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        try:
+            # Given a path and not an open file, pandas reads on all cores.
+            body = pd.read_csv(
+                path.resolve(),
+                compression=None,
+                skiprows=start,
+                sep=r"\s+" if delimiter == " " else delimiter,
+                header=None,
+                names=range(width),
+                dtype=None if decimal and decimal != delimiter else "str",
+                decimal=decimal if decimal and decimal != delimiter else ".",
+                na_values=sorted(MISSING_MARKS),
+                keep_default_na=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+        except (ValueError, OverflowError) as error:
+            if wide := re.search(r"Expected \d+ fields in line (\d+)", str(error)):
+                raise _too_many_cells(int(wide[1]), delimiter) from None
+            raise _unclosed_quote() from None
+    return body.set_axis(pd.RangeIndex(start + 1, start + 1 + len(body)))
+
+
+def _refuse_stray_cells(
+    body: pd.DataFrame, kept: pd.Index, width: int, delimiter: str, lines: int
+) -> None:
+    """Cells beyond the header mean that a row's values have slipped into the wrong columns."""
+    beyond = body.iloc[:, width:]
+    stray = beyond.dropna(how="all").index.intersection(kept) if beyond.shape[1] else []
+    if len(stray):
+        raise _too_many_cells(stray[0], delimiter)
+    # With a row for each line, no cell can hold a line break.
+    for _, column in body.select_dtypes(exclude="number").items() if body.index[-1] < lines else ():
+        text = column.astype("str")
+        broken = text[text.str.contains("[\r\n]", na=False)]
+        swallowed = broken[broken.str.count(re.escape(delimiter)) >= max(width - 1, 3)]
+        if len(swallowed) and delimiter != " ":
+            raise _unclosed_quote(f" in row {swallowed.index[0]:,}")
+
+
+def _short_rows(
+    path: Path, offset: int, body: pd.DataFrame, kept: pd.Index, width: int, delimiter: str
+) -> list[str]:
+    suspects = body.index[body.iloc[:, width - 1].isna()].intersection(kept)
+    if not len(suspects):
+        return []
+    with path.open("rb") as file:
+        file.seek(offset)
+        marks = sum(
+            chunk.count(delimiter.encode()) for chunk in iter(lambda: file.read(1 << 18), b"")
+        )
+    if marks == len(body) * (width - 1):
+        return []
+    with path.open("rb") as file, io.TextIOWrapper(file, "utf-8", newline="") as text:
+        file.seek(offset)
+        try:
+            lengths = pd.Series([len(row) for row in _split(text, delimiter)])
+        except csv.Error:
+            raise _unclosed_quote() from None
+    short = suspects.intersection(lengths.index[lengths < width] + body.index[0])
+    if not len(short):
+        return []
+    return [
+        f"The file has {counted(len(short), 'row')} with fewer cells than the header (first: row "
+        f"{short[0]:,}). The last columns are taken as empty there; check that no value slipped."
+    ]
+
+
+def _too_many_cells(row: int, delimiter: str) -> DataError:
+    return DataError(
+        f"Row {row:,} has more cells than the header. Put quotes around values that contain "
+        f"{delimiter!r}, or name the mark between cells (`delimiter`)."
+    )
+
+
+def _unclosed_quote(place: str = "") -> DataError:
+    return DataError(f'A quotation mark (") opens{place} and is not closed. Close it or remove it.')

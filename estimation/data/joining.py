@@ -1,0 +1,121 @@
+"""Joins prices and the deflator from a second file, by period and optionally by region."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.files.reading import read_table
+from estimation.data.periods import Periods
+from estimation.data.spec import DataSpec, Reading
+from estimation.data.table import Table
+from estimation.errors import AmbiguityError, DataError, MissingRoleError
+from estimation.numerics.arrays import Index
+from estimation.phrases import listed, quoted
+
+
+def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, DataSpec]:
+    """The table with the price file's columns, and the roles under their names there.
+
+    A price or deflator is looked for in the price file first, since it may share a good's name.
+    """
+    try:
+        rows, missing = _matching_rows(table, prices, spec)
+        wanted = [c for c in (*spec.prices, spec.deflator) if c and prices.matches(c)]
+        names = {c: f"{c} (price file)" if table.matches(c) else c for c in wanted}
+        numbers = {column: prices.numbers(column) for column in wanted}
+    except AmbiguityError as error:
+        raise _about_price_file(error) from None
+    notes = [f"Price file: {note}" for note in prices.notes]
+    for column, found in numbers.items():
+        if found.unreadable.any():
+            cell = prices.cell(column, int(found.unreadable.argmax()))
+            notes.append(f"The price file has text among the numbers of {quoted(column)}: {cell}.")
+    if missing:
+        notes.append(
+            f"The price file has no row for {listed(missing, most=12)}. Analyses that need "
+            "prices leave those households out."
+        )
+    joined = {names[c]: np.append(found.values, np.nan)[rows] for c, found in numbers.items()}
+    roles = {
+        "prices": tuple(names.get(column, column) for column in spec.prices),
+        "logs": tuple(names.get(column, column) for column in spec.logs),
+        "deflator": names.get(spec.deflator or "", spec.deflator),
+    }
+    merged = replace(table, frame=table.frame.assign(**joined), notes=(*table.notes, *notes))
+    return merged, spec.model_copy(update=roles)
+
+
+def read_price_file(path: str | Path, reading: Reading, *, name: str = "") -> Table:
+    try:
+        return read_table(path, reading, name=name)
+    except AmbiguityError as error:
+        raise _about_price_file(error) from None
+
+
+def _about_price_file(error: AmbiguityError) -> AmbiguityError:
+    """The same question, with the key that settles it for the second file."""
+    key = error.key.replace("data.", "data.price_file.")
+    return AmbiguityError(f"{error} That key goes into `price_file`.", key, error.choices)
+
+
+def _matching_rows(table: Table, prices: Table, spec: DataSpec) -> tuple[Index, list[str]]:
+    """The price file's row for each household (-1 for none), and the keys that have none."""
+    source = spec.price_file
+    assert source is not None
+    if not spec.period:
+        raise MissingRoleError("A price file is joined by period. Name that column (`period`).")
+    ours = Periods.read(table, spec.period, spec.period_unit, spec.date_order)
+    column = _key_column(prices, source.period or spec.period, "period")
+    theirs = Periods.read(prices, column, None, source.date_order)
+    # A survey's quarter takes the prices of its year, but a year has no single quarter's.
+    covering = [
+        next((i for i, t in enumerate(theirs.spans) if t.start <= s.start and s.end <= t.end), -1)
+        for s in ours.spans
+    ]
+    wanted = pd.DataFrame({"period": np.array([*covering, -1])[ours.codes], "region": ""})
+    offered = pd.DataFrame({"period": theirs.codes, "region": ""})
+    if source.region or (spec.region and prices.matches(spec.region)):
+        column = _key_column(prices, source.region or spec.region or "", "region")
+        wanted["region"] = _regions(table, spec.region or column, prices.is_numeric(column))
+        offered["region"] = _regions(prices, column, table.is_numeric(spec.region or column))
+    offered = offered[offered.period >= 0]
+    if offered.duplicated().any():
+        period, region = offered[offered.duplicated()].iloc[0]
+        raise DataError(
+            f"The price file has several rows for {f'{theirs.labels[period]} {region}'.strip()}. "
+            "Keep one, or name the column that tells them apart (`region`)."
+        )
+    found = pd.MultiIndex.from_frame(offered).get_indexer(pd.MultiIndex.from_frame(wanted))
+    rows = np.append(offered.index, -1)[found]
+    if (rows < 0).all():
+        raise DataError(
+            f"No row of the price file matches the survey. Its periods are {listed(theirs.labels)}"
+            f", and the survey's {listed(ours.labels)}. Write periods and regions alike in both, "
+            "with one row of prices for each."
+        )
+    unmatched = wanted.assign(own=ours.codes)[(rows < 0) & (ours.codes >= 0)].drop_duplicates()
+    missing = [
+        f"{ours.labels[own]} in {quoted(region)}" if region and period >= 0 else ours.labels[own]
+        for period, region, own in unmatched.sort_values("own").itertuples(index=False)
+    ]
+    return rows, list(map(str, dict.fromkeys(missing)))
+
+
+def _key_column(prices: Table, name: str, role: str) -> str:
+    if role == "period" and not prices.matches(name) and prices.matches("period"):
+        return "period"
+    if not prices.matches(name):
+        raise AmbiguityError(
+            f"The price file has no column {quoted(name)}. Name the one that holds its {role} "
+            f"(`{role}`).",
+            f"data.{role}",
+            {column: column for column in prices.columns[:40]},
+        )
+    return name
+
+
+def _regions(table: Table, column: str, other_is_coded: bool) -> np.ndarray:
+    regions = table.categories(column, coded=other_is_coded)
+    return np.array([*(name.casefold() for name in regions.labels), "none"])[regions.codes]
