@@ -1,11 +1,12 @@
 // Uploads, study files, chart images and the theme.
 (() => {
   const MAX_BYTES = 500e6;
+  const PATHS = { "survey-file": "api/upload", "prices-file": "api/prices", "study-file": "api/open" };
   const byId = (id) => document.getElementById(id);
   const prefix = () => JSON.parse(byId("_dash-config").textContent).requests_pathname_prefix;
 
-  function route(path, extra = {}) {
-    const query = new URLSearchParams(location.search);
+  function route(path, extra = {}, study = location.search) {
+    const query = new URLSearchParams(study);
     const page = location.pathname.slice(prefix().length);
     Object.entries({ page, ...extra }).forEach(([key, value]) => query.set(key, value));
     return `${prefix()}${path}?${query}`;
@@ -22,29 +23,35 @@
     toast.hidden = false;
   }
 
-  function send(path, file) {
-    if (file.size > MAX_BYTES) {
-      tell(`${file.name} is over the limit of 500 MB. Keep only the columns and periods you need.`);
-      return;
-    }
+  // The server answers with the address to go to, or with a sentence.
+  function post(url, file) {
     const request = new XMLHttpRequest();
-    request.open("POST", route(path, { name: file.name }));
+    const name = file?.name ?? "the file";
+    request.open("POST", url);
     request.setRequestHeader("X-Requested-With", "engel");
     request.responseType = "json";
-    request.upload.onprogress = (e) => tell(`Sending ${file.name}`, e.loaded / (e.total || 1));
-    request.upload.onload = () => tell(`Reading ${file.name}`, null);
+    request.upload.onprogress = (e) => tell(`Sending ${name}`, e.loaded / (e.total || 1));
+    request.upload.onload = () => tell(`Reading ${name}`, null);
     request.onloadend = () => {
       const { address, error } = request.response ?? {};
       if (address) {
         byId("toast").hidden = true;
         window.engel.go(address);
       } else {
-        tell(error ?? `${file.name} did not arrive. Check that the server is running.`);
+        tell(error ?? `The server could not take ${name}. Check that it is running, and its log.`);
       }
     };
-    tell(`Sending ${file.name}`, 0);
+    tell(`${file ? "Sending" : "Reading"} ${name}`, file ? 0 : null);
     request.send(file);
   }
+
+  function send(path, file) {
+    if (file.size <= MAX_BYTES) post(route(path, { name: file.name }), file);
+    else tell(`${file.name} is over the limit of 500 MB. Keep only the columns that you need.`);
+  }
+
+  const ask = (path, study) => post(route(path, {}, study));
+  window.engel = Object.assign(window.engel ?? {}, { ask });
 
   function download(href, name) {
     Object.assign(document.createElement("a"), { href, download: name }).click();
@@ -52,19 +59,27 @@
 
   const actions = {
     upload: () => byId("survey-file").click(),
+    prices: () => byId("prices-file").click(),
+    answer: (button) => ask("api/reread", button.dataset.query),
+    earlier: () => window.engel.go(location.pathname + sessionStorage.earlier),
     open: () => byId("study-file").click(),
     dismiss: () => (byId("toast").hidden = true),
     async save() {
       const response = await fetch(route("download/study.toml"));
-      if (response.ok) download(URL.createObjectURL(await response.blob()), "study.toml");
-      else tell(`The study was not saved. ${(await response.json()).error}`);
+      if (!response.ok) return tell(`The study was not saved. ${(await response.json()).error}`);
+      download(URL.createObjectURL(await response.blob()), "study.toml");
+      const failing = response.headers.get("X-Failing");
+      if (failing) tell(`Saved, but with these settings there is no result for: ${failing}.`);
     },
     async image(button) {
       const card = button.closest("[data-chart]");
       const { data, layout, clientWidth: width } = card.querySelector(".js-plotly-plot");
       const { format } = button.dataset;
-      const height = card.querySelector(".dash-graph").clientHeight;
-      const figure = { data, layout: { ...layout, paper_bgcolor: "white" } };
+      const height = card.querySelector(".dash-graph").clientHeight + 60;
+      const text = card.querySelector("h2").innerHTML.replaceAll("$", "&#36;");
+      const title = { text, x: 0.01, y: 1, yanchor: "top", pad: { t: 12 }, font: { size: 15 } };
+      const margin = { ...layout.margin, t: layout.margin.t + 60 };
+      const figure = { data, layout: { ...layout, title, margin, paper_bgcolor: "white" } };
       const scale = format === "png" ? 3 : 1;
       const image = await Plotly.toImage(figure, { format, width, height, scale });
       download(image, `${card.dataset.chart}.${format}`);
@@ -81,7 +96,7 @@
     if (button) actions[button.dataset.action](button);
   });
   document.addEventListener("change", ({ target }) => {
-    const path = { "survey-file": "api/upload", "study-file": "api/open" }[target.id];
+    const path = PATHS[target.id];
     if (!path || !target.files.length) return;
     send(path, target.files[0]);
     target.value = "";

@@ -3,6 +3,8 @@
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const blank = (value) => value === null || value === undefined || value === "";
 
+  const asNumber = (value) => (blank(value) || Number.isNaN(Number(value)) ? value : Number(value));
+
   function decode(text) {
     try {
       return JSON.parse(text);
@@ -11,13 +13,22 @@
     }
   }
 
+  // An example replaces the whole study, so the tab remembers its last upload.
+  function remember() {
+    if (location.search.includes("view.upload=")) sessionStorage.earlier = location.search;
+    document.documentElement.toggleAttribute("data-earlier", "earlier" in sessionStorage);
+  }
+  document.addEventListener("pointerdown", remember, true);
+  document.addEventListener("keydown", remember, true);
+  remember();
+
   function go(address) {
     if (address === location.pathname + location.search) return;
     history.pushState({}, "", address);
     window.dispatchEvent(new PopStateEvent("popstate"));
   }
 
-  function apply(edits) {
+  function apply(edits, via) {
     const query = new URLSearchParams(location.search);
     for (const [key, value] of Object.entries(edits)) {
       if (key.endsWith("*")) {
@@ -30,18 +41,22 @@
         query.set(key, plain ? value : JSON.stringify(value));
       }
     }
-    go(`${location.pathname}?${query}`);
+    if (via) window.engel.ask(via, `?${query}`);
+    else go(`${location.pathname}?${query}`);
   }
 
   // The address may be ahead of the page, when two controls change in quick succession.
   function latest(binding) {
     const value = decode(new URLSearchParams(location.search).get(binding.key));
-    return value && typeof value === "object" ? value : binding.base;
+    const fits = !Array.isArray(binding.base) || value?.length === binding.base.length;
+    return value && typeof value === "object" && fits ? value : binding.base;
   }
 
   function withItem(container, [step, ...rest], value) {
     if (typeof step === "number") {
-      return container.map((item, i) => (i === step && !blank(value) ? value : item));
+      // A list of names may have a gap; a list of numbers may not.
+      const gap = (item) => (typeof item === "string" ? "" : item);
+      return container.map((item, i) => (i !== step ? item : blank(value) ? gap(item) : value));
     }
     const table = { ...(Array.isArray(container) ? {} : container) };
     const item = rest.length ? withItem(table[step], rest, value) : value;
@@ -52,6 +67,7 @@
 
   function editsOf(binding, value) {
     if (binding.edits) return binding.edits[value] ?? {};
+    if (binding.numeric) value = Array.isArray(value) ? value.map(asNumber) : asNumber(value);
     if (binding.json && !blank(value)) value = JSON.parse(value);
     if (binding.lookup) {
       value = Array.isArray(value) ? value.map((i) => binding.lookup[i]) : binding.lookup[value];
@@ -64,10 +80,14 @@
     // An example's own role is taken away with "", and anything else by leaving the key out.
     if (blank(value)) value = binding.key.startsWith("data.") && binding.default ? "" : null;
     const resets = Object.fromEntries((binding.resets ?? []).map((key) => [key, null]));
+    if (binding.paired) {
+      const partners = value.map((item) => binding.paired.with[item] ?? "");
+      resets[binding.paired.key] = partners.some(Boolean) ? partners : null;
+    }
     return { ...resets, [binding.key]: same(value, binding.default) ? null : value };
   }
 
-  window.engel = { go };
+  window.engel = Object.assign(window.engel ?? {}, { go });
   window.dashMantineFunctions = { periodLabel: (index, { names }) => names[index] };
   window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     settings: {
@@ -76,13 +96,15 @@
         const { inputs_list: inputs, states_list: states } = dash_clientside.callback_context;
         const bindings = new Map(states[0].map((state) => [state.id.name, state]));
         const edits = {};
+        let via;
         for (const { id, value } of inputs.flat()) {
           const { id: store, value: binding } = bindings.get(id.name) ?? {};
           if (!binding || same(value ?? null, binding.shown)) continue;
           dash_clientside.set_props(store, { data: { ...binding, shown: value ?? null } });
           Object.assign(edits, editsOf(binding, value));
+          via ||= binding.via;
         }
-        if (Object.keys(edits).length) apply(edits);
+        if (Object.keys(edits).length) apply(edits, via);
       },
       picked() {
         const { triggered, triggered_id: chart } = dash_clientside.callback_context;

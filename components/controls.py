@@ -29,9 +29,16 @@ def bound(
     return html.Div([control, store], className="control", key=name, **marks)
 
 
-def _binding(state: State, key: str, path: Path = (), **more: Any) -> dict[str, Any]:
-    base = {"path": list(path), "base": state.get(key)} if path else {}
-    return {"key": key, "default": state.default(key), **base, **more}
+def _binding(
+    state: State, key: str, path: Path = (), base: Any = None, **more: Any
+) -> dict[str, Any]:
+    """With a ``path``, the control edits one item of the key's value, or of ``base``."""
+    inner = {"path": list(path), "base": state.get(key) if base is None else base} if path else {}
+    return {"key": key, "default": state.default(key), **inner, **more}
+
+
+def _shown(state: State, key: str, path: Path, base: Any = None) -> Any:
+    return _at(state.get(key) if base is None else base, path)
 
 
 def _name(key: str, path: Path) -> str:
@@ -67,33 +74,40 @@ def select(
     choices: Mapping[Any, str],
     *,
     shown: Any = None,
+    path: Path = (),
+    base: Any = None,
     resets: Sequence[str] = (),
+    via: str = "",
     **props: Any,
 ) -> Component:
-    """One of ``choices``, whose keys are any JSON values. ``shown`` stands in for a blank."""
-    value = state.get(key)
-    value = shown if value in (None, "") else value
+    """One of ``choices``, whose keys are any JSON values. ``shown`` overrides the study's."""
+    value = _shown(state, key, path, base) if shown is None else shown
     labels = {json.dumps(choice): text for choice, text in choices.items()}
-    current = None if value is None else json.dumps(value)
+    value = next((choice for choice in choices if choice == value), value)  # 0.0 is 0.
+    current = None if value in (None, "") else json.dumps(value)
     if current and current not in labels:
         labels[current] = str(value)
     return bound(
         dmc.Select,
-        key,
+        _name(key, path),
         current,
-        _binding(state, key, json=True, resets=list(resets)),
+        _binding(state, key, path, base, json=True, resets=list(resets), via=via),
         label=label,
         data=_options(labels, []),
-        searchable=len(labels) >= _SEARCH_FROM,
         allowDeselect=False,
-        **props,
+        clearButtonProps={"aria-label": f"Clear {label}"},
+        **_searching(len(labels)) | props,
     )
+
+
+def _searching(choices: int) -> dict[str, Any]:
+    searchable = choices >= _SEARCH_FROM
+    return {"searchable": searchable, "selectFirstOptionOnChange": searchable, "limit": 300}
 
 
 def column(state: State, key: str, label: str, names: Iterable[str], **props: Any) -> Component:
     """One column of the data, or none."""
-    clear = {"aria-label": f"Clear {label}"}
-    look: dict[str, Any] = {"placeholder": "None", "clearable": True, "clearButtonProps": clear}
+    look: dict[str, Any] = {"placeholder": "None", "clearable": True}
     return select(state, key, label, {name: name for name in names}, **look | props)
 
 
@@ -102,16 +116,31 @@ def several(
     key: str,
     label: str,
     choices: Mapping[str, str] | Iterable[str],
+    placeholder: str = "None",
     *,
     path: Path = (),
-    keep: bool = False,
-    placeholder: str = "None",
+    binding: dict[str, Any] | None = None,
+    most: int = 5000,
 ) -> Component:
-    """Any of ``choices``. With ``keep``, the key stays in the study even at its default."""
-    value = _at(state.get(key), path)
+    value = _shown(state, key, path)
     chosen = [] if isinstance(value, dict) else as_list(value)
-    binding = _binding(state, key, path) | ({"default": None} if keep else {})
-    return _multi(_name(key, path), label, choices, chosen, binding, placeholder)
+    binding = _binding(state, key, path) | (binding or {})
+    return _multi(_name(key, path), label, choices, chosen, binding, placeholder, most)
+
+
+def tags(
+    state: State, key: str, label: str, placeholder: str = "Type, then Enter", *, path: Path = ()
+) -> Component:
+    """A list of typed values. Those that look like numbers become numbers."""
+    chosen, binding = as_list(_shown(state, key, path)), _binding(state, key, path, numeric=True)
+    return bound(
+        dmc.TagsInput,
+        _name(key, path),
+        chosen,
+        binding,
+        label=label,
+        placeholder="" if chosen else placeholder,
+    )
 
 
 def keys(state: State, key: str, label: str, choices: Iterable[str], initial: Any) -> Component:
@@ -127,6 +156,7 @@ def _multi(
     chosen: list[str],
     binding: dict[str, Any],
     placeholder: str,
+    most: int = 5000,
 ) -> Component:
     return bound(
         dmc.MultiSelect,
@@ -136,24 +166,31 @@ def _multi(
         label=label,
         data=_options(choices, chosen),
         placeholder="" if chosen else placeholder,
-        searchable=True,
-        limit=200,
+        maxValues=most,
+        **_searching(_SEARCH_FROM),
     )
 
 
 def number(
-    state: State, key: str, label: str, *, path: Path = (), base: Any = None, **props: Any
+    state: State,
+    key: str,
+    label: str,
+    *,
+    path: Path = (),
+    base: Any = None,
+    via: str = "",
+    **props: Any,
 ) -> Component:
-    """A number, applied on Enter or on leaving the box. ``base`` stands in for the key's value."""
-    binding = _binding(state, key, path) | ({} if base is None else {"base": base})
-    value = _at(state.get(key) if base is None else base, path)
+    """A number, applied on Enter or on leaving the box."""
+    binding = _binding(state, key, path, base, numeric=True, via=via)
+    value = _shown(state, key, path, base)
     value = value if isinstance(value, int | float) else ""
-    props = {"hideControls": True, "debounce": True} | props
+    props = {"hideControls": True, "debounce": True, "allowedDecimalSeparators": [".", ","]} | props
     return bound(dmc.NumberInput, _name(key, path), value, binding, label=label, **props)
 
 
 def text(state: State, key: str, label: str, *, path: Path = (), **props: Any) -> Component:
-    value = str(_at(state.get(key), path) or "")
+    value = str(_shown(state, key, path) or "")
     binding = _binding(state, key, path)
     return bound(
         dmc.TextInput, _name(key, path), value, binding, label=label, debounce=True, **props
@@ -177,7 +214,7 @@ def scenario(
     """
     binding = {"edits": {option: edits for option, (_, edits) in choices.items()}}
     data = [{"value": option, "label": text} for option, (text, _) in choices.items()]
-    props = {"searchable": len(data) >= _SEARCH_FROM, "allowDeselect": False, "limit": 300} | props
+    props = {"allowDeselect": False} | _searching(len(data)) | props
     return bound(dmc.Select, name, value, binding, label=label, data=data, **props)
 
 
@@ -190,9 +227,11 @@ def row(*controls: Component) -> Component:
     return html.Div(list(controls), className="control-grid")
 
 
-def folded(title: str, controls: Sequence[Component | None]) -> Component:
+def folded(title: str, controls: Sequence[Component | None], detail: str = "") -> Component:
     body = html.Div([control for control in controls if control is not None], className="controls")
-    return html.Details([html.Summary(title), body], className="folded", key=title)
+    return html.Details(
+        [html.Summary([title, html.Span(detail)]), body], className="folded", key=title
+    )
 
 
 def hint(sentence: str) -> Component:

@@ -1,17 +1,19 @@
 """How the address follows an upload, and turns into a study file and back."""
 
-from contextlib import suppress
 from pathlib import PureWindowsPath
+from typing import Any
 
 import tomli_w
 
 from components import address
+from components.controls import as_list
 from components.page import Page
 from components.pages import PAGES
 from components.services.uploads import Upload
 from components.state import State
-from estimation import EngelError
-from estimation.data.guess import guess_roles
+from estimation import AmbiguityError, EngelError
+from estimation.data.guess import guess_price_roles, guess_roles
+from estimation.data.spec import Reading
 from estimation.study.parsing import parse_study, parse_toml
 from estimation.study.running import ANALYSES
 
@@ -21,34 +23,89 @@ def after_upload(state: State, upload: Upload) -> tuple[address.Tables, bool]:
 
     It does if it was waiting for its file, or if the same settings fit this one.
     """
-    workspace = state.workspace
-    fresh = {"data": {"file": upload.name}, "view": {"upload": upload.id}}
     if not state.example:
-        kept = state.tables | {name: state.tables.get(name, {}) | fresh[name] for name in fresh}
-        waiting = workspace.uploads.find(state.get("view.upload")) is None
-        candidate = State(workspace, kept)
-        if candidate.summary or (waiting and candidate.profile):
-            return kept, True
-    roles = guess_roles(workspace.table(parse_study(fresh)))
+        waiting = state.workspace.uploads.find(state.get("view.upload")) is None
+        kept = state.changed({"data.file": upload.name, "view.upload": upload.id})
+        if kept.summary or (waiting and kept.profile):
+            return kept.tables, True
+    fresh = {"data": {"file": upload.name}, "view": {"upload": upload.id}}
+    return _guessed(State(state.workspace, fresh)), False
+
+
+def after_rereading(state: State) -> address.Tables:
+    """Guess the roles again once a file can be read, unless those that are there fit it."""
+    goods = as_list(state.get("data.shares")) or as_list(state.get("data.spending"))
+    if state.example or state.profile is None:
+        return state.tables
+    if not any(state.workspace.table(state.source).matches(good) for good in goods):
+        return _guessed(state)
+    return state.tables if state.get("data.prices") else _with_guessed_prices(state)
+
+
+def after_price_upload(state: State, upload: Upload) -> address.Tables:
+    state = state.changed({"data.price_file.file": upload.name, "view.price_upload": upload.id})
+    try:
+        state.workspace.table(state.source, prices=True)
+    except AmbiguityError:
+        return state.tables
+    return _with_guessed_prices(state)
+
+
+def _guessed(state: State) -> address.Tables:
+    try:
+        roles = guess_roles(state.workspace.table(state.source))
+    except AmbiguityError:
+        return state.tables  # The Data page asks.
+    reading = {key: v for key, v in state.tables["data"].items() if key in Reading.model_fields}
     real = "period" in roles and ("deflator" in roles or "prices" in roles)
-    select = {"select": {"real": True}} if real else {}
-    return {"data": fresh["data"] | roles, **select, "view": fresh["view"]}, False
+    return {
+        "data": reading | ({} if "shares" in roles else {"spending": []}) | roles,
+        **({"select": {"real": True}} if real else {}),
+        "view": {"upload": state.get("view.upload")},
+    }
 
 
-def study_file(state: State, page: Page | None) -> str:
-    """The study with each analysis that has settings, is on show, or that these data can serve."""
+def _with_guessed_prices(state: State) -> address.Tables:
+    if state.price_profile is None:
+        return state.tables
+    goods = as_list(state.get("data.shares")) or as_list(state.get("data.spending"))
+    roles = guess_price_roles(state.workspace.table(state.source, prices=True), goods)
+    edits: dict[str, Any] = {
+        f"data.{role}": roles[role] for role in ("prices", "deflator") if role in roles
+    }
+    if roles["logs"]:
+        edits["data.logs"] = list(dict.fromkeys([*as_list(state.get("data.logs")), *roles["logs"]]))
+    if "period" in roles and not state.get("data.price_file").get("period"):
+        edits["data.price_file.period"] = roles["period"]
+    ours = state.profile.columns if state.profile else {}
+    regions = [c for c in state.price_profile.columns if c in ours and "region" in c.casefold()]
+    if len(regions) == 1 and not state.get("data.region"):
+        edits["data.region"] = regions[0]
+    return state.changed(edits).tables
+
+
+def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
+    """The study with each analysis that has settings, is on show, or that these data can serve.
+
+    Also the analyses in it that fail as they stand: leaving them out would lose their settings.
+    """
     tables = {name: state.tables[name] for name in ("data", "select") if state.tables.get(name)}
+    failing = []
     for analysis in ANALYSES:
-        if analysis in state.tables or (page and page.analysis == analysis):
-            tables[analysis] = state.tables.get(analysis, {})
-        else:
-            with suppress(EngelError):
-                state.result(analysis)
-                tables[analysis] = {}
+        try:
+            state.result(analysis)
+        except EngelError:
+            if analysis not in state.tables and not (page and page.analysis == analysis):
+                continue
+            failing.append(analysis)
+        tables[analysis] = state.tables.get(analysis, {})
     tables["view"] = state.tables.get("view", {}) | ({"page": page.path} if page else {})
-    study = parse_study(tables).model_dump(mode="json", by_alias=True, exclude_none=True)
-    chosen = {name: {key: study[name].get(key, "") for key in tables[name]} for name in tables}
-    return tomli_w.dumps({"format": 1} | chosen)
+    study = parse_study(tables).model_dump(
+        mode="json", by_alias=True, exclude_none=True, exclude_unset=True
+    )
+    # A null is a default, except that it takes a role away from an example.
+    study["data"] = {key: study["data"].get(key, "") for key in tables["data"]}
+    return tomli_w.dumps({"format": 1} | study), failing
 
 
 def opened(state: State, content: bytes) -> tuple[Page, address.Tables]:
@@ -59,10 +116,18 @@ def opened(state: State, content: bytes) -> tuple[Page, address.Tables]:
     analyses = [page for page in PAGES.values() if page.analysis in tables and page.path != "data"]
     page = PAGES.get(view.pop("page", "")) or next(iter(analyses), PAGES["data"])
     data = dict(tables.get("data", {}))
+
+    def located(path: str | None, key: str) -> str:
+        """A file that is already on show need not be uploaded again."""
+        name = PureWindowsPath(path or "your data").name
+        current = state.workspace.uploads.find(state.get(f"view.{key}"))
+        if current and current.name == name and not state.workspace.uploads.find(view.get(key)):
+            view[key] = current.id
+        return name
+
     if not study.data.example:
-        data["file"] = PureWindowsPath(study.data.file or "your data").name
-        uploads = state.workspace.uploads
-        current = uploads.find(state.get("view.upload"))
-        if current and current.name == data["file"] and not uploads.find(study.view.upload):
-            view["upload"] = current.id
+        data["file"] = located(study.data.file, "upload")
+    if source := study.data.price_file:
+        keys = source.model_dump(mode="json", exclude_defaults=True)
+        data["price_file"] = keys | {"file": located(source.file, "price_upload")}
     return page, tables | {"data": data, "view": view}

@@ -1,5 +1,6 @@
 """Draws a page's blocks: one frame around every chart and table, with its downloads."""
 
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,10 +13,12 @@ from components.page import Page
 from components.services.uploads import UploadGoneError
 from components.sidebar import action
 from components.state import State, example_study
-from estimation import EngelError, MissingRoleError, StudyError
+from estimation import AmbiguityError, EngelError, FitError, MissingRoleError, StudyError
 from estimation.data.examples import EXAMPLES
 from estimation.study.running import SIMULATED
 
+_KEY_IN_BRACKETS = re.compile(r" \(`[^()]*\)")
+_ABOUT_KEYS = re.compile(r"(?<=\.) (?:Say which|Set `|That key).*|(?<=Choose one) \(`.*(?=\.)")
 _GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "doubleClick": "reset"}
 
 
@@ -41,7 +44,7 @@ def page_body(page: Page, state: State) -> list[Component]:
 
 
 def notes(sentences: list[str]) -> list[Component]:
-    items = [html.Li(sentence) for sentence in sentences]
+    items = [html.Li(_without_keys(sentence)) for sentence in sentences]
     if len(items) > 3:
         more = [html.Summary(f"{len(items) - 2} more notes"), html.Ul(items[2:])]
         items = [*items[:2], html.Li(html.Details(more), className="more")]
@@ -49,7 +52,11 @@ def notes(sentences: list[str]) -> list[Component]:
 
 
 def message(title: str, sentence: str, *actions: Component) -> Component:
-    parts = [html.H1(title), html.P(sentence), html.Div(list(actions), className="actions")]
+    parts = [
+        html.H1(title),
+        html.P(_without_keys(sentence)),
+        html.Div(list(actions), className="actions"),
+    ]
     return html.Div(parts, id="problem", className="card problem", role="alert")
 
 
@@ -58,20 +65,34 @@ def link(text: str, path: str, query: str) -> Component:
 
 
 def _problem(error: EngelError, page: Page, state: State) -> Component:
+    sentence = str(error)
     if isinstance(error, UploadGoneError):
-        upload = action("upload", "Upload the file", variant="filled")
-        return message("The file is needed", str(error), upload)
+        upload = action("prices" if error.prices else "upload", "Upload the file", variant="filled")
+        return message("The file is needed", sentence, upload)
+    if isinstance(error, AmbiguityError):
+        answers = [
+            action("answer", text, **{"data-query": state.changed({error.key: value}).query})
+            for text, value in error.choices.items()
+        ]
+        # The buttons take the place of the sentence about study keys.
+        return message("One question about this file", _ABOUT_KEYS.sub("", sentence), *answers)
     actions = [] if page.path == "data" else [link("Check the columns", "data", state.query)]
     if isinstance(error, MissingRoleError):
         if page.path == "data":
-            return message("Choose the roles of the columns", str(error))
+            return message("Choose the roles of the columns", sentence)
         offer = f"Try an example: {EXAMPLES[page.example].title}"
         actions.append(link(offer, page.path, address.encode(example_study(page.example))))
-        return message("These data cannot serve this page", str(error), *actions)
-    if isinstance(error, StudyError) and page.analysis in state.tables:
+        return message("These data cannot serve this page", sentence, *actions)
+    if isinstance(error, StudyError | FitError):
         rest = {name: table for name, table in state.tables.items() if name != page.analysis}
-        actions = [link("Reset this page's options", page.path, address.encode(rest))]
-    return message("There is no result with these settings", str(error), *actions)
+        reset = link("Reset this page's options", page.path, address.encode(rest))
+        actions = [reset] if page.analysis in state.tables else []
+    return message("There is no result with these settings", sentence, *actions)
+
+
+def _without_keys(sentence: str) -> str:
+    """Messages name study keys in brackets, for those who edit the file and not the controls."""
+    return _KEY_IN_BRACKETS.sub("", sentence).replace("`", "")
 
 
 def _frame(block: Block, page: Page, state: State) -> Component:

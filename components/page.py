@@ -16,6 +16,7 @@ class Page:
 
     ``example`` is a data set that can serve the page. ``method`` is Markdown of our own: the
     user's text never goes into it. ``always`` is shown even when there is no result.
+    ``can_be_real`` says that the analysis follows the choice of real spending.
     """
 
     path: str
@@ -26,6 +27,7 @@ class Page:
     method: str
     example: str = "simulated"
     answer: Callable[[Result, Study], str] = lambda result, study: result.answer
+    can_be_real: bool = False
     always: Callable[[State], list[Component]] | None = None
 
 

@@ -1,5 +1,7 @@
 """The server's own routes: uploads, downloads and study files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PureWindowsPath
 
 from dash import Dash
@@ -9,10 +11,12 @@ from flask.typing import ResponseReturnValue
 from components import address, exchange
 from components.page import find_page
 from components.pages import PAGES
-from components.services.uploads import MAX_BYTES, too_large
+from components.services.uploads import Upload
 from components.services.workspace import Workspace
 from components.state import State
 from estimation import EngelError, StudyError
+from estimation.data.files.limits import check_bytes
+from estimation.data.template import template
 from estimation.study.export import to_csv
 from estimation.study.running import ANALYSES
 
@@ -47,20 +51,38 @@ def register(app: Dash, workspace: Workspace) -> None:
     def explain(error: EngelError) -> ResponseReturnValue:
         return jsonify(error=str(error)), 400
 
-    @routes.post("/api/upload")
-    def upload() -> ResponseReturnValue:
-        if (request.content_length or 0) > MAX_BYTES:
-            raise too_large()
+    @contextmanager
+    def received() -> Iterator[Upload]:
+        """The request's body as an upload, which is kept only if all goes well."""
+        check_bytes(request.content_length or 0)
         name = PureWindowsPath(request.args.get("name", "")).name[:200] or "survey"
         stored = workspace.uploads.save(request.stream, name)
         try:
-            tables, kept = exchange.after_upload(current(), stored)
+            yield stored
         except Exception:
             workspace.uploads.discard(stored)
             raise
         workspace.uploads.prune()
-        page = find_page(PAGES, request.args.get("page", "")) if kept else None
-        return go_to(page.path if page else "data", tables)
+
+    def shown_page() -> str:
+        page = find_page(PAGES, request.args.get("page", "data"))
+        return page.path if page else "data"
+
+    @routes.post("/api/upload")
+    def upload() -> ResponseReturnValue:
+        with received() as stored:
+            tables, kept = exchange.after_upload(current(), stored)
+        return go_to(shown_page() if kept else "data", tables)
+
+    @routes.post("/api/prices")
+    def upload_prices() -> ResponseReturnValue:
+        with received() as stored:
+            tables = exchange.after_price_upload(current(), stored)
+        return go_to(shown_page(), tables)
+
+    @routes.post("/api/reread")
+    def reread() -> ResponseReturnValue:
+        return go_to(shown_page(), exchange.after_rereading(current()))
 
     @routes.post("/api/open")
     def open_study() -> ResponseReturnValue:
@@ -72,10 +94,13 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     @routes.get("/download/study.toml")
     def save_study() -> ResponseReturnValue:
-        page = find_page(PAGES, request.args.get("page", ""))
-        return _attachment(
-            exchange.study_file(current(), page).encode(), "study.toml", "text/plain"
-        )
+        text, failing = exchange.study_file(current(), PAGES[shown_page()])
+        content, headers = _attachment(text.encode(), "study.toml", "text/plain")
+        return content, headers | {"X-Failing": ", ".join(failing)}
+
+    @routes.get("/download/template.csv")
+    def save_template() -> ResponseReturnValue:
+        return _attachment(to_csv(template()), "simulated_template.csv", "text/csv")
 
     @routes.get("/download/<analysis>/<table>.csv")
     def save_table(analysis: str, table: str) -> ResponseReturnValue:
@@ -87,7 +112,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     app.server.register_blueprint(routes)
 
 
-def _attachment(content: bytes, name: str, kind: str) -> ResponseReturnValue:
+def _attachment(content: bytes, name: str, kind: str) -> tuple[bytes, dict[str, str]]:
     return content, {
         "Content-Type": f"{kind}; charset=utf-8",
         "Content-Disposition": f'attachment; filename="{name}"',

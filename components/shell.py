@@ -29,7 +29,8 @@ _THEME: Any = {
     "defaultRadius": "md",
     "fontSizes": {"xs": "0.8125rem"},
     "components": dict.fromkeys(
-        ["Select", "MultiSelect", "NumberInput", "TextInput", "Switch", "Button"], _SMALL
+        ["Select", "MultiSelect", "NumberInput", "TextInput", "TagsInput", "Switch", "Button"],
+        _SMALL,
     ),
 }
 # Dash has no file input, and its upload component holds the whole file in memory twice.
@@ -39,6 +40,7 @@ _INDEX = """<!DOCTYPE html>
 <body>
 {%app_entry%}
 <input type="file" id="survey-file" aria-label="Survey file" hidden>
+<input type="file" id="prices-file" aria-label="Price file" hidden>
 <input type="file" id="study-file" aria-label="Study file" accept=".toml" hidden>
 <div id="toast" role="status" hidden><p></p><progress max="1"></progress>
 <button type="button" data-action="dismiss">Close</button></div>
@@ -81,7 +83,7 @@ def build_app(settings: Settings) -> Dash:
             for other in PAGES.values()
         ]
         options = [item for item in page.options(state) if item is not None] if page else []
-        return links, sidebar(state), options, f"page-{page.path}" if page else ""
+        return links, sidebar(state, page), options, f"page-{page.path}" if page else ""
 
     @app.callback(Output("result", "children"), *location)
     def draw_result(path: str, query: str) -> list[Component]:

@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import controls
+from components.page import Page
 from components.state import State, example_study
 from estimation.data.examples import EXAMPLES
 from estimation.data.profile import ColumnProfile
@@ -14,10 +15,21 @@ from estimation.data.table import label
 from estimation.phrases import amount
 
 _LISTED_NUMBERS = 12
+_SCALES = {
+    "household": "Per household",
+    "per-head": "Per head",
+    "oecd": "OECD scale",
+    "modified-oecd": "Modified OECD scale",
+    "square-root": "Square-root scale",
+}
+_TRIMS = {0: "No"} | {p / 100: f"{p:g}% at each end" for p in (0.5, 1, 2.5, 5)}
 
 
-def sidebar(state: State) -> list[Component]:
+def sidebar(state: State, page: Page | None) -> list[Component]:
     parts = [_data_set(state), action("upload", "Upload a survey", fullWidth=True)]
+    if state.example:
+        # Shown only in a tab that had an upload before.
+        parts.append(action("earlier", "Back to your own data", variant="subtle"))
     if state.example and state.example.simulated:
         parts.append(html.Div("Simulated data", className="badge"))
     if state.profile is None:
@@ -32,12 +44,28 @@ def sidebar(state: State) -> list[Component]:
     for name, rule in rules.items() if isinstance(rules, dict) else ():
         if name in columns:
             parts.append(_filter(state, name, columns[name], rule))
-    groupable = [name for name, column in columns.items() if len(column.values) > 1]
-    parts.append(controls.column(state, "select.group_by", "Group by", groupable))
+    parts += _groups(state, columns, filterable)
     priced = state.get("data.deflator") or state.get("data.prices")
-    if state.get("select.real") or (priced and len(state.periods) > 1):
+    applies = page is not None and page.can_be_real
+    if applies and (state.get("select.real") or (priced and len(state.periods) > 1)):
         parts.append(controls.switch(state, "select.real", "Spending in real terms"))
-    return [*parts, _count(state)]
+    more = [
+        controls.select(state, "select.scale", "Spending", _SCALES),
+        controls.select(state, "select.trim", "Trim extreme totals", _TRIMS),
+    ]
+    return [*parts, controls.folded("Scale and trimming", more), _count(state)]
+
+
+def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -> list[Component]:
+    parts = [controls.several(state, "select.group_by", "Group by", names, most=2)]
+    cuts = state.get("select.cuts")
+    for name in controls.as_list(state.get("select.group_by")):
+        column = columns.get(name)
+        cut = isinstance(cuts, dict) and cuts.get(name)
+        if cut or (column and column.numeric and len(column.values) not in (1, 2)):
+            title, hint = f"Cut {name} at", "A number, then Enter"
+            parts.append(controls.tags(state, "select.cuts", title, hint, path=[name]))
+    return parts
 
 
 def action(name: str, text: str, **props: Any) -> Component:
@@ -60,21 +88,18 @@ def _data_set(state: State) -> Component:
 
 
 def _window(state: State) -> Component:
-    names = [label(period) for period in state.periods]
-    ends = [0, len(names) - 1]
+    periods = [span.label for span in state.periods]
+    names = [label(period) for period in periods]
     chosen = controls.as_list(state.get("select.periods"))
-    if len(chosen) == 2:
-        # A window may be given by periods that were not surveyed.
-        inside = [i for i, name in enumerate(names) if _within(name, *chosen)]
-        ends = [inside[0], inside[-1]] if inside else ends
+    ends = [state.window[0], state.window[-1]] if state.window else [0, len(names) - 1]
     slider = controls.bound(
         dmc.RangeSlider,
         "select.periods",
         ends,
         {
             "key": "select.periods",
-            "default": [state.periods[0], state.periods[-1]],
-            "lookup": state.periods,
+            "default": [periods[0], periods[-1]],
+            "lookup": periods,
         },
         min=0,
         max=len(names) - 1,
@@ -88,18 +113,11 @@ def _window(state: State) -> Component:
     return controls.labelled("Periods", slider, " to ".join(chosen or [names[0], names[-1]]))
 
 
-def _within(name: str, first: str, last: str) -> bool:
-    try:
-        return float(first) <= float(name) <= float(last)
-    except ValueError:
-        return first <= name and name[: len(last)] <= last
-
-
 def _filter(state: State, name: str, column: ColumnProfile, rule: Any) -> Component:
     few = 0 < len(column.values) <= _LISTED_NUMBERS or (isinstance(rule, list) and rule)
     if not column.numeric or (few and not isinstance(rule, dict)):
         return controls.several(
-            state, "select.where", f"{name} is", column.values, path=[name], placeholder="Any"
+            state, "select.where", f"{name} is", column.values, "Any", path=[name]
         )
     ends = (("min", f"{name} from", column.low), ("max", "to", column.high))
     return controls.row(

@@ -1,6 +1,7 @@
 """One request's view of the study: its settings, its data and its results."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -8,12 +9,13 @@ from typing import Any, TypeVar
 from components import address
 from components.services.workspace import Workspace
 from estimation import EngelError, Result, Study
+from estimation.data.calendar import Span
 from estimation.data.examples import EXAMPLES, Example
-from estimation.data.periods import Periods
+from estimation.data.periods import Periods, between
 from estimation.data.profile import Profile
+from estimation.data.spec import Reading
 from estimation.data.survey import Survey
 from estimation.data.table import Table
-from estimation.options import Period
 from estimation.study.parsing import default_of, parse_study
 
 Value = TypeVar("Value")
@@ -52,14 +54,23 @@ class State:
         table, _, key = name.partition(".")
         return self.tables.get(table, {}).get(key, self.default(name))
 
+    def changed(self, edits: dict[str, Any]) -> "State":
+        """The study with other values for some keys, such as "data.price_file.sheet"."""
+        tables = deepcopy(self.tables)
+        for name, value in edits.items():
+            *path, key = name.split(".")
+            inner = tables
+            for step in path:
+                if not isinstance(inner.get(step), dict):
+                    inner[step] = {}
+                inner = inner[step]
+            inner[key] = value
+        return State(self.workspace, tables)
+
     def default(self, name: str) -> Any:
         table, _, key = name.partition(".")
-        if table == "data" and self.example and key in self.example.roles:
-            # Once the study names its own goods, the example's no longer apply.
-            own_goods = {"shares", "spending"} & set(self.tables["data"])
-            if key not in ("shares", "spending", "prices") or not own_goods:
-                return self.example.roles[key]
-        return default_of(table, key)
+        roles = self.example.defaults(self.tables["data"]) if self.example else {}
+        return roles[key] if table == "data" and key in roles else default_of(table, key)
 
     def study(self, *analyses: str) -> Study:
         """The study with these analyses alone, so that a fault in another does not stop them."""
@@ -82,30 +93,50 @@ class State:
 
     @cached_property
     def profile(self) -> Profile | None:
-        return _unless_wrong(lambda: self.workspace.of_table(self._source, Profile.of))
+        return _unless_wrong(lambda: self.workspace.of_table(self.source, Profile.of))
 
     @cached_property
-    def periods(self) -> tuple[Period, ...]:
+    def price_profile(self) -> Profile | None:
+        if not self.get("data.price_file"):
+            return None
+        return _unless_wrong(lambda: self.workspace.of_table(self.source, Profile.of, prices=True))
+
+    @cached_property
+    def periods(self) -> tuple[Span, ...]:
         """All the periods of the file."""
-        column = self.get("data.period")
-        if not column:
+        column, unit, order = (
+            self.get(f"data.{k}") for k in ("period", "period_unit", "date_order")
+        )
+        if not column or unit not in (None, "year", "quarter", "month"):
             return ()
-        found = _unless_wrong(lambda: self.workspace.of_table(self._source, _periods, str(column)))
-        return found or ()
+        arguments = (str(column), unit, order)
+        return _unless_wrong(lambda: self.workspace.of_table(self.source, _spans, *arguments)) or ()
+
+    @cached_property
+    def window(self) -> list[int]:
+        """The positions of the selected periods among ``periods``."""
+        chosen = _unless_wrong(
+            lambda: parse_study({"select": {"periods": self.get("select.periods")}})
+        )
+        bounds = chosen.select.periods if chosen and self.periods else None
+        inside = _unless_wrong(lambda: between(self.periods, *bounds)) if bounds else None
+        return [i for i in range(len(self.periods)) if inside is None or inside[i]]
 
     @property
     def goods(self) -> dict[str, str]:
         return dict(self.summary.names.goods) if self.summary else {}
 
     @property
-    def _source(self) -> Study:
-        """The study without its roles, which are not needed to read the table."""
-        data = {key: v for key, v in self.tables["data"].items() if key in ("example", "file")}
-        return parse_study({"data": data, "view": {"upload": self.get("view.upload")}})
+    def source(self) -> Study:
+        """The study without its roles, which are not needed to read its files."""
+        reading = {*Reading.model_fields, "example", "price_file"} - {"missing"}
+        data = {key: value for key, value in self.tables["data"].items() if key in reading}
+        view = {key: self.get(f"view.{key}") for key in ("upload", "price_upload")}
+        return parse_study({"data": data, "view": view})
 
 
-def _periods(table: Table, column: str) -> tuple[Period, ...]:
-    return Periods.read(table, column).labels
+def _spans(table: Table, column: str, unit: str | None, order: str | None) -> tuple[Span, ...]:
+    return Periods.read(table, column, unit, order).spans
 
 
 def _unless_wrong(compute: Callable[[], Value]) -> Value | None:

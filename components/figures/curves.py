@@ -18,7 +18,7 @@ METHODS = {
     "local-linear": "Local linear",
 }
 # More bands than this only make mud.
-_MOST_BANDS = 6
+MOST_BANDS = 6
 
 
 def _shade(names: Names, group: str, good: str) -> str:
@@ -33,7 +33,7 @@ def _by_group(rows: pd.DataFrame, y: str, names: Names, good: str, alone: str) -
         name = names.group(group) if names.grouped else alone
         rank = {"legendrank": names.groups.index(group)}
         pair = style.banded(curve.total, curve, y, name, _shade(names, group, good), **rank)
-        traces += pair if rows.group.nunique() <= _MOST_BANDS else pair[1:]
+        traces += pair if rows.group.nunique() <= MOST_BANDS else pair[1:]
     return traces
 
 
@@ -88,7 +88,9 @@ def all_goods(result: Result, *, log: bool) -> Figure:
         traces = _by_group(curves, "share", names, good, label) + _compared(result, good)
         picking = [trace | {"customdata": [good] * len(trace["x"])} for trace in traces]
         panels.append(Panel(label, picking, across, style.share_axis("")))
-    chart = small_multiples(panels, names, x_title=names.spending, y_title="Share of the budget")
+    chart = small_multiples(
+        panels, names, x_title=names.spending, y_title="Share of the budget", legend=names.grouped
+    )
     chart["layout"]["hoverdistance"] = 80
     return chart
 

@@ -13,7 +13,7 @@ def evidence(tests: pd.DataFrame, names: Names) -> Figure:
     traces = []
     for group, rows in tests.groupby("group", sort=False) if "group" in tests else [("all", tests)]:
         shade = style.group_colour(names, group) if group in names.groups else style.colour(0)
-        ratio = rows.statistic / rows.critical
+        ratio = (rows.statistic / rows.critical).clip(0.1)
         symbols = ["circle" if value > 1 else "circle-open" for value in ratio]
         traces.append(
             style.line(rows["rank"], ratio, names.group(group), shade)
@@ -37,7 +37,9 @@ def evidence(tests: pd.DataFrame, names: Names) -> Figure:
             range=[0.6, ranks[-1] + 0.6],
             showgrid=False,
         ),
-        yaxis=style.axis("Statistic ÷ critical value", type="log", dtick=1, tickformat=",~r"),
+        yaxis=style.axis(
+            "Statistic ÷ critical value (from 0.1)", type="log", dtick=1, tickformat=",~r"
+        ),
         shapes=[style.level(1)],
         annotations=[
             style.caption("rejected ↑", 1, 0, yanchor="bottom", **side),

@@ -1,7 +1,8 @@
-"""Mean shares."""
+"""Mean shares, and households by period."""
 
 from components.figures import style
 from components.figures.style import Figure
+from components.figures.trends import period_axis
 from estimation import Result
 
 
@@ -31,4 +32,22 @@ def mean_shares(result: Result) -> Figure:
         xaxis=style.share_axis("Mean share of the budget", rangemode="tozero"),
         yaxis=style.axis(tickvals=list(range(len(order))), ticktext=labels, showgrid=grouped),
         barcornerradius=3,
+    )
+
+
+def households_by_period(result: Result) -> Figure:
+    periods = result.tables["periods"]
+    bars = {
+        "type": "bar",
+        "x": periods.period.tolist(),
+        "y": periods.households.tolist(),
+        "marker": {"color": style.colour(0)},
+        "hovertemplate": "%{x}: %{y:,}<extra></extra>",
+    }
+    return style.figure(
+        [bars],
+        result.names,
+        height=200,
+        xaxis=period_axis(periods.period),
+        yaxis=style.axis("Households", tickformat=",d"),
     )

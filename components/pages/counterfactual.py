@@ -31,10 +31,10 @@ Blow (2003), *Explaining trends in household spending*, IFS Working Paper 03/06,
 
 def _options(state: State) -> list[Component | None]:
     focus = state.goods[state.summary.names.focus()] if state.summary else "Food"
-    periods = {period: str(period) for period in state.periods}
+    periods = {state.periods[i].label: str(state.periods[i].label) for i in state.window}
     return [
         html.H2("Counterfactual"),
-        controls.several(state, "counterfactual.good", "Good", state.goods, placeholder=focus),
+        controls.several(state, "counterfactual.good", "Good", state.goods, focus),
         controls.select(
             state,
             "counterfactual.base",

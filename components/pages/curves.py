@@ -48,8 +48,8 @@ def _options(state: State) -> list[Component | None]:
     method = state.get("curves.method")
     used = [method, *controls.as_list(state.get("curves.compare"))]
     kernel = "kernel" in used or "local-linear" in used or state.get("curves.bandwidth")
-    focus = state.summary.names.focus() if state.summary else None
-    others = {name: label for name, label in METHODS.items() if name != method}
+    focus = state.summary.names.focus(str(state.get("view.good"))) if state.summary else None
+    others = {name: label for name, label in METHODS.items() if name != method or name in used[1:]}
     return [
         html.H2("Curves"),
         controls.select(state, "view.good", "Good", state.goods, shown=focus),
@@ -88,11 +88,14 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         "a sample of " if shown < tables["fit"].drop_duplicates("group").households.sum() else ""
     )
     behind = f" Dots are {sampled}{shown:,} households." if view.households else ""
+    bands = "Shaded: pointwise 95% bands."
+    if tables["fit"].group.nunique() > figures.MOST_BANDS:
+        bands = f"With over {figures.MOST_BANDS} groups the bands are in the CSV only."
     large = figures.one_good(
         result, good, study.curves.method, log=view.log_axis, households=view.households
     )
     return [
-        Chart("curve", label, large, f"Shaded: pointwise 95% bands.{behind}", "curves"),
+        Chart("curve", label, large, f"{bands}{behind}", "curves"),
         Chart(
             "all-goods",
             "All goods",
@@ -182,4 +185,6 @@ def _tables(result: Result) -> list[Block]:
     ]
 
 
-PAGE = Page("curves", "Curves", "curves", _options, _blocks, _METHOD, "uk-1980", _answer)
+PAGE = Page(
+    "curves", "Curves", "curves", _options, _blocks, _METHOD, "uk-1980", _answer, can_be_real=True
+)

@@ -4,12 +4,13 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
 from components.blocks import Block, Chart, Column, decimals, listing, percent, wide
-from components.figures.summary import mean_shares
+from components.data_controls import data_controls
+from components.figures.summary import households_by_period, mean_shares
 from components.page import Page
 from components.state import State
 from estimation import Result, Study
+from estimation.data.table import label
 from estimation.phrases import amount, counted
 
 _METHOD = r"""
@@ -30,50 +31,6 @@ _GRID_THEME = {
     "function": "themeQuartz.withParams({backgroundColor: 'var(--card)', foregroundColor: "
     "'var(--ink)', borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12.5, spacing: 5})"
 }
-
-
-def _options(state: State) -> list[Component | None]:
-    if state.profile is None:
-        return []
-    numeric = state.profile.numeric
-    kind = (
-        "spending" if "spending" in state.tables["data"] or state.get("data.spending") else "shares"
-    )
-    goods = controls.as_list(state.get(f"data.{kind}"))
-    kinds = {
-        "shares": ("Budget shares", {"data.spending": None, "data.shares": goods}),
-        "spending": ("Money spent", {"data.shares": None, "data.spending": goods}),
-    }
-    guessed = "Guessed from the names and values. Correct what is wrong."
-    total = {"placeholder": "Sum of the goods" if kind == "spending" else "Choose"}
-    return [
-        html.H2("Roles of the columns"),
-        controls.hint(state.example.about if state.example else guessed),
-        controls.several(state, f"data.{kind}", "Goods", numeric, placeholder="Choose", keep=True),
-        controls.row(
-            controls.scenario("goods-are", "The goods are", kind, kinds),
-            controls.column(state, "data.total", "Total spending", numeric, **total),
-            controls.column(
-                state, "data.period", "Period", state.profile.columns, resets=["select.periods"]
-            ),
-            controls.column(state, "data.weight", "Survey weight", numeric),
-            controls.column(state, "data.income", "Income", numeric),
-            controls.column(state, "data.deflator", "Deflator", numeric),
-        ),
-        controls.several(state, "data.prices", "Prices, in the order of the goods", numeric),
-        controls.several(state, "data.logs", "Columns that hold natural logs", numeric),
-        controls.folded(
-            "Labels",
-            [
-                controls.row(
-                    *(
-                        controls.text(state, "data.labels", good, path=[good], placeholder=label)
-                        for good, label in state.goods.items()
-                    )
-                )
-            ],
-        ),
-    ]
 
 
 def _preview(state: State) -> list[Component]:
@@ -124,6 +81,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "Rows left out",
             {"reason": "Reason", "example": "First case", "rows": ("Rows", decimals(0))},
         ),
+        *_report(result),
         *listing(
             result,
             "groups",
@@ -139,4 +97,43 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     ]
 
 
-PAGE = Page("data", "Data", "summary", _options, _blocks, _METHOD, always=_preview)
+def _report(result: Result) -> list[Block]:
+    rows = ("Rows", decimals(0))
+    periods = []
+    if len(result.tables["periods"]) > 1:
+        gaps = "A gap is a period that has no households."
+        periods = [
+            Chart("periods", "Households by period", households_by_period(result), gaps, "periods")
+        ]
+    return [
+        *listing(
+            result,
+            "unreadable",
+            "Values that are not numbers",
+            {"column": "Column", "value": "Value", "row": ("Row", decimals(0))},
+            caption="Correct them in the file, or declare them missing.",
+        ),
+        *listing(
+            result,
+            "codes",
+            "Values that look like codes for no answer",
+            {"column": "Column", "value": ("Value", label), "rows": rows},
+            caption='They count as numbers until declared under "Missing and negative values".',
+        ),
+        *listing(result, "negative", "Negative spending", {"good": "Good", "rows": rows}),
+        *listing(
+            result,
+            "outliers",
+            "Extreme totals",
+            {
+                "row": ("Row", decimals(0)),
+                "total": ("Total", amount),
+                "times_median": ("Times the period's median", amount),
+            },
+            folded=True,
+        ),
+        *periods,
+    ]
+
+
+PAGE = Page("data", "Data", "summary", data_controls, _blocks, _METHOD, always=_preview)

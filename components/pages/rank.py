@@ -61,4 +61,4 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     ]
 
 
-PAGE = Page("rank", "Rank", "rank", _options, _blocks, _METHOD, "uk-1980")
+PAGE = Page("rank", "Rank", "rank", _options, _blocks, _METHOD, "uk-1980", can_be_real=True)

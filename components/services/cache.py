@@ -53,11 +53,11 @@ class ResultCache:
             "CACHE_DEFAULT_TIMEOUT": 30 * 24 * 3600,
         }
         self._cache = Cache(server, config=config)
-        self._version = code_version()
+        self.version = code_version()
         self._locks = Locks()
 
     def get(self, parts: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
-        key = digest(self._version, parts)
+        key = digest(self.version, parts)
         with self._locks[key]:
             value = self._cache.get(key)
             if value is None:

@@ -17,13 +17,21 @@ from typing import IO
 
 from components.services.settings import Settings, private_folder
 from estimation import DataError
+from estimation.data.files.limits import check_bytes
+from estimation.phrases import quoted
 
-MAX_BYTES = 500_000_000
 _ID = re.compile(r"[0-9a-f]{32}")
 
 
 class UploadGoneError(DataError):
     """The study names a file that this server does not hold."""
+
+    def __init__(self, name: str, *, prices: bool) -> None:
+        super().__init__(
+            f"This study needs {quoted(name)}, which is not on this server. Upload the file; "
+            "the settings are kept."
+        )
+        self.prices = prices
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,6 @@ class Uploads:
         self.prune()
 
     def save(self, stream: IO[bytes], name: str) -> Upload:
-        limit = min(MAX_BYTES, self._settings.upload_bytes)
         folder = self._root / secrets.token_hex(16)
         content = hashlib.sha256()
         try:
@@ -54,8 +61,7 @@ class Uploads:
                 while chunk := stream.read(1 << 20):
                     content.update(chunk)
                     file.write(chunk)
-                    if file.tell() > limit:
-                        raise too_large(limit)
+                    check_bytes(file.tell(), limit=self._settings.upload_bytes)
             about = {"format": 1, "name": name, "sha256": content.hexdigest()}
             (folder / "upload.json").write_text(json.dumps(about))
         except Exception as error:
@@ -95,13 +101,6 @@ class Uploads:
 
     def _expired(self, folder: Path) -> bool:
         return time.time() - _last_used(folder) > self._settings.upload_days * 24 * 3600
-
-
-def too_large(limit: float = MAX_BYTES) -> DataError:
-    return DataError(
-        f"The file is larger than the limit of {limit / 1e6:,.4g} MB. Keep only the columns and "
-        "periods that you need."
-    )
 
 
 def _last_used(folder: Path) -> float:

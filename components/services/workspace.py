@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from flask import Flask
 
-from components.services.cache import Recent, ResultCache
+from components.services.cache import Recent, ResultCache, digest
 from components.services.settings import Settings
+from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
 from estimation import Result, Study
 from estimation.data.examples import example_table
-from estimation.data.reading import read_table
+from estimation.data.files.reading import read_table
+from estimation.data.joining import read_price_file
+from estimation.data.spec import Reading
 from estimation.data.survey import Survey, build_survey
 from estimation.data.table import Table
-from estimation.phrases import quoted
 from estimation.study.running import analyse
 
 Value = TypeVar("Value")
@@ -32,23 +35,27 @@ class Workspace:
     def __init__(self, server: Flask, settings: Settings) -> None:
         self.uploads = Uploads(settings)
         self._cache = ResultCache(server, settings.cache)
-        self._tables = Recent(3)
+        self._tables = Recent(4)
         self._surveys = Recent(3)
 
-    def table(self, study: Study) -> Table:
-        source = self._source(study)
+    def table(self, study: Study, *, prices: bool = False) -> Table:
+        """The survey's table, or with ``prices`` that of its price file."""
+        source = self._source(study, prices)
         return self._tables.get(source.key, source.load)
 
     def survey(self, study: Study) -> Survey:
-        return self._surveys.get(
-            self._survey_key(study),
-            lambda: build_survey(self.table(study), study.data, study.select),
-        )
+        def build() -> Survey:
+            prices = self.table(study, prices=True) if study.data.price_file else None
+            return build_survey(self.table(study), study.data, study.select, prices)
 
-    def of_table(self, study: Study, compute: Callable[..., Value], *arguments: Any) -> Value:
+        return self._surveys.get(self._survey_key(study), build)
+
+    def of_table(
+        self, study: Study, compute: Callable[..., Value], *arguments: Any, prices: bool = False
+    ) -> Value:
         """Cache ``compute(table, *arguments)``."""
-        key = (self._source(study).key, compute.__qualname__, arguments)
-        return self._cache.get(key, lambda: compute(self.table(study), *arguments))
+        key = (self._source(study, prices).key, compute.__qualname__, arguments)
+        return self._cache.get(key, lambda: compute(self.table(study, prices=prices), *arguments))
 
     def of_survey(self, study: Study, compute: Callable[[Survey], Value]) -> Value:
         key = (self._survey_key(study), compute.__qualname__)
@@ -59,16 +66,28 @@ class Workspace:
         return self._cache.get(key, lambda: analyse(analysis, self.survey(study), study))
 
     def _survey_key(self, study: Study) -> tuple[Any, ...]:
-        roles = study.data.model_dump(exclude={"file"})
-        return self._source(study).key, roles, study.select.model_dump()
+        roles = study.data.model_dump(exclude={"file": True, "price_file": {"file"}})
+        survey = self._source(study, False).key
+        prices = self._source(study, True).key if study.data.price_file else None
+        return survey, prices, roles, study.select.model_dump()
 
-    def _source(self, study: Study) -> _Source:
-        if name := study.data.example:
+    def _source(self, study: Study, prices: bool) -> _Source:
+        if not prices and (name := study.data.example):
             return _Source(("example", name), lambda: example_table(name))
-        upload = self.uploads.find(study.view.upload)
+        reading = (study.data.price_file if prices else study.data) or Reading()
+        upload = self.uploads.find(study.view.price_upload if prices else study.view.upload)
         if upload is None:
-            raise UploadGoneError(
-                f"This study is about {quoted(study.data.file or 'a file')}, which is not on "
-                "this server. Upload the file; the settings are kept."
-            )
-        return _Source(("upload", upload.sha256), lambda: read_table(upload.path, name=upload.name))
+            raise UploadGoneError(reading.file or "a file", prices=prices)
+        # Missing codes apply to a table that is already read.
+        options = reading.model_dump(include=set(Reading.model_fields) - {"file", "missing"})
+        read = partial(
+            read_price_file if prices else read_table,
+            upload.path,
+            Reading(**options),
+            name=upload.name,
+        )
+        stored = digest(self._cache.version, options)
+        return _Source(
+            ("upload", upload.sha256, options),
+            lambda: stored_table(upload.folder, stored, read).read_as(Reading(**options)),
+        )

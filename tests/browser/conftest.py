@@ -12,7 +12,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from tests.browser.dashboard import Dashboard
 from tests.support import ROOT
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
@@ -30,8 +30,12 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def origin(browser, tmp_path_factory):
-    home = tmp_path_factory.mktemp("home")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("home")
+
+
+@pytest.fixture(scope="session")
+def origin(browser, home):
     command = [sys.executable, ROOT / "app.py", "serve", "--port", "0", "--no-browser"]
     environment = os.environ | {"ENGEL_HOME": str(home)}
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:

@@ -26,7 +26,7 @@ class Dashboard:
 
     @contextmanager
     def redrawing(self):
-        with self.page.expect_response(lambda r: "_dash-update" in r.url, timeout=60_000):
+        with self.page.expect_response(lambda r: "_dash-update" in r.url, timeout=30_000):
             yield
         quiet = 0
         for _ in range(1200):

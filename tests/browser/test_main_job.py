@@ -25,7 +25,11 @@ def test_a_real_survey_from_upload_to_every_page_and_the_command(dashboard, tmp_
     dashboard.slide("First period", "ArrowRight")
     dashboard.slide("Last period", "ArrowLeft")
     dashboard.choose("select.group_by", "hsex")
-    assert dashboard.study["select"] == {"real": True, "periods": [1974, 1998], "group_by": "hsex"}
+    assert dashboard.study["select"] == {
+        "real": True,
+        "periods": [1974, 1998],
+        "group_by": ["hsex"],
+    }
 
     shown = {}
     for title, analysis, table in [

@@ -21,7 +21,7 @@ HOSTILE = '<a href="https://example.invalid">%{y}</a> $x$'
 
 
 def drawn(page, state):
-    parts = [*sidebar(state), *filter(None, page.options(state)), *page_body(page, state)]
+    parts = [*sidebar(state, page), *filter(None, page.options(state)), *page_body(page, state)]
     return json.dumps(json.loads(to_json_plotly(parts)), ensure_ascii=False)
 
 

@@ -5,14 +5,17 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from flask import Flask
 
 from components.services import workspace as workspace_module
 from components.services.cache import ResultCache
+from components.services.stored_tables import stored_table
 from components.services.uploads import Uploads
 from components.state import State
 from estimation import DataError
+from estimation.data.table import Table
 from tests.support import uk
 
 
@@ -74,3 +77,23 @@ def test_uploads_are_limited_in_age_and_total_size(settings):
     with pytest.raises(DataError, match="limit"):
         uploads.save(io.BytesIO(b"x" * 3000), "a")
     assert len(list(settings.uploads.iterdir())) == 2
+
+
+def test_a_table_is_parsed_once_and_comes_back_the_same(tmp_path):
+    frame = (
+        uk()
+        .assign(
+            kind=pd.Categorical(["a"] * 19 + ["b"] * 1500, ["b", "a"], ordered=True), text="1,234"
+        )
+        .iloc[5::2]
+    )
+    table = Table(frame, {"age": "Age"}, {"children": {"1": "one"}}, ("A note.",), ",", ("A",))
+    stored_table(tmp_path, "key", lambda: table)
+    for thread in threading.enumerate():
+        if "_write" in thread.name:
+            thread.join()
+    again = stored_table(tmp_path, "key", lambda: pytest.fail("parsed twice"))
+    pd.testing.assert_frame_equal(again.frame, frame)
+    assert vars(again) | {"frame": None} == vars(table) | {"frame": None}
+    (tmp_path / "key.parquet").write_bytes(b"damaged")
+    assert stored_table(tmp_path, "key", lambda: table) is table
