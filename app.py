@@ -85,9 +85,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _show_progress(task: str, done: int, steps: int) -> None:
+    """A line that rewrites itself in a terminal; a line for each quarter in a log."""
+    if sys.stderr.isatty():
+        print(f"\r{task}: {done:,} of {steps:,}", end="\n" * (done == steps), file=sys.stderr)
+    elif 4 * done // steps > 4 * (done - 1) // steps:
+        print(f"{task}: {done:,} of {steps:,}", file=sys.stderr)
+
+
 def _run(path: Path, *, as_json: bool, folder: Path | None) -> None:
     study = estimation.load_study(path)
-    results = estimation.run(study)
+    results = estimation.run(study, progress=_show_progress)
     if not results:
         print("engel: the study names no analysis. Add one, such as [curves].", file=sys.stderr)
     if folder:

@@ -61,6 +61,7 @@
     upload: () => byId("survey-file").click(),
     prices: () => byId("prices-file").click(),
     answer: (button) => ask("api/reread", button.dataset.query),
+    set: (button) => window.engel.apply(JSON.parse(button.dataset.edits)),
     earlier: () => window.engel.go(location.pathname + sessionStorage.earlier),
     open: () => byId("study-file").click(),
     dismiss: () => (byId("toast").hidden = true),

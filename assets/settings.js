@@ -87,7 +87,7 @@
     return { ...resets, [binding.key]: same(value, binding.default) ? null : value };
   }
 
-  window.engel = Object.assign(window.engel ?? {}, { go });
+  window.engel = Object.assign(window.engel ?? {}, { go, apply });
   window.dashMantineFunctions = { periodLabel: (index, { names }) => names[index] };
   window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     settings: {
@@ -105,6 +105,9 @@
           via ||= binding.via;
         }
         if (Object.keys(edits).length) apply(edits, via);
+      },
+      cancelled(_, job) {
+        apply(job.without);
       },
       picked() {
         const { triggered, triggered_id: chart } = dash_clientside.callback_context;

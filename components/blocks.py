@@ -46,7 +46,15 @@ class Answer:
     sentence: str
 
 
-Block = Chart | Listing | Answer
+@dataclass(frozen=True)
+class Section:
+    """Starts a part of a long page. The dashboard shows one part at a time."""
+
+    name: str
+    title: str
+
+
+Block = Chart | Listing | Answer | Section
 
 
 def decimals(places: int) -> Format:

@@ -218,6 +218,33 @@ def scenario(
     return bound(dmc.Select, name, value, binding, label=label, data=data, **props)
 
 
+def steps(state: State, key: str, label: str, choices: Mapping[Any, str], shown: Any) -> Component:
+    """A slider over ``choices``, at ``shown``."""
+    values, names = list(choices), list(choices.values())
+    slider = bound(
+        dmc.Slider,
+        key,
+        values.index(shown),
+        _binding(state, key, lookup=values),
+        min=0,
+        max=len(values) - 1,
+        step=1,
+        size="sm",
+        label={"function": "periodLabel", "options": {"names": names}},
+        thumbLabel=label,
+    )
+    return labelled(label, slider, choices[shown])
+
+
+def draws(state: State, key: str) -> Component:
+    """The start of a bootstrap, or once started its size."""
+    if state.get(key):
+        sizes = {0: "None", 200: "200 draws", 500: "500 draws", 1000: "1,000 draws"}
+        return select(state, key, "Bootstrap", sizes)
+    marks: dict[str, Any] = {"data-action": "set", "data-edits": json.dumps({key: 200})}
+    return dmc.Button("Run the bootstrap", variant="light", **marks)
+
+
 def labelled(label: str, control: Component, detail: str = "") -> Component:
     heading = html.Div([html.Span(label), html.Span(detail)], className="control-label")
     return html.Div([heading, control], key=label)

@@ -93,7 +93,8 @@ def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
     failing = []
     for analysis in ANALYSES:
         try:
-            state.result(analysis)
+            if not any(p.long_options(state) for p in PAGES.values() if p.analysis == analysis):
+                state.result(analysis)
         except EngelError:
             if analysis not in state.tables and not (page and page.analysis == analysis):
                 continue

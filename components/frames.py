@@ -1,6 +1,8 @@
 """Draws a page's blocks: one frame around every chart and table, with its downloads."""
 
+import json
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,7 +10,7 @@ from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
 from components import address
-from components.blocks import Answer, Block, Chart, Listing
+from components.blocks import Answer, Block, Chart, Listing, Section
 from components.page import Page
 from components.services.uploads import UploadGoneError
 from components.sidebar import action
@@ -22,7 +24,8 @@ _ABOUT_KEYS = re.compile(r"(?<=\.) (?:Say which|Set `|That key).*|(?<=Choose one
 _GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "doubleClick": "reset"}
 
 
-def page_body(page: Page, state: State) -> list[Component]:
+def page_body(page: Page, state: State, first: Sequence[str] = ()) -> list[Component]:
+    """``first`` are notes to put before the result's own."""
     always = page.always(state) if page.always else []
     try:
         result = state.result(page.analysis)
@@ -31,16 +34,48 @@ def page_body(page: Page, state: State) -> list[Component]:
     except EngelError as error:
         return [_problem(error, page, state), *always]
     method = dcc.Markdown(page.method, mathjax=True, link_target="_blank")
+    folded = [html.Summary("How this is computed"), method]
     return [
         html.H1(page.answer(result, study), id="answer"),
         # The sidebar and every chart say it already.
-        *notes([note for note in result.notes if note != SIMULATED]),
+        *notes([*first, *(note for note in page.notes(result, state) if note != SIMULATED)]),
         *always,
-        *(_frame(block, page, state) for block in blocks),
-        html.Details(
-            [html.Summary("How this is computed"), method], className="card method", key=page.path
-        ),
+        *_parts(blocks, page, state),
+        html.Details(folded, className="card method", key=page.path),
     ]
+
+
+def _parts(blocks: list[Block], page: Page, state: State) -> list[Component]:
+    """What comes before the first section, then the list of sections and the chosen one."""
+    sections = [block for block in blocks if isinstance(block, Section)]
+    wanted = [section for section in sections if section.name == state.get("view.section")]
+    chosen = next(iter(wanted + sections), None)
+    parts: list[Component] = []
+    current = chosen
+    for block in blocks:
+        if isinstance(block, Section):
+            current = block
+            if block is sections[0]:
+                parts.append(_tabs(sections, chosen))
+        elif current is chosen:
+            parts.append(_frame(block, page, state))
+    return parts
+
+
+def _tabs(sections: list[Section], chosen: Section | None) -> Component:
+    tabs = [
+        html.Button(
+            section.title,
+            className="current" if section is chosen else "",
+            **_marks(action="set", edits=json.dumps({"view.section": section.name})),
+        )
+        for section in sections
+    ]
+    return html.Div(tabs, className="tabs", key="tabs")
+
+
+def _marks(**data: str) -> dict[str, Any]:
+    return {f"data-{name}": value for name, value in data.items()}
 
 
 def notes(sentences: list[str]) -> list[Component]:
@@ -95,7 +130,7 @@ def _without_keys(sentence: str) -> str:
     return _KEY_IN_BRACKETS.sub("", sentence).replace("`", "")
 
 
-def _frame(block: Block, page: Page, state: State) -> Component:
+def _frame(block: Chart | Listing | Answer, page: Page, state: State) -> Component:
     if isinstance(block, Answer):
         return html.H2(block.sentence, className="answer")
     tools: list[Component] = []
@@ -115,9 +150,10 @@ def _header(title: str, tools: list[Component]) -> Component:
 def _chart(chart: Chart, tools: list[Component], caption: list[Component]) -> Component:
     buttons = []
     for kind in ("png", "svg"):
-        marks: dict[str, Any] = {"data-action": "image", "data-format": kind}
         title = f"Download the chart as {kind.upper()}"
-        buttons.append(html.Button(kind.upper(), title=title, **marks))
+        buttons.append(
+            html.Button(kind.upper(), title=title, **_marks(action="image", format=kind))
+        )
     graph = dcc.Graph(
         id={"type": "chart", "name": chart.name, "picks": chart.picks},
         figure=chart.figure,
@@ -125,9 +161,8 @@ def _chart(chart: Chart, tools: list[Component], caption: list[Component]) -> Co
         responsive=True,
         style={"height": chart.figure["layout"]["height"]},
     )
-    marks = {"data-chart": chart.name}
     parts = [_header(chart.title, [*buttons, *tools]), graph, *caption]
-    return html.Section(parts, className="card", key=chart.name, **marks)
+    return html.Section(parts, className="card", key=chart.name, **_marks(chart=chart.name))
 
 
 def _listing(table: Listing, tools: list[Component], caption: list[Component]) -> Component:

@@ -16,6 +16,8 @@ class Page:
 
     ``example`` is a data set that can serve the page. ``method`` is Markdown of our own: the
     user's text never goes into it. ``always`` is shown even when there is no result.
+    ``long_options`` names the settings, if any, that make the analysis a long job. Blocks after
+    a ``Section`` show when it is chosen.
     ``can_be_real`` says that the analysis follows the choice of real spending.
     """
 
@@ -27,6 +29,8 @@ class Page:
     method: str
     example: str = "simulated"
     answer: Callable[[Result, Study], str] = lambda result, study: result.answer
+    long_options: Callable[[State], dict[str, None]] = lambda state: {}
+    notes: Callable[[Result, State], list[str]] = lambda result, state: result.notes
     can_be_real: bool = False
     always: Callable[[State], list[Component]] | None = None
 

@@ -6,7 +6,7 @@ from html import escape
 import plotly.io
 import plotly.offline
 
-from components.blocks import Answer, Block, Chart
+from components.blocks import Answer, Block, Chart, Section
 from components.pages import PAGES
 from estimation import Result, Study
 
@@ -33,6 +33,8 @@ def report(study: Study, results: Mapping[str, Result]) -> str:
 
 
 def _html(block: Block) -> str:
+    if isinstance(block, Section):
+        return f'<p class="answer">{escape(block.title)}</p>'
     if isinstance(block, Answer):
         return f'<p class="answer">{escape(block.sentence)}</p>'
     if isinstance(block, Chart):

@@ -1,15 +1,16 @@
 """The Dash app: its layout, and the callbacks that draw it from the address."""
 
 import logging
+import secrets
 from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, ctx, dcc, html, set_props
 from dash import State as Held
 from dash.development.base_component import Component
 
-from components import frames, routes
+from components import frames, job_panel, routes
 from components.page import find_page
 from components.pages import PAGES
 from components.services.settings import Settings
@@ -61,6 +62,7 @@ def build_app(settings: Settings) -> Dash:
     app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
     workspace = Workspace(app.server, settings)
     routes.register(app, workspace)
+    job_panel.register(app, settings)
     app.layout = _layout()
     location = (Input("address", "pathname"), Input("address", "search"))
 
@@ -85,13 +87,22 @@ def build_app(settings: Settings) -> Dash:
         options = [item for item in page.options(state) if item is not None] if page else []
         return links, sidebar(state, page), options, f"page-{page.path}" if page else ""
 
-    @app.callback(Output("result", "children"), *location)
-    def draw_result(path: str, query: str) -> list[Component]:
+    @app.callback(Output("result", "children"), *location, Input("job-outcome", "data"))
+    def draw_result(path: str, query: str, outcome: dict[str, Any] | None) -> list[Component]:
         page = find_page(PAGES, app.strip_relative_path(path))
         if page is None:
             return [frames.message("There is no such page", "Choose one from the list above.")]
         try:
-            return frames.page_body(page, State.from_query(workspace, query))
+            state = State.from_query(workspace, query)
+            job = job_panel.pending_job(page, state)
+            if job is None:
+                return frames.page_body(page, state)
+            waiting = "The long job's results will appear here. If it has stopped, reload the page."
+            if outcome and outcome["study"] == job["study"] and ctx.triggered_id == "job-outcome":
+                waiting = f"The long job failed. {outcome['error']}"
+            else:
+                set_props("job-request", {"data": job | {"id": secrets.token_hex(8)}})
+            return frames.page_body(page, state.changed(job["without"]), [waiting])
         except Exception:
             logging.getLogger(__name__).exception("The %s page failed", page.title)
             sentence = (
@@ -123,7 +134,9 @@ def _layout() -> Component:
     options = html.Section(id="options", className="controls", **_named("Options of this page"))
     content = html.Main([html.Div(id="result"), options], id="content")
     body = html.Div([html.Nav(id="pages", **_named("Pages")), content], id="body")
-    shell = html.Div([dcc.Location(id="address", refresh=False), side, body], id="shell")
+    shell = html.Div(
+        [dcc.Location(id="address", refresh=False), side, body, job_panel.job_panel()], id="shell"
+    )
     return dmc.MantineProvider(shell, theme=_THEME, defaultColorScheme="auto")
 
 

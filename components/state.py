@@ -55,7 +55,10 @@ class State:
         return self.tables.get(table, {}).get(key, self.default(name))
 
     def changed(self, edits: dict[str, Any]) -> "State":
-        """The study with other values for some keys, such as "data.price_file.sheet"."""
+        """The study with other values for some keys, such as "data.price_file.sheet".
+
+        None removes a key.
+        """
         tables = deepcopy(self.tables)
         for name, value in edits.items():
             *path, key = name.split(".")
@@ -65,17 +68,30 @@ class State:
                     inner[step] = {}
                 inner = inner[step]
             inner[key] = value
+            if value is None:
+                del inner[key]
         return State(self.workspace, tables)
 
     def default(self, name: str) -> Any:
         table, _, key = name.partition(".")
         roles = self.example.defaults(self.tables["data"]) if self.example else {}
-        return roles[key] if table == "data" and key in roles else default_of(table, key)
+        if table == "data" and key in roles:
+            return roles[key]
+        return default_of(table, key, self.tables.get(table, {}).get("preset"))
+
+    def part(self, *analyses: str) -> address.Tables:
+        """The study with these analyses alone, so that a fault in another does not stop them."""
+        return {name: self.tables.get(name, {}) for name in ("data", "select", "view", *analyses)}
 
     def study(self, *analyses: str) -> Study:
-        """The study with these analyses alone, so that a fault in another does not stop them."""
-        shared = {name: self.tables.get(name, {}) for name in ("data", "select", "view")}
-        return parse_study(shared | {name: self.tables.get(name, {}) for name in analyses})
+        return parse_study(self.part(*analyses))
+
+    def holds(self, analysis: str) -> bool | None:
+        """Whether the result is cached. None if the study is wrong."""
+        return _unless_wrong(lambda: self.workspace.has_result(self.study(analysis), analysis))
+
+    def result_if_any(self, analysis: str) -> Result | None:
+        return _unless_wrong(lambda: self.result(analysis))
 
     def result(self, analysis: str) -> Result:
         return self.workspace.result(self.study(analysis), analysis)
@@ -89,7 +105,7 @@ class State:
 
     @cached_property
     def summary(self) -> Result | None:
-        return _unless_wrong(lambda: self.result("summary"))
+        return self.result_if_any("summary")
 
     @cached_property
     def profile(self) -> Profile | None:

@@ -16,7 +16,8 @@ from estimation.errors import (
     StudyError,
 )
 from estimation.factors.counting import FactorCounts, count_factors
-from estimation.factors.rotation import Rotation, jade
+from estimation.factors.rotation import Rotation, fastica, jade
+from estimation.factors.shapes import AverageDerivative, average_derivative
 from estimation.rank.local import LocalRank, local_rank_test
 from estimation.rank.series import RankTest, rank_test
 from estimation.result import Result
@@ -26,6 +27,7 @@ from estimation.study.schema import Study
 
 __all__ = [
     "AmbiguityError",
+    "AverageDerivative",
     "ChiSquareTest",
     "DataError",
     "EngelCurves",
@@ -40,8 +42,10 @@ __all__ = [
     "Simulation",
     "Study",
     "StudyError",
+    "average_derivative",
     "count_factors",
     "engel_curves",
+    "fastica",
     "form_test",
     "jade",
     "load_study",

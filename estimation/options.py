@@ -6,6 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Positive = Annotated[float, Field(gt=0)]
 Bandwidth = Annotated[float, Field(ge=1e-6, le=1e9)]
+Draws = Annotated[int, Field(ge=0, le=5000)]
+Seed = Annotated[int, Field(ge=0)]
 Period = int | float | str
 
 

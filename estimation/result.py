@@ -76,9 +76,13 @@ def stack(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     return pd.concat(filled, ignore_index=True)[columns]
 
 
-def long_table(axes: Mapping[str, Any], **values: ArrayLike) -> pd.DataFrame:
-    """A tidy table from arrays whose dimensions are ``axes``, in that order."""
+def long_columns(axes: Mapping[str, Any], **values: ArrayLike) -> dict[str, Any]:
+    """The columns of a tidy table, from arrays whose dimensions are ``axes``, in that order."""
     shape = tuple(len(axis) for axis in axes.values())
     positions = np.indices(shape).reshape(len(shape), -1)
     keys = {name: np.asarray(axes[name])[at] for name, at in zip(axes, positions, strict=True)}
-    return pd.DataFrame(keys | {name: np.ravel(array) for name, array in values.items()})
+    return keys | {name: np.ravel(array) for name, array in values.items()}
+
+
+def long_table(axes: Mapping[str, Any], **values: ArrayLike) -> pd.DataFrame:
+    return pd.DataFrame(long_columns(axes, **values))

@@ -52,7 +52,9 @@ class ResultCache:
             "CACHE_THRESHOLD": 2000,
             "CACHE_DEFAULT_TIMEOUT": 30 * 24 * 3600,
         }
-        self._cache = Cache(server, config=config)
+        # The backend itself, since a forked job still has its parent's app as the current one.
+        with server.app_context():
+            self._cache = Cache(server, config=config).cache
         self.version = code_version()
         self._locks = Locks()
 
@@ -64,6 +66,9 @@ class ResultCache:
                 value = compute()
                 self._cache.set(key, value)
             return value
+
+    def has(self, parts: tuple[Any, ...]) -> bool:
+        return self._cache.get(digest(self.version, parts)) is not None
 
 
 class Recent:

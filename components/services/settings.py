@@ -18,6 +18,11 @@ class Settings:
     cache: Path
     upload_days: float = 30
     upload_bytes: float = 5e9
+    most_jobs: int = 2
+
+    @property
+    def jobs(self) -> Path:
+        return self.cache.with_name("jobs")
 
     @classmethod
     def from_environment(cls) -> "Settings":
@@ -29,6 +34,7 @@ class Settings:
             cache=cache / "results",
             upload_days=_number("ENGEL_UPLOAD_DAYS", cls.upload_days),
             upload_bytes=_number("ENGEL_UPLOAD_MB", cls.upload_bytes / 1e6) * 1e6,
+            most_jobs=math.ceil(_number("ENGEL_JOBS", cls.most_jobs)),
         )
 
 
@@ -49,6 +55,6 @@ def _number(name: str, default: float) -> float:
         value = float(os.environ.get(name) or default)
     except ValueError:
         value = math.nan
-    if not value > 0:
+    if not 0 < value < math.inf:
         raise EngelError(f"{name} is {os.environ[name]!r}. Set it to a number above zero.")
     return value

@@ -62,8 +62,14 @@ class Workspace:
         return self._cache.get(key, lambda: compute(self.survey(study)))
 
     def result(self, study: Study, analysis: str) -> Result:
-        key = (self._survey_key(study), analysis, getattr(study, analysis).model_dump())
+        key = self._result_key(study, analysis)
         return self._cache.get(key, lambda: analyse(analysis, self.survey(study), study))
+
+    def has_result(self, study: Study, analysis: str) -> bool:
+        return self._cache.has(self._result_key(study, analysis))
+
+    def _result_key(self, study: Study, analysis: str) -> tuple[Any, ...]:
+        return self._survey_key(study), analysis, getattr(study, analysis).model_dump()
 
     def _survey_key(self, study: Study) -> tuple[Any, ...]:
         roles = study.data.model_dump(exclude={"file": True, "price_file": {"file"}})

@@ -1,122 +1,151 @@
 """The ``[factors]`` analysis."""
 
-from typing import Annotated
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from estimation.data.survey import Survey
-from estimation.errors import FitError
-from estimation.factors.counting import MIN_SERIES, MOST, count_prepared
-from estimation.factors.identify import Factors, aligned, identify
-from estimation.factors.panel import (
-    MIN_CELLS,
-    MIN_HOUSEHOLDS,
-    Cells,
-    Grid,
-    Panel,
-    cells_for,
-    relative_totals,
-)
-from estimation.numerics.kernels import KernelSmoother
-from estimation.numerics.weighted import Z95
-from estimation.options import Options
-from estimation.phrases import counted, listed
-from estimation.result import Result, long_table, stack
+from estimation.factors.bootstrap import bootstrap
+from estimation.factors.interpretation import interpret
+from estimation.factors.model import FactorModel, Window, average_count
+from estimation.factors.options import FactorsOptions
+from estimation.numerics.arrays import Array
+from estimation.phrases import counted, listed, quoted
+from estimation.result import Result, long_columns, long_table
 
-__all__ = ["FactorsOptions", "analyse_factors"]
+__all__ = ["analyse_factors"]
 
-_DOMAIN = (0.25, 1.75)
-
-
-class FactorsOptions(Options):
-    """The ``[factors]`` table."""
-
-    window: Annotated[int, Field(ge=1)] | None = None
-    cells: Annotated[int, Field(ge=MIN_CELLS, le=500)] | None = None
-    factors: Annotated[int, Field(ge=0, le=MOST)] | None = None
-    weight_cells: bool = True
+_SCREE = 15
+# The paper trusts its criteria with 65 series, and not with 39.
+_FEW_SERIES = 60
+_CLASSES = {"all": (0, 1), "poor": (0, 0.3), "middle": (0.3, 0.7), "rich": (0.7, 1)}
 
 
 def analyse_factors(survey: Survey, options: FactorsOptions) -> Result:
-    survey.require_periods("The factor model")
-    codes, period = np.unique(survey.period, return_inverse=True)
-    labels = [survey.periods[code] for code in codes]
-    goods = np.arange(len(survey.goods) - 1)
-    length = options.window or len(labels)
-    needed = max(2, -(-MIN_SERIES // len(goods)))
-    if not needed <= length <= len(labels):
-        raise FitError(
-            f"With {counted(len(survey.goods), 'good')} a window needs at least {needed} periods. "
-            f"This one has {length}, of the selection's {len(labels)}. Change the window."
-        )
-    relative = relative_totals(survey.total, period, survey.weights)
-    inside = survey.weights * ((relative >= _DOMAIN[0]) & (relative <= _DOMAIN[1]))
-    sizes = np.bincount(period, inside) ** 2 / np.bincount(period, inside**2).clip(1e-300)
-    if sizes.min() < MIN_HOUSEHOLDS:
-        raise FitError(
-            f"Period {labels[sizes.argmin()]} has {sizes.min():.0f} households in the domain, "
-            f"and each needs at least {MIN_HOUSEHOLDS}. Widen the selection."
-        )
-    grid = Grid.even(*_DOMAIN, options.cells or cells_for(float(np.median(sizes))))
-    cells = Cells.build(grid, relative, survey.shares, period, survey.weights)
-
-    counts, values, loadings, notes = [], [], [], []
-    reference: Factors | None = None
-    answer = ""
-    for start in range(len(labels) - length, -1, -1):
-        window = f"{labels[start]}-{labels[start + length - 1]}"
-        panel = Panel.of(
-            cells,
-            slice(start, start + length),
-            goods,
-            weight_cells=options.weight_cells,
-            standardise=True,
-        )
-        found = count_prepared(panel.values).counts
-        count = found["Onatski"] if options.factors is None else options.factors
-        factors = identify(panel, count, len(survey.goods))
-        if reference is None:
-            leads = [survey.label(survey.goods[g]) for g in factors.loadings.argmax(axis=0)]
-            led = f", led by {listed(leads)}" if leads else ""
-            answer = f"{counted(count, 'common factor')} in {window}{led}: rank {count + 1}."
-            if panel.interpolated:
-                notes.append(f"{counted(panel.interpolated, 'empty cell')} were interpolated.")
-        else:
-            factors = aligned(factors, reference)
-        reference = factors if count or reference is None else reference
-        axes = {"window": [window], "factor": range(1, count + 1)}
-        counts.append(
-            long_table({"window": [window], "criterion": list(found)}, factors=[*found.values()])
-        )
-        fit, se = _smooth(panel, factors)
-        values.append(
-            long_table(
-                axes | {"total": panel.total},
-                value=factors.values.T,
-                fit=fit.T,
-                lower=(fit - Z95 * se).T,
-                upper=(fit + Z95 * se).T,
-            )
-        )
-        loadings.append(
-            long_table(axes | {"good": survey.goods[:-1]}, loading=factors.loadings[:-1].T)
-        )
+    model = FactorModel.build(survey, options)
+    windows = model.windows()
+    focus = model.focus(windows)
+    pieces = [_window_columns(model, window) for window in windows]
     tables = {
-        "counts": pd.concat(counts[::-1], ignore_index=True),
-        "factors": stack(values[::-1], list(values[0].columns)),
-        "loadings": stack(loadings[::-1], list(loadings[0].columns)),
+        name: pd.DataFrame({key: np.concatenate([p[name][key] for p in pieces]) for key in columns})
+        for name, columns in pieces[0].items()
     }
-    return Result(answer, tables, [*survey.notes, *notes], survey.names)
+    counts = focus.counts
+    tables["stability"] = long_table(
+        {"window": [focus.name], "constant": counts.abc_constants},
+        factors=counts.abc_factors,
+        variance=counts.abc_variance,
+    )
+    interpreted, cautions = interpret(model, focus)
+    resampled, losses = bootstrap(model, focus)
+    tables |= interpreted | resampled
+    notes = [*losses, *cautions, *_notes(model, focus), *survey.notes]
+    return Result(_answer(model, focus, tables["labels"]), tables, notes, survey.names)
 
 
-def _smooth(panel: Panel, factors: Factors) -> tuple[np.ndarray, np.ndarray]:
-    fit, se = np.empty_like(factors.values), np.empty_like(factors.values)
-    for k, values in enumerate(factors.values.T[:, :, None]):
-        kernel = KernelSmoother.fit(panel.total, values, panel.weights, degree=0, bandwidth=None)
-        operators = kernel.operators(panel.total, values, np.zeros(1))
-        errors = kernel.leave_one_out(values)
-        fit[:, k] = operators.level @ values[:, 0]
-        se[:, k] = np.sqrt(operators.level**2 @ errors**2 + operators.bias[0])[:, 0]
-    return fit, se
+def _window_columns(model: FactorModel, window: Window) -> dict[str, dict[str, Any]]:
+    """Columns, not frames: a sweep of many windows would spend its time in pandas."""
+    panel, factors, counts = window.panel, window.factors, window.counts
+    named, goods = {"window": [window.name]}, model.survey.goods
+    each = named | {"factor": np.arange(1, window.size + 1)}
+    eigenvalues = counts.eigenvalues[:_SCREE]
+    return {
+        "windows": long_columns(
+            named,
+            last=model.labels[window.periods][-1],
+            cells=len(panel.cells),
+            series=panel.values.shape[1],
+            interpolated=panel.interpolated,
+            average=average_count(counts),
+            factors=window.size,
+            rank=window.size + 1,
+        ),
+        "counts": long_columns(
+            named | {"criterion": list(counts.counts)}, factors=list(counts.counts.values())
+        ),
+        "eigenvalues": long_columns(
+            named | {"component": range(1, len(eigenvalues) + 1)},
+            eigenvalue=eigenvalues,
+            explained=eigenvalues / counts.eigenvalues.sum(),
+        ),
+        "factors": long_columns(each | {"total": panel.total}, value=factors.values.T),
+        "loadings": long_columns(each | {"good": goods}, loading=factors.loadings.T),
+        "variance": long_columns(each, explained=factors.explained),
+        "shares": long_columns(
+            named | {"households": list(_CLASSES), "good": goods}, mean=_class_shares(model, window)
+        ),
+    }
+
+
+def _class_shares(model: FactorModel, window: Window) -> Array:
+    """Mean shares in the lower 30% of the cells, the next 40% and the upper 30%."""
+    panel = window.panel
+    mass = model.cells.mass[window.periods][:, panel.cells]
+    mass = mass if model.options.weight_cells else np.ones_like(mass)
+    place = (panel.cells + 0.5) / len(model.cells.grid.centres)
+    members = np.array([(place > low) & (place < high) for low, high in _CLASSES.values()])
+    sums, sizes = members @ np.einsum("th,thg->hg", mass, panel.shares), members @ mass.sum(axis=0)
+    return sums / np.where(sizes > 0, sizes, np.nan)[:, None]
+
+
+def _notes(model: FactorModel, window: Window) -> list[str]:
+    panel, survey = window.panel, model.survey
+    notes = []
+    if window.size + 1 > len(survey.goods):
+        notes.append(f"{len(survey.goods)} goods have no rank above that; some factors are noise.")
+    capped = [name for name, n in window.counts.counts.items() if n == len(window.counts.ic1) - 1]
+    if capped:
+        notes.append(f"{listed(capped)} reached the most factors tried, and so did not settle.")
+    elif not window.counts.abc_stable:
+        notes.append("ABC found no stable interval; its count is the least unstable one.")
+    if panel.values.shape[1] < _FEW_SERIES:
+        notes.append(
+            f"The panel has {panel.values.shape[1]} series. The criteria are unreliable with "
+            f"under about {_FEW_SERIES}: longer windows or more goods help."
+        )
+    cells = len(model.cells.grid.centres)
+    gaps = [
+        f"{counted(cells - len(panel.cells), 'cell')} empty in most periods left out"
+        * (cells > len(panel.cells)),
+        f"{counted(panel.interpolated, 'empty cell')} interpolated" * (panel.interpolated > 0),
+    ]
+    notes.append(
+        f"The panel has {cells} cells of spending and every good but "
+        f"{quoted(survey.label(survey.goods[model.left_out]))}"
+        + (f", with {listed(filter(None, gaps))}." if any(gaps) else ".")
+    )
+    if survey.select.group_by:
+        notes.append("The groups are pooled here. Filter to see one alone.")
+    return notes
+
+
+def _answer(model: FactorModel, window: Window, labels: pd.DataFrame) -> str:
+    chosen = model.options.factors is not None
+    if not window.size:
+        cause = "was asked for" if chosen else "stands out"
+        return f"No common factor {cause} in {window.name}. That means flat curves, or rank 1."
+    goods: dict[str, list[str]] = {}
+    for row in labels.itertuples():
+        kind = f"{row.label} with a {row.bend}" if row.bend else row.label
+        goods.setdefault(kind, []).append(model.survey.label(row.good))
+    kinds = [
+        f"{len(led)} for {kind} (led by {listed(dict.fromkeys(led), most=3)})"
+        for kind, led in goods.items()
+    ]
+    count = counted(window.size, "common factor") + (", as chosen," if chosen else "")
+    return f"{count} in {window.name}, so rank {window.size + 1}: {listed(kinds, most=4)}."
+
+
+def rank_comparison(factors: Result, rank: Result) -> list[str]:
+    """A note if the rank that the factors imply is not the rank test's."""
+    windows, verdicts = factors.tables["windows"], rank.tables["verdict"]
+    implied = windows["rank"][windows.window == factors.tables["stability"].window[0]].item()
+    agree = (verdicts["rank"] == implied) | (verdicts.at_least & (verdicts["rank"] < implied))
+    if agree.all():
+        return []
+    found = listed(sorted(set(verdicts["rank"])), word="or")
+    return [
+        f"The factors imply rank {implied}, but the rank test finds {found}. That test uses every "
+        "selected household; the factors use cell means within the domain and the window."
+    ]

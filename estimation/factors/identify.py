@@ -6,8 +6,9 @@ import numpy as np
 from scipy import optimize
 
 from estimation.errors import FitError
+from estimation.factors.counting import spectrum
 from estimation.factors.panel import Panel
-from estimation.factors.rotation import jade
+from estimation.factors.rotation import fastica, jade
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
 from estimation.numerics.linear import least_squares
@@ -36,39 +37,47 @@ class Factors:
             explained=self.explained[order],
         )
 
+    def filled_from(self, later: "Factors") -> "Factors":
+        """For aligning: these factors, then any further ones that a later window had."""
+        further = later.values[:, self.values.shape[1] :].T
+        more = [np.interp(self.cells, later.cells, values) for values in further]
+        return replace(self, values=np.column_stack([self.values, *more]))
 
-def identify(panel: Panel, count: int, goods: int) -> Factors:
-    """The strongest factor comes first, and each factor's largest loading is positive."""
+
+def identify(panel: Panel, count: int, rotation: str, sign: str) -> Factors:
+    """The strongest factor comes first.
+
+    Its sign makes its largest loading positive or, with "mean-share", makes it rise with the
+    mean share of the panel's goods.
+    """
     if count == 0:
         none = np.empty((len(panel.cells), 0))
-        return Factors(panel.cells, none, none, np.empty((goods, 0)), np.empty(0))
-    if count >= min(panel.values.shape) - 1:
-        raise FitError(
-            f"A panel of {len(panel.cells)} cells and {len(panel.goods)} series cannot hold "
-            f"{count} factors. Ask for fewer."
-        )
+        return Factors(panel.cells, none, none, np.empty((panel.shares.shape[2], 0)), np.empty(0))
+    spread, axes = np.linalg.eigh(panel.values @ panel.values.T)
+    if count > len(spread) - 3 or spread[-count] <= 1e-12 * spread[-1]:
+        most = min(len(spectrum(panel.values)), len(spread) - 3)
+        raise FitError(f"This panel can hold at most {most} factors, not {count}. Ask for fewer.")
     root = np.sqrt(panel.weights)[:, None]
-    components = np.linalg.eigh(panel.values @ panel.values.T)[1][:, : -count - 1 : -1] / root
+    components = axes[:, : -count - 1 : -1] / root
     components = (components - components.mean(axis=0)) / components.std(axis=0)
     components *= np.where(components[-1] < components[0], -1, 1)
-    values = jade(components).sources
+    values = (jade if rotation == "jade" else fastica)(components).sources
 
     design = np.column_stack([np.ones(len(values)), values])
-    series = np.hstack([panel.centred, panel.values / root])
-    fit = least_squares(design, series, panel.weights)
-    in_shares, as_factored = np.hsplit(fit.coefficients[1:], 2)
-    loadings = weighted.sums_by(panel.goods, in_shares.T, goods)
-    loadings /= np.bincount(panel.goods, minlength=goods).clip(1)[:, None]
+    series = np.hstack([panel.shares.mean(axis=0), panel.values / root])
+    slopes = least_squares(design, series, panel.weights).coefficients[1:]
+    loadings, as_factored = np.hsplit(slopes, [panel.shares.shape[2]])
     # Under the cells' weights the factors are correlated, so each is credited with its
     # covariance with the common part. These shares add up to that part.
     centred = (values - weighted.mean(values, panel.weights)) * root
     explained = ((centred.T @ centred) * (as_factored @ as_factored.T)).sum(axis=1)
-    factors = Factors(
-        panel.cells, components, values, loadings, explained / (panel.values**2).sum()
-    )
+    explained /= (panel.values**2).sum()
+    leading = loadings[np.arange(count), np.abs(loadings).argmax(axis=1)]
+    if sign == "mean-share":
+        leading = loadings[:, panel.goods].mean(axis=1)
     order = np.argsort(-explained)
-    largest = loadings[np.abs(loadings).argmax(axis=0), np.arange(count)]
-    return factors.arranged(order, np.sign(largest)[order])
+    factors = Factors(panel.cells, components, values, loadings.T, explained)
+    return factors.arranged(order, np.where(leading < 0, -1, 1)[order])
 
 
 def aligned(factors: Factors, reference: Factors) -> Factors:

@@ -26,12 +26,18 @@ class Grid:
         edges = np.linspace(low, high, cells + 1)
         return cls(edges, (edges[:-1] + edges[1:]) / 2)
 
+    @classmethod
+    def of_paper(cls, low: float, high: float, cells: int) -> "Grid":
+        """Cells around even points that end at ``high``, so the last is half as wide."""
+        points = np.linspace(low, high, cells + 1)
+        return cls(np.r_[(points[:-1] + points[1:]) / 2, high], points[1:])
+
     def locate(self, relative: Array) -> Index:
         """Each household's cell, or -1 outside the domain."""
         # Rounding keeps a household on an edge in the same cell whatever the unit of money.
-        cell = np.searchsorted(self.edges.round(10), relative.round(10), side="right") - 1
-        cell[relative.round(10) == self.edges[-1].round(10)] -= 1
-        return np.where(cell < len(self.centres), cell, -1)
+        steps = ((relative - self.edges[0]) / (self.edges[1] - self.edges[0])).round(9)
+        inside = (steps >= 0) & (relative <= self.edges[-1] + 1e-10)
+        return np.where(inside, steps.clip(max=len(self.centres) - 1), -1).astype(int)
 
 
 def relative_totals(total: Array, period: Index, weights: Array) -> Array:
@@ -82,14 +88,14 @@ class Cells:
 class Panel:
     """One window, on the ``cells`` (H,) of the grid that most of its periods fill.
 
-    ``centred`` (H, J) is in shares. ``values`` is what is factored: each row times the root of
-    its weight, each series standardised if so asked. ``goods`` (J,) says whose each series is.
+    ``shares`` (T, H, G) has every good. ``values`` (H, J) is what is factored: the series of
+    ``goods``, centred, each row times the root of its weight, and standardised if so asked.
     """
 
     cells: Index
     total: Array
     weights: Array
-    centred: Array
+    shares: Array
     values: Array
     goods: Index
     interpolated: int
@@ -103,12 +109,12 @@ class Panel:
         if len(used) < MIN_CELLS - 1:
             raise FitError(
                 f"Only {len(used)} cells of spending have households in most periods, and at "
-                f"least {MIN_CELLS - 1} are needed. Use fewer cells, or widen the selection."
+                f"least {MIN_CELLS - 1} are needed. Narrow the domain, or widen the selection."
             )
         weights = counts[:, used].sum(axis=0) if weight_cells else np.ones(len(used))
         weights = weights / weights.mean()
-        series = cells.means[periods][:, used][:, :, goods].transpose(1, 0, 2)
-        series = series.reshape(len(used), -1)
+        shares = cells.means[periods][:, used]
+        series = shares[:, :, goods].transpose(1, 0, 2).reshape(len(used), -1)
         centred = series - weighted.mean(series, weights)
         values = centred * np.sqrt(weights)[:, None]
         spread = np.sqrt((values**2).sum(axis=0) / (len(used) - 1))
@@ -117,8 +123,8 @@ class Panel:
             cells=used,
             total=cells.grid.centres[used],
             weights=weights,
-            centred=centred[:, varies],
+            shares=shares,
             values=values[:, varies] / (spread[varies] if standardise else 1),
-            goods=np.tile(goods, len(counts))[varies],
+            goods=goods,
             interpolated=int((counts[:, used] == 0).sum()),
         )

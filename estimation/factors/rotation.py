@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from estimation.errors import FitError
 from estimation.numerics.arrays import Array, as_matrix
 
-__all__ = ["Rotation", "jade"]
+__all__ = ["Rotation", "fastica", "jade"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,28 @@ def jade(data: ArrayLike, *, max_sweeps: int = 500) -> Rotation:
         if largest < 1e-9:
             return _arrange(centred, turn @ whitening, sweep)
     raise FitError(f"JADE did not converge in {max_sweeps} sweeps. Ask for fewer factors.")
+
+
+def fastica(data: ArrayLike, *, max_steps: int = 2000) -> Rotation:
+    """Symmetric FastICA with the log-cosh contrast (Hyvärinen and Oja 2000), from no rotation."""
+    centred, whitening = _whiten(data)
+    white, turn = centred @ whitening.T, np.eye(len(whitening))
+    for step in range(1, max_steps + 1):
+        bent = np.tanh(white @ turn.T)
+        moved = _orthogonal(
+            bent.T @ white / len(white) - (1 - bent**2).mean(axis=0)[:, None] * turn
+        )
+        moved *= np.where((moved * turn).sum(axis=1, keepdims=True) < 0, -1, 1)
+        if np.abs(moved - turn).max() < 1e-8:
+            return _arrange(centred, moved @ whitening, step)
+        # On a hundred points full steps can circle for ever; part steps have the same fixed points.
+        turn = moved if step < 50 else _orthogonal(3 * turn + moved)
+    raise FitError(f"FastICA did not converge in {max_steps} steps. Use JADE, or fewer factors.")
+
+
+def _orthogonal(matrix: Array) -> Array:
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right
 
 
 def _whiten(data: ArrayLike) -> tuple[Array, Array]:

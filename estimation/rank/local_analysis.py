@@ -14,6 +14,7 @@ from estimation.numerics.arrays import Array, dummies
 from estimation.numerics.weighted import Z95
 from estimation.options import Bandwidth, Options, Positive
 from estimation.phrases import counted, listed
+from estimation.progress import tracked
 from estimation.rank.analysis import (
     TEST_COLUMNS,
     Level,
@@ -57,7 +58,7 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
 
     fits: dict[int, LocalRank] = {}
     failures: dict[int, str] = {}
-    for number, vector in enumerate(vectors, start=1):
+    for number, vector in enumerate(tracked(list(vectors), "Price vectors"), start=1):
         try:
             fits[number] = sample.at(
                 vector, bandwidth=options.bandwidth or 1.0, level=options.level

@@ -123,8 +123,9 @@ def _table_in(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_table_in, get_args(annotation))), None)
 
 
-def default_of(table: str, key: str) -> Any:
+def default_of(table: str, key: str, preset: object = None) -> Any:
     """A key's default, as a study file would write it."""
     model = _table_in(Study.model_fields[table].annotation)
     assert model is not None
-    return model().model_dump(mode="json", by_alias=True)[key]
+    chosen = {"preset": preset} if preset == "paper" and "preset" in model.model_fields else {}
+    return model.model_validate(chosen).model_dump(mode="json", by_alias=True)[key]

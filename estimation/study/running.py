@@ -15,7 +15,8 @@ from estimation.data.summary import summarise
 from estimation.data.survey import Survey, build_survey
 from estimation.data.table import Table
 from estimation.errors import StudyError
-from estimation.factors.analysis import analyse_factors
+from estimation.factors.analysis import analyse_factors, rank_comparison
+from estimation.progress import Progress, reporting
 from estimation.rank.analysis import analyse_rank
 from estimation.rank.local_analysis import analyse_local_rank
 from estimation.result import Result
@@ -37,11 +38,15 @@ ANALYSES: Mapping[str, Callable[[Survey, Any], Result]] = {
 
 
 def run(
-    study: str | PathLike[str] | Mapping[str, Any] | Study, *, data: pd.DataFrame | None = None
+    study: str | PathLike[str] | Mapping[str, Any] | Study,
+    *,
+    data: pd.DataFrame | None = None,
+    progress: Progress | None = None,
 ) -> dict[str, Result]:
     """Run each analysis of a study: a TOML file, a dict of the same shape, or a ``Study``.
 
-    ``data`` stands in for the study's file or example.
+    ``data`` stands in for the study's file or example. Long computations call
+    ``progress(task, done, steps)`` after each step.
     """
     if isinstance(study, str | PathLike):
         study = load_study(Path(study))
@@ -50,7 +55,11 @@ def run(
     source = study.data.price_file
     prices = read_price_file(source.file, source) if source and source.file else None
     survey = build_survey(_table(study, data), study.data, study.select, prices)
-    return {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
+    with reporting(progress):
+        results = {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
+    if "factors" in results and "rank" in results:
+        results["factors"].notes[:0] = rank_comparison(results["factors"], results["rank"])
+    return results
 
 
 def analyse(name: str, survey: Survey, study: Study) -> Result:

@@ -8,7 +8,7 @@ from estimation.curves.analysis import CurvesOptions
 from estimation.data.examples import example
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.summary import SummaryOptions
-from estimation.factors.analysis import FactorsOptions
+from estimation.factors.options import FactorsOptions
 from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
@@ -26,7 +26,8 @@ class View(Options):
     good: str | None = None
     log_axis: bool = True
     households: bool = True
-    window: str | None = None
+    section: str | None = None
+    goods: tuple[str, ...] = ()
 
 
 class Study(Options):

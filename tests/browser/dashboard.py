@@ -87,6 +87,10 @@ class Dashboard:
         with self.redrawing():
             self.page.get_by_role("slider", name=label).press(key)
 
+    def press(self, name):
+        with self.redrawing():
+            self.page.get_by_role("button", name=name, exact=True).click()
+
     def unfold(self, title):
         self.page.locator("summary", has_text=title).first.click()
 

@@ -35,7 +35,7 @@ def test_a_real_survey_from_upload_to_every_page_and_the_command(dashboard, tmp_
     for title, analysis, table in [
         ("Curves", "curves", "curves"),
         ("Rank", "rank", "tests"),
-        ("Factors", "factors", "factors"),
+        ("Factors", "factors", "fits"),
         ("Basis functions", "local_rank", "basis"),
         ("Counterfactual", "counterfactual", "path"),
         ("Data", "summary", "shares"),

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
+from filelock import FileLock
 from flask import Flask
 
 from components.services import workspace as workspace_module
 from components.services.cache import ResultCache
+from components.services.jobs import run_job
 from components.services.stored_tables import stored_table
 from components.services.uploads import Uploads
 from components.state import State
@@ -97,3 +99,14 @@ def test_a_table_is_parsed_once_and_comes_back_the_same(tmp_path):
     assert vars(again) | {"frame": None} == vars(table) | {"frame": None}
     (tmp_path / "key.parquet").write_bytes(b"damaged")
     assert stored_table(tmp_path, "key", lambda: table) is table
+
+
+def test_long_jobs_fill_the_cache_and_are_capped(workspace, settings):
+    state = State(workspace, {"data": {"example": "simulated"}, "factors": {"bootstrap": 3}})
+    job, reports = {"analysis": "factors", "study": state.part("factors")}, []
+    with FileLock(settings.jobs / "place-0.lock"):
+        assert "as many long jobs" in run_job(replace(settings, most_jobs=1), reports.append, job)
+        assert not state.holds("factors")
+        assert run_job(settings, reports.append, job) == ""
+    assert state.holds("factors")
+    assert reports[0][0] == "Bootstrap: 1 of 3"

@@ -1,0 +1,47 @@
+import psutil
+from playwright.sync_api import expect
+
+FACTORS = "factors?data.example=simulated"
+
+
+def test_every_section_and_the_slider_over_windows(dashboard):
+    dashboard.open(FACTORS)
+    dashboard.choose("factors.window", "10 periods")
+    expect(dashboard.answer).to_contain_text("2010-2019")
+    dashboard.slide("On show", "ArrowLeft")
+    expect(dashboard.answer).to_contain_text("2009-2018")
+    for section, table in [
+        ("How many", "counts"),
+        ("Rotation", "normality"),
+        ("Goods", "correlations"),
+        ("Forms", "forms"),
+        ("Mean shares", "shares"),
+    ]:
+        dashboard.press(section)
+        expect(dashboard.page.locator(f'[data-table="{table}"]').first).to_be_visible()
+    dashboard.choose("recipe", "As in the paper")
+    dashboard.unfold("The panel")
+    expect(dashboard.box("factors.weight_cells")).not_to_be_checked()
+
+
+def test_the_bootstrap_shows_progress_and_then_its_bands(dashboard):
+    dashboard.open(FACTORS)
+    dashboard.page.get_by_role("button", name="Run the bootstrap").click()
+    expect(dashboard.page.locator("#job")).to_contain_text("of 200")
+    expect(dashboard.page.locator('[data-chart="bands"]')).to_be_visible(timeout=90_000)
+    expect(dashboard.page.locator("#job")).to_be_hidden()
+
+
+def test_cancel_stops_the_work_and_keeps_the_page(dashboard):
+    def processes():
+        (server,) = (p for p in psutil.Process().children() if "serve" in p.cmdline())
+        return [job for job in server.children() if job.status() != psutil.STATUS_ZOMBIE]
+
+    dashboard.page.goto(f"{dashboard.origin}/{FACTORS}&factors.bootstrap=5000")
+    expect(dashboard.page.locator("#job")).to_contain_text("of 5,000")
+    assert processes()
+    dashboard.press("Cancel")
+    expect(dashboard.page.locator("#job")).to_be_hidden()
+    dashboard.expect_result()
+    assert "factors" not in dashboard.study
+    assert not processes()
