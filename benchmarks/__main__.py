@@ -11,7 +11,8 @@ NAMES = [
     if not module.name.startswith("_")
 ]
 
-for name in sys.argv[1:] or NAMES:
+# The guard is for the processes that some benchmarks spawn.
+for name in (sys.argv[1:] or NAMES) if __name__ == "__main__" else ():
     if name not in NAMES:
         sys.exit(f"There is no benchmark {name!r}. Choose from {', '.join(NAMES)}.")
     print(f"\n## {name}", flush=True)

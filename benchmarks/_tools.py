@@ -1,6 +1,8 @@
 """What the benchmarks share."""
 
+import multiprocessing
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 
 def table(title, header, rows):
@@ -21,3 +23,9 @@ def best_time(work, repeats=3):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def fresh(work, *arguments):
+    """In a process of its own, so that its peak memory is its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()

@@ -1,15 +1,13 @@
 """A clean 200 MB CSV, from the upload's first byte to the Data page's result."""
 
-import multiprocessing
 import resource
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks._tools import best_time, table
+from benchmarks._tools import best_time, fresh, table
 from estimation import simulate_survey
 
 SIZE = 200e6
@@ -54,12 +52,6 @@ def with_library(path):
 
 def peak():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-
-
-def fresh(work, *arguments):
-    """In a process of its own, so that its peak memory is its own."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(work, *arguments).result()
 
 
 def main():

@@ -18,18 +18,22 @@ from estimation.errors import (
 from estimation.factors.counting import FactorCounts, count_factors
 from estimation.factors.rotation import Rotation, fastica, jade
 from estimation.factors.shapes import AverageDerivative, average_derivative
-from estimation.rank.local import LocalRank, local_rank_test
+from estimation.rank.directions import Directions, inverse_regression
+from estimation.rank.estimate import local_rank_test
+from estimation.rank.local import LocalRank
 from estimation.rank.series import RankTest, rank_test
 from estimation.result import Result
 from estimation.study.parsing import load_study
 from estimation.study.running import run
 from estimation.study.schema import Study
+from estimation.welfare.reverse import WelfareChange, reverse_welfare
 
 __all__ = [
     "AmbiguityError",
     "AverageDerivative",
     "ChiSquareTest",
     "DataError",
+    "Directions",
     "EngelCurves",
     "EngelError",
     "FactorCounts",
@@ -42,15 +46,18 @@ __all__ = [
     "Simulation",
     "Study",
     "StudyError",
+    "WelfareChange",
     "average_derivative",
     "count_factors",
     "engel_curves",
     "fastica",
     "form_test",
+    "inverse_regression",
     "jade",
     "load_study",
     "local_rank_test",
     "rank_test",
+    "reverse_welfare",
     "run",
     "simulate_survey",
 ]

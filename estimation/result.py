@@ -86,3 +86,11 @@ def long_columns(axes: Mapping[str, Any], **values: ArrayLike) -> dict[str, Any]
 
 def long_table(axes: Mapping[str, Any], **values: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame(long_columns(axes, **values))
+
+
+def gather(pieces: list[dict[str, dict[str, Any]]]) -> dict[str, pd.DataFrame]:
+    """Tables from pieces of their columns. Many small frames would spend the time in pandas."""
+    return {
+        name: pd.DataFrame({key: np.concatenate([p[name][key] for p in pieces]) for key in columns})
+        for name, columns in (pieces[0] if pieces else {}).items()
+    }

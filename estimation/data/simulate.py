@@ -66,6 +66,16 @@ class Simulation:
         real = np.log(total / _TYPICAL_TOTAL) - _log_index(alpha, self.gamma, log_prices)
         return _shares(alpha, self.beta, self.gamma, self.curvature, log_prices, real)
 
+    def compensation(self, total: Array, before: Array, after: Array, *, kind: int = 0) -> Array:
+        """The true compensating variation of one household type, for a rank of 1 or 2."""
+        if self.rank > 2:
+            raise StudyError(
+                "The true variation is known for ranks 1 and 2. Simulate one of those."
+            )
+        start, end = (_log_index(self.alpha[kind], self.gamma, np.log(p)) for p in (before, after))
+        real = (np.log(total / _TYPICAL_TOTAL) - start) * np.exp(np.log(after / before) @ self.beta)
+        return _TYPICAL_TOTAL * np.exp(end + real) - total
+
 
 def simulate_survey(
     *,
@@ -76,6 +86,7 @@ def simulate_survey(
     types: int = 1,
     regions: int = 1,
     price_spread: float = 0.0,
+    price_link: float = 0.0,
     growth: float = 0.015,
     inflation: float = 0.03,
     precision: float = 30.0,
@@ -86,6 +97,7 @@ def simulate_survey(
 
     Shares are Dirichlet around the truth; a higher ``precision`` means less noise. Each region
     and year has its own prices, whose logs have the standard deviation ``price_spread``.
+    With ``price_link``, richer households face higher prices of some goods and lower of others.
     ``endogeneity`` ties tastes to the part of spending that income does not explain.
     """
     if not (
@@ -126,6 +138,7 @@ def simulate_survey(
     earned, unexplained = special.ndtri(rng.uniform(0.004, 0.996, (2, count)))
     trend = np.log1p(growth) * (year - (periods - 1) / 2)
     real = level[kind] + trend + 0.42 * earned + 0.24 * unexplained
+    log_prices += price_link * np.outer(real, np.cos(np.arange(goods)))
     log_index = _log_index(alpha[kind], gamma, log_prices)
     expected = _shares(alpha[kind], beta, gamma, curvature, log_prices, real)
     tastes = endogeneity * unexplained[:, None] * size * slope

@@ -12,7 +12,7 @@ from estimation.factors.model import FactorModel, Window, average_count
 from estimation.factors.options import FactorsOptions
 from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed, quoted
-from estimation.result import Result, long_columns, long_table
+from estimation.result import Result, gather, long_columns, long_table
 
 __all__ = ["analyse_factors"]
 
@@ -26,11 +26,7 @@ def analyse_factors(survey: Survey, options: FactorsOptions) -> Result:
     model = FactorModel.build(survey, options)
     windows = model.windows()
     focus = model.focus(windows)
-    pieces = [_window_columns(model, window) for window in windows]
-    tables = {
-        name: pd.DataFrame({key: np.concatenate([p[name][key] for p in pieces]) for key in columns})
-        for name, columns in pieces[0].items()
-    }
+    tables = gather([_window_columns(model, window) for window in windows])
     counts = focus.counts
     tables["stability"] = long_table(
         {"window": [focus.name], "constant": counts.abc_constants},
@@ -45,7 +41,6 @@ def analyse_factors(survey: Survey, options: FactorsOptions) -> Result:
 
 
 def _window_columns(model: FactorModel, window: Window) -> dict[str, dict[str, Any]]:
-    """Columns, not frames: a sweep of many windows would spend its time in pandas."""
     panel, factors, counts = window.panel, window.factors, window.counts
     named, goods = {"window": [window.name]}, model.survey.goods
     each = named | {"factor": np.arange(1, window.size + 1)}

@@ -56,7 +56,7 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
     sizes = dict(zip(survey.groups, np.bincount(survey.group), strict=False))
     tables = {
         "tests": stack(
-            [tests_table(test).assign(group=group) for group, test in tests.items()],
+            [_tests_table(test).assign(group=group) for group, test in tests.items()],
             ["group", *TEST_COLUMNS],
         ),
         "verdict": pd.DataFrame(
@@ -68,9 +68,8 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
     return Result(_answer(tests, survey.names), tables, notes, survey.names)
 
 
-def tests_table(test: RankTest) -> pd.DataFrame:
-    nulls = np.arange(1, len(test.statistic) + 1)
-    values = (nulls, test.statistic, test.p_value, test.critical)
+def _tests_table(test: RankTest) -> pd.DataFrame:
+    values = (test.nulls, test.statistic, test.p_value, test.critical)
     return pd.DataFrame(dict(zip(TEST_COLUMNS, values, strict=True)))
 
 
@@ -78,7 +77,7 @@ def rank_phrase(test: RankTest) -> str:
     return f"rank at least {test.rank}" if test.at_least else f"rank {test.rank}"
 
 
-def meaning(test: RankTest) -> str:
+def _meaning(test: RankTest) -> str:
     if test.at_least and test.rank == 2:
         return "shares change with spending"
     return _MEANINGS.get(test.rank, "the curves have more shapes than QUAIDS allows")
@@ -99,7 +98,7 @@ def _answer(tests: dict[str, RankTest], names: Names) -> str:
     if len(groups) == 1:
         test = next(iter(tests.values()))
         where = " in every group" if len(tests) > 1 else names.only(next(iter(tests)))
-        return f"{rank_phrase(test).capitalize()}{where}: {meaning(test)}."
+        return f"{rank_phrase(test).capitalize()}{where}: {_meaning(test)}."
     parts = [
         f"{phrase} for {listed(map(quoted, found), most=4)}" for phrase, found in groups.items()
     ]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from estimation.errors import DataError, FitError, StudyError
 from estimation.numerics import weighted
@@ -21,7 +20,7 @@ LEVEL = 0.05
 
 @dataclass(frozen=True, eq=False)
 class RankTest:
-    """Entry L - 1 of ``statistic`` and ``p_value`` tests "the rank is at most L".
+    """``statistic`` and ``p_value`` test "the rank is at most L", for each L in ``nulls``.
 
     ``rank`` is the first L that stands; the constant counts. ``at_least`` says that every test
     rejected, so the rank may be higher than can be seen. ``critical`` holds the statistics'
@@ -30,6 +29,7 @@ class RankTest:
 
     rank: int
     at_least: bool
+    nulls: Array
     statistic: Array
     p_value: Array
     critical: Array
@@ -41,49 +41,63 @@ class SeriesFit:
 
     ``scaled`` is T = A P S^(-1/2), of shape (m, r), and ``covariance`` (m, r, m, r) is its HC2
     covariance. ``unscale`` is the inverse of A, and ``colour`` (r, G) turns whitened shares back
-    into shares, so that P = unscale @ scaled @ colour.
+    into shares, so that P = unscale @ scaled @ colour. ``directions`` (m, n) and ``errors`` (r, n)
+    are the orthonormal terms and the whitened residuals, both times the root of the weights.
     """
 
     scaled: Array
     covariance: Array
     unscale: Array
     colour: Array
+    directions: Array
+    errors: Array
+    gram: Array
 
     @classmethod
-    def fit(cls, terms: Array, others: Array, shares: Array, weights: Array) -> "SeriesFit":
-        """``terms`` (n, m) are the spline's, and ``others`` (n, k) may be collinear."""
-        root = np.sqrt(weights)[:, None]
-        nuisance = orthonormal_basis(others * root)
-        _require_households(weights, nuisance.shape[1] + terms.shape[1] + shares.shape[1])
-        rest = terms * root - nuisance @ (nuisance.T @ (terms * root))
-        spread, turn = linalg.eigh(rest.T @ rest)
-        seen = spread > 1e-10 * (weights @ terms**2).max()
-        if not seen.any():
+    def fit(cls, data: Array, others: Array, goods: int, weights: Array) -> "SeriesFit":
+        """The rows of ``data`` (K, n) end with the spline terms and then the centred shares.
+
+        The other regressors are ``others.T @ data``, and may be collinear. All is worked out
+        from one cross-product, so that the same data serve many price vectors quickly.
+        """
+        scaled_data = data * np.sqrt(weights)
+        gram = scaled_data @ scaled_data.T
+        rows = np.eye(len(data))
+        terms, shares = rows[:, -goods - TERMS : -goods], rows[:, -goods:]
+        nuisance = others @ _inverse_root(others.T @ gram @ others, weights.sum())
+        _require_households(weights, nuisance.shape[1] + TERMS + goods)
+        terms = terms - nuisance @ (nuisance.T @ gram @ terms)
+        unscale = _inverse_root(terms.T @ gram @ terms, weights.sum())
+        if not unscale.shape[1]:
             raise FitError(
                 "Total spending does not vary apart from the controls and periods. Drop a "
                 "control, or widen the selection."
             )
-        unscale = turn[:, seen] / np.sqrt(spread[seen])
-        directions = rest @ unscale
-        outcomes = shares * root
-        effects = directions.T @ outcomes
-        residuals = outcomes - nuisance @ (nuisance.T @ outcomes) - directions @ effects
-        whiten, colour = _whitening(residuals, weighted.effective_size(weights))
-        leverage = (nuisance**2).sum(axis=1) + (directions**2).sum(axis=1)
-        errors = residuals @ whiten / np.sqrt((1 - leverage).clip(1e-8))[:, None]
-        size = directions.shape[1] * errors.shape[1]
+        regressors = np.hstack([nuisance, terms @ unscale])
+        effects = regressors.T @ gram @ shares
+        rest = shares - regressors @ effects
+        whiten, colour = _whitening(rest.T @ gram @ rest, gram, weighted.effective_size(weights))
+        basis, errors = np.vsplit(
+            np.hstack([regressors, rest @ whiten]).T @ scaled_data, [len(effects)]
+        )
+        errors /= np.sqrt((1 - np.einsum("kn,kn->n", basis, basis)).clip(1e-8))
+        directions = basis[nuisance.shape[1] :]
+        size = len(directions) * len(errors)
         covariance = np.zeros((size, size))
-        for rows in blocks(len(errors), size):
-            scores = (directions[rows, :, None] * errors[rows, None, :]).reshape(-1, size)
-            covariance += scores.T @ scores
-        scaled = effects @ whiten
-        return cls(scaled, covariance.reshape(scaled.shape * 2), unscale, colour)
+        for part in blocks(len(weights), size):
+            scores = (directions[:, None, part] * errors[None, :, part]).reshape(size, -1)
+            covariance += scores @ scores.T
+        scaled = effects[nuisance.shape[1] :] @ whiten
+        return cls(
+            scaled, covariance.reshape(scaled.shape * 2), unscale, colour, directions, errors, gram
+        )
 
     def test(self, level: float = LEVEL) -> RankTest:
         left, values, right = np.linalg.svd(self.scaled)
-        rotated = np.einsum("ia,ijkl->ajkl", left, self.covariance)
-        rotated = np.einsum("bj,ajkl->abkl", right, rotated)
-        rotated = np.einsum("kc,abkl->abcl", left, rotated) @ right.T
+        turn = np.kron(left, right.T)
+        rotated = (turn.T @ self.covariance.reshape(turn.shape) @ turn).reshape(
+            self.covariance.shape
+        )
         statistic = np.cumsum(values[::-1] ** 2)[::-1]
         # The law is a weighted sum of chi-squares; match its first two moments.
         tails = [rotated[k:, k:, k:, k:] for k in range(len(values))]
@@ -94,6 +108,7 @@ class SeriesFit:
         return RankTest(
             rank=int(standing[0] if len(standing) else len(values)) + 1,
             at_least=not len(standing),
+            nulls=np.arange(1, len(values) + 1),
             statistic=statistic,
             p_value=p_value,
             critical=scale * chi2_critical(level, mean / scale),
@@ -115,9 +130,34 @@ def rank_test(
     check_level(level)
     x = np.log(as_positive(total, "total"))
     weight = as_weights(weights, len(x))
-    others = np.column_stack([np.ones(len(x)), as_matrix(controls, "controls", len(x))])
-    terms = spline_for(x, weight).values(x)[:, 1:]
-    return SeriesFit.fit(terms, others, closed(shares, len(x)), weight).test(level)
+    values = closed(shares, len(x))
+    others = standardised(
+        np.column_stack([np.ones(len(x)), as_matrix(controls, "controls", len(x))])
+    )
+    data = stacked(others, spline_terms(spline_for(x, weight), x), values)
+    chosen = np.eye(len(data), others.shape[1])
+    return SeriesFit.fit(data, chosen, values.shape[1], weight).test(level)
+
+
+def standardised(columns: Array) -> Array:
+    """Orthogonal columns of unit mean square with the same span, to keep cross-products exact."""
+    return orthonormal_basis(columns) * np.sqrt(len(columns))
+
+
+def spline_terms(spline: SplineBasis, x: Array) -> Array:
+    """``TERMS`` columns. Where ties took the knot away, the last is zero."""
+    terms = spline.values(x)[:, 1:]
+    return np.pad(terms, [(0, 0), (0, TERMS - terms.shape[1])])
+
+
+def stacked(others: Array, terms: Array, shares: Array) -> Array:
+    return np.ascontiguousarray(np.hstack([others, terms, shares - shares.mean(axis=0)]).T)
+
+
+def _inverse_root(gram: Array, mass: float) -> Array:
+    spread, turn = np.linalg.eigh(gram)
+    seen = spread > 1e-11 * mass
+    return turn[:, seen] / np.sqrt(spread[seen])
 
 
 def check_level(level: float) -> None:
@@ -155,13 +195,13 @@ def _require_households(weights: Array, parameters: int) -> None:
         )
 
 
-def _whitening(residuals: Array, size: float) -> tuple[Array, Array]:
+def _whitening(squares: Array, gram: Array, size: float) -> tuple[Array, Array]:
     """S^(-1/2) and its inverse, on the directions in which shares vary.
 
     Adding-up removes one direction. This equals leaving out a good, whichever it is.
     """
-    spread, turn = linalg.eigh(residuals.T @ residuals / size)
-    varies = spread > max(1e-12 * spread[-1], 1e-24)
+    spread, turn = np.linalg.eigh(squares / size)
+    varies = spread > max(1e-11 * np.diag(gram)[-len(squares) :].sum() / size, 1e-24)
     if not varies.any():
         raise FitError(
             "The shares have no scatter around the curves, so there is nothing to test against. "

@@ -31,10 +31,14 @@ class PriceVectors:
 
 @dataclass(frozen=True)
 class PriceMenu:
-    """The vectors to choose from, rounded to six digits so that they fit a link."""
+    """The vectors to choose from, rounded to six digits so that they fit a link.
+
+    ``ranges`` holds, for a slider, each price's 1st and 99th percentile and a step.
+    """
 
     goods: list[str]
     median: list[float]
+    ranges: list[list[float]]
     observed: list[tuple[str, list[float]]]
 
     @classmethod
@@ -48,8 +52,18 @@ class PriceMenu:
             name = f"No. {index + 1} ({period}n = {vectors.households[index]:,})"
             observed.append((name, _rounded(vector)))
         median = np.array([weighted.quantiles(column, survey.weights, 0.5) for column in prices.T])
-        return cls([survey.label(good) for good in survey.priced_goods], _rounded(median), observed)
+        ranges = [
+            _slider(weighted.quantiles(column, survey.weights, [0.01, 0.99])) for column in prices.T
+        ]
+        return cls(
+            [survey.label(good) for good in survey.priced_goods], _rounded(median), ranges, observed
+        )
 
 
 def _rounded(prices: Array) -> list[float]:
     return [float(f"{price:.6g}") for price in prices]
+
+
+def _slider(ends: Array) -> list[float]:
+    step = 10 ** np.floor(np.log10(ends[0] / 30))
+    return _rounded(np.r_[np.floor(ends[0] / step), np.ceil(ends[1] / step), 1] * step)

@@ -23,6 +23,7 @@ from estimation.result import Result
 from estimation.study.parsing import load_study, parse_study
 from estimation.study.schema import Study
 from estimation.trends.counterfactual import analyse_counterfactual
+from estimation.welfare.analysis import analyse_welfare
 
 __all__ = ["run"]
 
@@ -33,6 +34,7 @@ ANALYSES: Mapping[str, Callable[[Survey, Any], Result]] = {
     "rank": analyse_rank,
     "local_rank": analyse_local_rank,
     "factors": analyse_factors,
+    "welfare": analyse_welfare,
     "counterfactual": analyse_counterfactual,
 }
 

@@ -13,6 +13,7 @@ from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
 from estimation.trends.counterfactual import CounterfactualOptions
+from estimation.welfare.analysis import WelfareOptions
 
 __all__ = ["Study", "View"]
 
@@ -26,6 +27,7 @@ class View(Options):
     good: str | None = None
     log_axis: bool = True
     households: bool = True
+    vector: int | None = None
     section: str | None = None
     goods: tuple[str, ...] = ()
 
@@ -41,6 +43,7 @@ class Study(Options):
     rank: RankOptions | None = None
     local_rank: LocalRankOptions | None = None
     factors: FactorsOptions | None = None
+    welfare: WelfareOptions | None = None
     counterfactual: CounterfactualOptions | None = None
     view: View = View()
 

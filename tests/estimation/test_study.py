@@ -21,6 +21,7 @@ CONTRACT = {
         "basis": "vector function total value",
     },
     "factors": {"counts": "window criterion factors", "factors": "window factor total value"},
+    "welfare": {"changes": "total cv ev"},
     "counterfactual": {"path": "period actual counterfactual"},
 }
 

@@ -1,0 +1,97 @@
+"""Both tests at a price vector, the test of constant slopes, reverse modelling, and their cost."""
+
+import resource
+import time
+from pathlib import Path
+
+import numpy as np
+
+import estimation
+from benchmarks._tools import best_time, fresh, percent, table
+from estimation.rank.coefficients import Coefficients
+from estimation.rank.priced import PricedSample
+
+DRAWS = 300
+MEXICO = Path(__file__).parents[2] / "shared" / "data" / "mexico_enigh2022_food.csv"
+
+
+def draw(seed, **settings):
+    """Every household has prices of its own, which rise and fall with its spending."""
+    settings = {"households": 800, "price_spread": 0.2, "price_link": 0.15} | settings
+    truth = estimation.simulate_survey(seed=seed, regions=settings["households"], **settings)
+    frame = truth.frame
+    return truth, (frame.total, *(frame[truth.roles[role]] for role in ("shares", "prices")))
+
+
+def verdicts(rank, method):
+    fits = (estimation.local_rank_test(*draw(s, rank=rank)[1], method=method) for s in range(DRAWS))
+    found = np.sign([fit.test.rank - rank for fit in fits])
+    return [percent(np.mean(found == side)) for side in (-1, 0, 1)]
+
+
+def slopes_p_value(seed, tilt):
+    _, (total, shares, prices) = draw(seed, rank=2, households=1500)
+    moved = tilt * np.log(prices.p_food) * np.log(total / 400)
+    shares = shares.assign(food=shares.food + moved, housing=shares.housing - moved)
+    model = Coefficients(PricedSample.checked(total, shares, prices, None, None), 1.0)
+    return model.constant_slopes(199, seed)[1]
+
+
+def welfare_errors(seed):
+    """Mean absolute errors of the reverse method and of a fixed basket, and the band's coverage."""
+    truth, columns = draw(seed, rank=2, households=6000)
+    rng = np.random.default_rng(seed)
+    moves = np.log(rng.uniform(1.2, 1.3, 6)) * rng.permutation([1, 1, 1, -1, -1, 0])
+    before, after, totals = np.exp(-moves / 2), np.exp(moves / 2), np.array([250.0, 400, 650])
+    change = estimation.reverse_welfare(*columns, before=before, after=after, at=totals)
+    true = truth.compensation(totals, before, after)
+    basket = totals * (truth.shares_at(totals, prices=before) @ (after / before - 1))
+    lower, upper = np.quantile(change.cv_draws, [0.025, 0.975], axis=0)
+    errors = (np.abs(values - true).mean() for values in (change.cv, basket))
+    return *errors, np.mean((lower < true) & (true < upper))
+
+
+def sweep():
+    if not MEXICO.exists():
+        return ["The Mexican survey is not beside the clone.", "", ""]
+    data = {
+        "file": MEXICO,
+        "shares": [f"s{i}" for i in range(1, 7)],
+        "prices": [f"lnp{i}" for i in range(1, 7)],
+        "logs": ["lnw", *(f"lnp{i}" for i in range(1, 7))],
+        "total": "lnw",
+    }
+    one, every = (
+        best_time(lambda at=at: estimation.run({"data": data, "local_rank": {"at": at}}))
+        for at in ("median", "all")
+    )
+    return [f"{one:.2f} s", f"{every:.2f} s", f"{every / one:.0f}"]
+
+
+def large_kernel_test():
+    truth = draw(0, households=50_000)[0]
+    start = time.perf_counter()
+    estimation.run({"data": truth.roles, "local_rank": {"method": "kernel"}}, data=truth.frame)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    return [f"{time.perf_counter() - start:.1f} s", f"{peak:.0f} MB"]
+
+
+def main():
+    table(
+        "The kernel test on 50,000 households", ["Time", "Peak memory"], [fresh(large_kernel_test)]
+    )
+    table("The series test on the Mexican survey", ["Median", "All 1,027", "Ratio"], [sweep()])
+    sides = ["too low", "right", "too high"]
+    table(
+        "Verdicts at median prices: 800 households, 6 goods",
+        ["True rank", *(f"{method}: {side}" for method in ("Series", "Kernel") for side in sides)],
+        ([rank, *verdicts(rank, "series"), *verdicts(rank, "kernel")] for rank in (1, 2, 3)),
+    )
+    rates = [np.mean([slopes_p_value(s, tilt) < 0.05 for s in range(DRAWS)]) for tilt in (0, 0.1)]
+    table("The test of constant slopes", ["True null", "False null"], [map(percent, rates)])
+    ours, basket, covered = np.mean([welfare_errors(seed) for seed in range(100)], axis=0)
+    table(
+        "Compensating variation: 6,000 AIDS households",
+        ["Mean error", "A fixed basket's", "Ratio", "Band covers"],
+        [[f"{ours:.2f}", f"{basket:.2f}", f"{ours / basket:.2f}", percent(covered)]],
+    )

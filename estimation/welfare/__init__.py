@@ -1,0 +1,1 @@
+"""The cost of a change in prices: compensating and equivalent variation."""
