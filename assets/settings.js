@@ -68,7 +68,11 @@
   function editsOf(binding, value) {
     if (binding.edits) return binding.edits[value] ?? {};
     if (binding.numeric) value = Array.isArray(value) ? value.map(asNumber) : asNumber(value);
-    if (binding.json && !blank(value)) value = JSON.parse(value);
+    if (binding.json && !blank(value)) value = Array.isArray(value) ? value.map(decode) : decode(value);
+    if (binding.matrix) {
+      const rows = value.split(";").filter((row) => row.trim());
+      value = rows.map((row) => row.trim().split(/[\s,]+/).map(asNumber));
+    }
     if (binding.lookup) {
       value = Array.isArray(value) ? value.map((i) => binding.lookup[i]) : binding.lookup[value];
     }

@@ -1,5 +1,6 @@
 """What a page is made of. The dashboard and the report both draw these."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -59,6 +60,11 @@ Block = Chart | Listing | Answer | Section
 
 def decimals(places: int) -> Format:
     return lambda value: f"{value:z,.{places}f}".replace("-", "−")
+
+
+def alike(values: pd.Series) -> Format:
+    """One number of decimals for a column: four digits of its largest."""
+    return decimals(min(max(3 - math.floor(math.log10(values.abs().max() or 1)), 0), 8))
 
 
 def percent(places: int = 1) -> Format:

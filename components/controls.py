@@ -125,7 +125,7 @@ def several(
     value = _shown(state, key, path)
     chosen = [] if isinstance(value, dict) else as_list(value)
     binding = _binding(state, key, path) | (binding or {})
-    return _multi(_name(key, path), label, choices, chosen, binding, placeholder, most)
+    return multi(_name(key, path), label, choices, chosen, binding, placeholder, most)
 
 
 def tags(
@@ -146,10 +146,10 @@ def tags(
 def keys(state: State, key: str, label: str, choices: Iterable[str], initial: Any) -> Component:
     """The keys of a table in the study. A new key starts with the value ``initial``."""
     chosen = list(state.get(key)) if isinstance(state.get(key), dict) else []
-    return _multi(key, label, choices, chosen, _binding(state, key, initial=initial), "None")
+    return multi(key, label, choices, chosen, _binding(state, key, initial=initial), "None")
 
 
-def _multi(
+def multi(
     name: str,
     label: str,
     choices: Mapping[str, str] | Iterable[str],
@@ -195,6 +195,14 @@ def text(state: State, key: str, label: str, *, path: Path = (), **props: Any) -
     return bound(
         dmc.TextInput, _name(key, path), value, binding, label=label, debounce=True, **props
     )
+
+
+def matrix(state: State, key: str, label: str) -> Component:
+    """Rows of numbers, typed with semicolons between them."""
+    rows = state.get(key) if isinstance(state.get(key), list) else []
+    value = "; ".join(" ".join(as_list(row)) for row in rows)
+    binding = _binding(state, key, matrix=True)
+    return bound(dmc.TextInput, key, value, binding, label=label, debounce=True)
 
 
 def switch(state: State, key: str, label: str, **props: Any) -> Component:

@@ -18,6 +18,7 @@ class Page:
     user's text never goes into it. ``always`` is shown even when there is no result.
     ``long_options`` names the settings, if any, that make the analysis a long job. Blocks after
     a ``Section`` show when it is chosen.
+    A page ``under`` another is one of that page's tabs.
     ``can_be_real`` says that the analysis follows the choice of real spending.
     """
 
@@ -31,6 +32,7 @@ class Page:
     answer: Callable[[Result, Study], str] = lambda result, study: result.answer
     long_options: Callable[[State], dict[str, None]] = lambda state: {}
     notes: Callable[[Result, State], list[str]] = lambda result, state: result.notes
+    under: str | None = None
     can_be_real: bool = False
     always: Callable[[State], list[Component]] | None = None
 

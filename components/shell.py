@@ -11,7 +11,7 @@ from dash import State as Held
 from dash.development.base_component import Component
 
 from components import frames, job_panel, routes
-from components.page import find_page
+from components.page import Page, find_page
 from components.pages import PAGES
 from components.services.settings import Settings
 from components.services.workspace import Workspace
@@ -68,6 +68,7 @@ def build_app(settings: Settings) -> Dash:
 
     @app.callback(
         Output("pages", "children"),
+        Output("tabs", "children"),
         Output("shared", "children"),
         Output("options", "children"),
         Output("content", "className"),
@@ -76,16 +77,27 @@ def build_app(settings: Settings) -> Dash:
     def draw_controls(path: str, query: str) -> tuple[Any, ...]:
         state = State.from_query(workspace, query)
         page = find_page(PAGES, app.strip_relative_path(path))
-        links = [
-            dcc.Link(
-                other.title,
-                href=app.get_relative_path(f"/{other.path}") + state.query,
-                className="current" if other is page else "",
-            )
-            for other in PAGES.values()
-        ]
+
+        def links(pages: list[Page], *current: str | None) -> list[Component]:
+            return [
+                dcc.Link(
+                    other.title,
+                    href=app.get_relative_path(f"/{other.path}") + state.query,
+                    className="current" if other.path in current else "",
+                )
+                for other in pages
+            ]
+
+        top = (page.under or page.path) if page else None
+        tabs = [other for other in PAGES.values() if top and top in (other.path, other.under)]
         options = [item for item in page.options(state) if item is not None] if page else []
-        return links, sidebar(state, page), options, f"page-{page.path}" if page else ""
+        return (
+            links([other for other in PAGES.values() if not other.under], top),
+            links(tabs, page.path) if page and len(tabs) > 1 else [],
+            sidebar(state, page),
+            options,
+            f"page-{top}",
+        )
 
     @app.callback(Output("result", "children"), *location, Input("job-outcome", "data"))
     def draw_result(path: str, query: str, outcome: dict[str, Any] | None) -> list[Component]:
@@ -132,7 +144,8 @@ def _layout() -> Component:
         **_named("Data and households"),
     )
     options = html.Section(id="options", className="controls", **_named("Options of this page"))
-    content = html.Main([html.Div(id="result"), options], id="content")
+    result = html.Div([html.Div(id="tabs", className="tabs"), html.Div(id="result")])
+    content = html.Main([result, options], id="content")
     body = html.Div([html.Nav(id="pages", **_named("Pages")), content], id="body")
     shell = html.Div(
         [dcc.Location(id="address", refresh=False), side, body, job_panel.job_panel()], id="shell"

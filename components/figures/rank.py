@@ -1,10 +1,9 @@
-"""Rank tests and basis functions."""
+"""Rank tests."""
 
 import pandas as pd
 
 from components.figures import style
 from components.figures.style import Figure
-from estimation import Result
 from estimation.result import Names
 
 
@@ -34,7 +33,7 @@ def evidence(tests: pd.DataFrame, names: Names) -> Figure:
             "Hypothesis",
             tickvals=ranks,
             ticktext=[f"Rank ≤ {rank}" for rank in ranks],
-            range=[0.6, ranks[-1] + 0.6],
+            range=[ranks[0] - 0.4, ranks[-1] + 0.6],
             showgrid=False,
         ),
         yaxis=style.axis(
@@ -45,24 +44,4 @@ def evidence(tests: pd.DataFrame, names: Names) -> Figure:
             style.caption("rejected ↑", 1, 0, yanchor="bottom", **side),
             style.caption("stands ↓", 1, 0, yanchor="top", **side),
         ],
-    )
-
-
-def function_name(function: int) -> str:
-    return "Function 1 (constant)" if function == 1 else f"Function {function}"
-
-
-def basis_functions(result: Result, vector: int, *, log: bool) -> Figure:
-    basis = result.tables["basis"]
-    basis = basis[basis.vector == vector]
-    traces = []
-    for function, rows in basis.groupby("function"):
-        shade = style.NEUTRAL if function == 1 else style.colour(function - 2)
-        traces += style.banded(rows.total, rows, "value", function_name(function), shade)
-    return style.figure(
-        traces,
-        result.names,
-        xaxis=style.spending_axis(result.names.spending, basis.total, log=log),
-        yaxis=style.axis("Value, in standard deviations", hoverformat=".2f"),
-        showlegend=True,
     )

@@ -1,7 +1,6 @@
 """One module a page: its options and its blocks. Pages do no arithmetic."""
 
-from components.pages import basis, counterfactual, curves, data, factors, rank
+from components.pages import basis, counterfactual, curves, data, factors, local_rank, rank, welfare
 
-PAGES = {
-    module.PAGE.path: module.PAGE for module in (data, curves, rank, factors, basis, counterfactual)
-}
+_MODULES = (data, curves, rank, local_rank, factors, basis, welfare, counterfactual)
+PAGES = {module.PAGE.path: module.PAGE for module in _MODULES}

@@ -54,7 +54,9 @@ class Dashboard:
 
     def go(self, title):
         with self.redrawing():
-            self.page.locator("#pages").get_by_role("link", name=title, exact=True).click()
+            self.page.locator("#pages, #tabs").get_by_role(
+                "link", name=title, exact=True
+            ).first.click()
 
     def upload(self, path, target="survey"):
         with self.redrawing():

@@ -73,6 +73,7 @@ def test_an_empty_selection_is_named_and_the_settings_stay(dashboard):
 
 def test_typed_prices(dashboard):
     dashboard.open("basis?data.example=simulated")
+    dashboard.unfold("Set each price")
     dashboard.type("local_rank.at.0", "1.250")
     expect(dashboard.answer).to_contain_text("at these prices")
     expect(dashboard.box("local_rank.at")).to_have_value("Typed prices")

@@ -1,0 +1,47 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.support import real_file
+
+
+def test_all_mexican_vectors_are_a_long_job_and_the_map_picks_one(dashboard):
+    page = dashboard.page
+    dashboard.open()
+    dashboard.upload(real_file("mexico_enigh2022_food.csv"))
+    dashboard.go("Rank")
+    dashboard.go("Rank at given prices")
+    dashboard.box("local_rank.at").click()
+    page.get_by_role("option", name="All observed vectors").click()
+    expect(page.locator("#job")).to_contain_text("of 1,027")
+    expect(dashboard.answer).to_contain_text("Of 1,027 price vectors", timeout=90_000)
+    point = page.locator('[data-chart="map"] .scatterlayer .point').first
+    with dashboard.redrawing():
+        point.hover(force=True)
+        point.click(force=True)
+    vector = dashboard.study["view"]["vector"]
+    expect(page.locator('[data-table="tests"]')).to_contain_text(f"vector no. {vector}")
+    dashboard.go("Basis functions")
+    expect(page.locator('[data-chart="basis"]')).to_contain_text(f"no. {vector}")
+
+
+def test_overlays_own_functions_and_the_kernel_test(dashboard):
+    dashboard.open("basis?data.example=italy-1973")
+    dashboard.choose("local_rank.compare", re.compile(r"No\. 200 "))
+    expect(dashboard.page.locator('[data-chart="basis"] .legendtext').last).to_have_text(
+        "Overlay 1"
+    )
+    dashboard.unfold("Your own functions")
+    dashboard.type("local_rank.matrix", "1, 0 0")
+    assert dashboard.study["local_rank"]["matrix"] == [[1, 0, 0]]
+    dashboard.choose("local_rank.method", "Kernel (Chen)")
+    for section in ("Engel curves", "Intercepts and slopes"):
+        dashboard.press(section)
+        dashboard.expect_result()
+
+
+def test_a_slider_changes_the_cost(dashboard):
+    dashboard.open("welfare?data.example=simulated-rank-2")
+    expect(dashboard.answer).to_contain_text("With Food +10%, a household")
+    dashboard.slide("Price of Housing", "End")
+    expect(dashboard.answer).to_contain_text(re.compile(r"Food \+10% and Housing \+\d\d%"))
