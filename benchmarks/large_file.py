@@ -1,13 +1,12 @@
 """A clean 200 MB CSV, from the upload's first byte to the Data page's result."""
 
-import resource
 import tempfile
 import time
 from pathlib import Path
 
 import pandas as pd
 
-from benchmarks._tools import best_time, fresh, table
+from benchmarks._tools import best_time, fresh, peak_memory, table
 from estimation import simulate_survey
 
 SIZE = 200e6
@@ -41,17 +40,13 @@ def with_dashboard(path):
         marks.append(time.perf_counter())
         State(workspace, tables).result("summary")
         marks.append(time.perf_counter())
-        return marks[2] - marks[1], marks[1] - marks[0], marks[3] - marks[2], peak()
+        return marks[2] - marks[1], marks[1] - marks[0], marks[3] - marks[2], peak_memory()
 
 
 def with_library(path):
     from estimation.data.files.reading import read_table
 
     return best_time(lambda: read_table(path), 1)
-
-
-def peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
 
 def main():

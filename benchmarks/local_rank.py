@@ -1,13 +1,12 @@
 """Both tests at a price vector, the test of constant slopes, reverse modelling, and their cost."""
 
-import resource
 import time
 from pathlib import Path
 
 import numpy as np
 
 import estimation
-from benchmarks._tools import best_time, fresh, percent, table
+from benchmarks._tools import best_time, fresh, peak_memory, percent, table
 from estimation.rank.coefficients import Coefficients
 from estimation.rank.priced import PricedSample
 
@@ -72,8 +71,7 @@ def large_kernel_test():
     truth = draw(0, households=50_000)[0]
     start = time.perf_counter()
     estimation.run({"data": truth.roles, "local_rank": {"method": "kernel"}}, data=truth.frame)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-    return [f"{time.perf_counter() - start:.1f} s", f"{peak:.0f} MB"]
+    return [f"{time.perf_counter() - start:.1f} s", f"{peak_memory():.0f} MB"]
 
 
 def main():
