@@ -4,6 +4,9 @@ import multiprocessing
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
 def table(title, header, rows):

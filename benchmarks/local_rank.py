@@ -1,17 +1,16 @@
 """Both tests at a price vector, the test of constant slopes, reverse modelling, and their cost."""
 
 import time
-from pathlib import Path
 
 import numpy as np
 
 import estimation
-from benchmarks._tools import best_time, fresh, peak_memory, percent, table
+from benchmarks._tools import REAL_DATA, best_time, fresh, peak_memory, percent, table
 from estimation.rank.coefficients import Coefficients
 from estimation.rank.priced import PricedSample
 
 DRAWS = 300
-MEXICO = Path(__file__).parents[2] / "shared" / "data" / "mexico_enigh2022_food.csv"
+MEXICO = REAL_DATA / "mexico_enigh2022_food.csv"
 
 
 def draw(seed, **settings):

@@ -78,9 +78,13 @@ def select(
     base: Any = None,
     resets: Sequence[str] = (),
     via: str = "",
+    name: str = "",
     **props: Any,
 ) -> Component:
-    """One of ``choices``, whose keys are any JSON values. ``shown`` overrides the study's."""
+    """One of ``choices``, whose keys are any JSON values. ``shown`` overrides the study's.
+
+    ``name`` tells it from another control of the same key.
+    """
     value = _shown(state, key, path, base) if shown is None else shown
     labels = {json.dumps(choice): text for choice, text in choices.items()}
     value = next((choice for choice in choices if choice == value), value)  # 0.0 is 0.
@@ -89,7 +93,7 @@ def select(
         labels[current] = str(value)
     return bound(
         dmc.Select,
-        _name(key, path),
+        _name(key, [*path, name] if name else path),
         current,
         _binding(state, key, path, base, json=True, resets=list(resets), via=via),
         label=label,
@@ -249,8 +253,24 @@ def draws(state: State, key: str) -> Component:
     if state.get(key):
         sizes = {0: "None", 200: "200 draws", 500: "500 draws", 1000: "1,000 draws"}
         return select(state, key, "Bootstrap", sizes)
-    marks: dict[str, Any] = {"data-action": "set", "data-edits": json.dumps({key: 200})}
-    return dmc.Button("Run the bootstrap", variant="light", **marks)
+    return setter("Run the bootstrap", {key: 200})
+
+
+def setter(label: str, edits: dict[str, Any]) -> Component:
+    """A button that edits the study."""
+    marks: dict[str, Any] = {"data-action": "set", "data-edits": json.dumps(edits)}
+    return dmc.Button(label, variant="light", **marks)
+
+
+def instrument(state: State, key: str) -> Component | None:
+    offered = state.get("data.income") or state.get(key)
+    return switch(state, key, "Income as an instrument") if offered else None
+
+
+def good(state: State) -> Component:
+    """The good that a page shows large."""
+    focus = state.summary.names.focus(str(state.get("view.good"))) if state.summary else None
+    return select(state, "view.good", "Good", state.goods, shown=focus)
 
 
 def labelled(label: str, control: Component, detail: str = "") -> Component:
@@ -273,13 +293,13 @@ def hint(sentence: str) -> Component:
     return html.P(sentence, className="hint")
 
 
-def control_columns(state: State, key: str) -> Component:
+def control_columns(state: State, key: str, label: str = "Controls") -> Component:
     """Columns that could shift the intercepts: all but those with a role."""
     roles = ("shares", "spending", "total", "prices", "weight")
     taken = {name for role in roles for name in as_list(state.get(f"data.{role}"))}
     columns = state.profile.columns if state.profile else {}
     names = [name for name, c in columns.items() if name not in taken and (c.numeric or c.values)]
-    return several(state, key, "Controls", names)
+    return several(state, key, label, names)
 
 
 def log_axis(state: State) -> Component:

@@ -17,6 +17,7 @@ from estimation.data.spec import Reading
 from estimation.data.survey import Survey
 from estimation.data.table import Table
 from estimation.study.parsing import default_of, parse_study
+from estimation.study.running import ALSO_READS
 
 Value = TypeVar("Value")
 FIRST_EXAMPLE = "simulated"
@@ -81,7 +82,9 @@ class State:
 
     def part(self, *analyses: str) -> address.Tables:
         """The study with these analyses alone, so that a fault in another does not stop them."""
-        return {name: self.tables.get(name, {}) for name in ("data", "select", "view", *analyses)}
+        others = [other for name in analyses for other in ALSO_READS.get(name, ())]
+        names = ("data", "select", "view", *analyses, *others)
+        return {name: self.tables.get(name, {}) for name in names}
 
     def study(self, *analyses: str) -> Study:
         return parse_study(self.part(*analyses))

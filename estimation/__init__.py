@@ -7,6 +7,8 @@
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import EngelCurves, engel_curves
 from estimation.data.simulate import Simulation, simulate_survey
+from estimation.demand.elasticities import Elasticities
+from estimation.demand.estimate import DemandSystem, demand_system
 from estimation.errors import (
     AmbiguityError,
     DataError,
@@ -18,6 +20,7 @@ from estimation.errors import (
 from estimation.factors.counting import FactorCounts, count_factors
 from estimation.factors.rotation import Rotation, fastica, jade
 from estimation.factors.shapes import AverageDerivative, average_derivative
+from estimation.numerics.inference import Uncertain
 from estimation.rank.directions import Directions, inverse_regression
 from estimation.rank.estimate import local_rank_test
 from estimation.rank.local import LocalRank
@@ -33,7 +36,9 @@ __all__ = [
     "AverageDerivative",
     "ChiSquareTest",
     "DataError",
+    "DemandSystem",
     "Directions",
+    "Elasticities",
     "EngelCurves",
     "EngelError",
     "FactorCounts",
@@ -46,9 +51,11 @@ __all__ = [
     "Simulation",
     "Study",
     "StudyError",
+    "Uncertain",
     "WelfareChange",
     "average_derivative",
     "count_factors",
+    "demand_system",
     "engel_curves",
     "fastica",
     "form_test",

@@ -141,6 +141,25 @@ def dots(x: Iterable[float], y: Iterable[float], name: str, shade: str, **more: 
     return line(x, y, name, shade) | {"mode": "markers", "marker": marker, **more}
 
 
+def whiskers(x: Iterable[Any], rows: pd.DataFrame, y: str, name: str, shade: str) -> Trace:
+    """Markers with bars from the column ``lower`` to ``upper``."""
+    bars = {
+        "array": numbers(rows["upper"] - rows[y]),
+        "arrayminus": numbers(rows[y] - rows["lower"]),
+        "color": shade,
+        "thickness": 1.6,
+        "width": 3,
+    }
+    return dots(x, rows[y], name, shade, size=8, opacity=1, error_y=bars)
+
+
+def category_axis(labels: Sequence[str], title: str = "") -> dict[str, Any]:
+    """For traces drawn at 0, 1, 2, ..., so that labels need not be distinct or safe."""
+    ticks = [short(label, 18) for label in labels]
+    ends = [-0.5, len(ticks) - 0.5]
+    return axis(title, tickvals=list(range(len(ticks))), ticktext=ticks, range=ends, showgrid=False)
+
+
 def level(value: float, axes: str = "y", across: str = "paper") -> dict[str, Any]:
     """A dotted horizontal line, as a shape."""
     stroke = {"color": NEUTRAL, "width": 1, "dash": "dot"}

@@ -39,3 +39,43 @@ def cost_function(result: Result) -> Figure:
     ]
     along = "Way from the old prices to the new"
     return small_multiples(panels, result.names, x_title=along, y_title="", height=170)
+
+
+def by_decile(result: Result) -> Figure:
+    names, cells = result.names, result.tables["by_decile"]
+    cells = cells.assign(
+        cv=cells.cv / cells.total,
+        lower=cells.cv_lower / cells.total,
+        upper=cells.cv_upper / cells.total,
+    )
+    traces = []
+    for group, rows in cells.groupby("group", sort=False):
+        if group in names.groups:
+            shade, name = style.group_colour(names, group), names.group(group)
+            traces += style.banded(rows.decile, rows, "cv", name, shade, mode="lines+markers")
+    return style.figure(
+        traces,
+        names,
+        height=320,
+        xaxis=style.axis("Tenth of spending, from poorest to richest", dtick=1),
+        yaxis=style.share_axis("Compensation, as a share of spending") | {"hoverformat": ".2%"},
+    )
+
+
+def share_changes(result: Result) -> Figure:
+    names, rows = result.names, result.tables["shares"]
+    traces = [
+        style.whiskers(
+            [at], rows.iloc[[at]], "change", names.goods[good], style.good_colour(names, good)
+        )
+        for at, good in enumerate(rows.good)
+    ]
+    return style.figure(
+        traces,
+        names,
+        height=280,
+        showlegend=False,
+        xaxis=style.category_axis([names.goods[good] for good in rows.good]),
+        yaxis=style.share_axis("Change in the share") | {"hoverformat": "+.2%"},
+        shapes=[style.level(0)],
+    )

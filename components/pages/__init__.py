@@ -1,6 +1,16 @@
 """One module a page: its options and its blocks. Pages do no arithmetic."""
 
-from components.pages import basis, counterfactual, curves, data, factors, local_rank, rank, welfare
+from components.pages import (
+    basis,
+    counterfactual,
+    curves,
+    data,
+    demand,
+    factors,
+    local_rank,
+    rank,
+    welfare,
+)
 
-_MODULES = (data, curves, rank, local_rank, factors, basis, welfare, counterfactual)
+_MODULES = (data, curves, rank, local_rank, factors, basis, demand, welfare, counterfactual)
 PAGES = {module.PAGE.path: module.PAGE for module in _MODULES}

@@ -48,11 +48,10 @@ def _options(state: State) -> list[Component | None]:
     method = state.get("curves.method")
     used = [method, *controls.as_list(state.get("curves.compare"))]
     kernel = "kernel" in used or "local-linear" in used or state.get("curves.bandwidth")
-    focus = state.summary.names.focus(str(state.get("view.good"))) if state.summary else None
     others = {name: label for name, label in METHODS.items() if name != method or name in used[1:]}
     return [
         html.H2("Curves"),
-        controls.select(state, "view.good", "Good", state.goods, shown=focus),
+        controls.good(state),
         controls.select(state, "curves.method", "Method", METHODS),
         controls.several(state, "curves.compare", "Compare with", others),
         controls.number(
@@ -66,9 +65,7 @@ def _options(state: State) -> list[Component | None]:
             "Controls and instrument",
             [
                 controls.control_columns(state, "curves.controls"),
-                controls.switch(state, "curves.instrument", "Income as an instrument")
-                if state.get("data.income") or state.get("curves.instrument")
-                else None,
+                controls.instrument(state, "curves.instrument"),
             ],
         ),
     ]

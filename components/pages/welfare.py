@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import controls, price_vector
-from components.blocks import Block, Chart, Column, alike, listing, percent, wide
+from components.blocks import Block, Chart, Column, Format, alike, listing, percent, wide
 from components.figures import welfare as figures
 from components.page import Page
 from components.state import State
@@ -16,6 +16,9 @@ _METHOD = r"""
 The **compensating variation** is the extra money that keeps a household as well off after prices
 change. The **equivalent variation** is what it would pay to avoid the change. A **fixed basket**
 overstates the first, because it lets nobody switch to what has become cheaper.
+
+With the *LES*, *AIDS* or *QUAIDS*, both come from the cost function of the system on the Demand
+page, with its settings. Intervals are by the delta method, and a new price needs no new fit.
 
 *Reverse modelling* assumes no demand system. It takes each share to be straight in log spending
 $c$, with an intercept $A_1(p)$ and a slope $A_2(p)$ that are estimated at each price vector. By
@@ -32,16 +35,30 @@ The bands are a wild bootstrap's.
 Chen (2008), *Nonparametric local rank test and reverse demand modeling strategy*, section 4.
 """
 
+_HEADINGS = {
+    "cv": "Compensating",
+    "cv_lower": "95% from",
+    "cv_upper": "to",
+    "ev": "Equivalent",
+    "ev_lower": "95% from",
+    "ev_upper": "to",
+    "basket": "Fixed basket",
+}
+_MODELS = {"reverse": "Reverse modelling", "les": "LES", "aids": "AIDS", "quaids": "QUAIDS"}
+
 
 def _options(state: State) -> list[Component | None]:
     menu = state.of_survey(PriceMenu.of)
     if menu is None:
         return []
+    reverse = state.get("welfare.model") == "reverse"
     before = price_vector.prices_of(state, menu, "welfare.from", menu.median)
     result = None if state.get("welfare.to") else state.result_if_any("welfare")
     usual = [float(f"{price:.6g}") for price in result.tables["prices"].after] if result else before
     after = price_vector.prices_of(state, menu, "welfare.to", usual)
     return [
+        controls.select(state, "welfare.model", "Model", _MODELS),
+        None if reverse else controls.hint("Its other settings are those of the Demand page."),
         html.H2("New prices"),
         *price_vector.sliders(state, menu, "welfare.to", after),
         controls.folded(
@@ -55,7 +72,7 @@ def _options(state: State) -> list[Component | None]:
             "Settings",
             [
                 controls.control_columns(state, "welfare.controls"),
-                controls.number(state, "welfare.bandwidth", "Bandwidth"),
+                controls.number(state, "welfare.bandwidth", "Bandwidth") if reverse else None,
                 controls.tags(state, "welfare.totals", "Totals", "The deciles"),
                 controls.log_axis(state),
             ],
@@ -64,31 +81,20 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    paths = result.tables["paths"]
     money = alike(result.tables["changes"].cv)
-    headings = {
-        "total": "Spending",
-        "cv": "Compensating",
-        "cv_lower": "95% from",
-        "cv_upper": "to",
-        "ev": "Equivalent",
-        "basket": "Fixed basket",
-    }
-    by_path: dict[str, Column] = {f"={path}": (path.capitalize(), money) for path in paths.path}
+    amounts: dict[str, Column] = {"total": ("Spending", amount)}
+    amounts |= {key: (text, money) for key, text in _HEADINGS.items()}
+    reverse = len(result.tables["paths"]) > 0
     return [
         Chart(
             "variations",
             "What the change costs, from poor to rich",
             figures.variations(result, log=study.view.log_axis),
-            "Shaded: pointwise 95% bootstrap bands.",
+            f"Shaded: pointwise 95% {'bootstrap' if reverse else 'delta-method'} bands.",
             "changes",
         ),
-        *listing(
-            result,
-            "changes",
-            "In money",
-            {key: (text, amount if key == "total" else money) for key, text in headings.items()},
-        ),
+        *([] if reverse else _from_system(result, amounts)),
+        *listing(result, "changes", "In money", amounts),
         *listing(
             result,
             "prices",
@@ -100,6 +106,49 @@ def _blocks(result: Result, study: Study) -> list[Block]:
                 "change": ("Change", percent()),
             },
         ),
+        *(_from_curves(result, money) if reverse else []),
+    ]
+
+
+def _from_system(result: Result, amounts: dict[str, Column]) -> list[Block]:
+    who = "Each is a household with its cell's mean log spending and mean demographics."
+    blocks: list[Block] = [
+        Chart(
+            "shares",
+            "How the budget shifts",
+            figures.share_changes(result),
+            "For the average household, with its total unchanged. Bars: 95% intervals.",
+            "shares",
+        ),
+        *listing(
+            result,
+            "shares",
+            "Old and new shares",
+            {
+                "good": "Good",
+                "before": ("Old", percent(2)),
+                "after": ("New", percent(2)),
+                "lower": ("Change, 95% from", percent(2)),
+                "upper": ("to", percent(2)),
+            },
+            folded=True,
+        ),
+    ]
+    if result.names.grouped:
+        blocks.append(
+            Chart("groups", "By group and tenth", figures.by_decile(result), who, "by_decile")
+        )
+        blocks += listing(result, "by_group", "By group", {"group": "Group", **amounts})
+    keys: dict[str, Column] = {"group": "Group", "decile": "Tenth"}
+    return blocks + listing(
+        result, "by_decile", "By tenth of spending", keys | amounts, caption=who, folded=True
+    )
+
+
+def _from_curves(result: Result, money: Format) -> list[Block]:
+    paths = result.tables["paths"]
+    by_path: dict[str, Column] = {f"={path}": (path.capitalize(), money) for path in paths.path}
+    return [
         Chart(
             "cost",
             "The recovered cost function",

@@ -1,27 +1,19 @@
 """Results by content: equal requests share one entry and one computation."""
 
 import hashlib
-import json
-import threading
-from collections import OrderedDict
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary
 
 from flask import Flask
 from flask_caching import Cache
 
 import estimation
 from components.services.settings import private_folder
+from estimation.memory import Locks, digest
 
 Value = TypeVar("Value")
-
-
-def digest(*parts: Any) -> str:
-    """Keys are explicit, because ``memoize`` takes them from ``repr``, which shortens arrays."""
-    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
 
 
 def code_version() -> str:
@@ -30,18 +22,6 @@ def code_version() -> str:
     files = sorted(path for path in root.rglob("*") if path.suffix in (".py", ".csv"))
     sources = [hashlib.sha256(path.read_bytes()).hexdigest() for path in files]
     return digest(sources, [version(name) for name in ("numpy", "scipy", "pandas")])
-
-
-class Locks:
-    """One lock for each key in use."""
-
-    def __init__(self) -> None:
-        self._guard = threading.Lock()
-        self._locks: WeakValueDictionary[str, Any] = WeakValueDictionary()
-
-    def __getitem__(self, key: str) -> Any:
-        with self._guard:
-            return self._locks.setdefault(key, threading.RLock())
 
 
 class ResultCache:
@@ -69,27 +49,3 @@ class ResultCache:
 
     def has(self, parts: tuple[Any, ...]) -> bool:
         return self._cache.get(digest(self.version, parts)) is not None
-
-
-class Recent:
-    """The last few large objects, in memory."""
-
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._items: OrderedDict[str, Any] = OrderedDict()
-        self._guard = threading.Lock()
-        self._locks = Locks()
-
-    def get(self, parts: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
-        key = digest(parts)
-        with self._locks[key]:
-            with self._guard:
-                value = self._items.get(key)
-            if value is None:
-                value = compute()
-            with self._guard:
-                self._items[key] = value
-                self._items.move_to_end(key)
-                while len(self._items) > self._size:
-                    self._items.popitem(last=False)
-            return value

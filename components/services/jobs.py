@@ -8,10 +8,10 @@ from typing import Any
 from filelock import FileLock, Timeout
 from flask import Flask
 
-from components.services.cache import digest
 from components.services.settings import Settings, private_folder
 from components.services.workspace import Workspace
 from estimation import EngelError
+from estimation.memory import digest
 from estimation.progress import reporting
 from estimation.study.parsing import parse_study
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from flask import Flask
 
-from components.services.cache import Recent, ResultCache, digest
+from components.services.cache import ResultCache
 from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
@@ -18,7 +18,8 @@ from estimation.data.joining import read_price_file
 from estimation.data.spec import Reading
 from estimation.data.survey import Survey, build_survey
 from estimation.data.table import Table
-from estimation.study.running import analyse
+from estimation.memory import Recent, digest
+from estimation.study.running import analyse, options_of
 
 Value = TypeVar("Value")
 
@@ -69,7 +70,11 @@ class Workspace:
         return self._cache.has(self._result_key(study, analysis))
 
     def _result_key(self, study: Study, analysis: str) -> tuple[Any, ...]:
-        return self._survey_key(study), analysis, getattr(study, analysis).model_dump()
+        return (
+            self._survey_key(study),
+            analysis,
+            [o.model_dump() for o in options_of(analysis, study)],
+        )
 
     def _survey_key(self, study: Study) -> tuple[Any, ...]:
         roles = study.data.model_dump(exclude={"file": True, "price_file": {"file"}})

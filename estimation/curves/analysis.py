@@ -11,12 +11,12 @@ from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
 from estimation.curves.sample import DEGREES, Method
 from estimation.curves.verdicts import answer
-from estimation.data.controls import with_controls
+from estimation.data.controls import with_controls, with_income
 from estimation.data.groupwise import fit_groups
 from estimation.data.prices import in_chosen_money
 from estimation.data.spec import Columns
 from estimation.data.survey import Survey
-from estimation.errors import FitError, MissingRoleError
+from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.numerics.weighted import Z95
@@ -62,13 +62,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
     survey, controls = with_controls(survey, options.controls)
     income = None
     if options.instrument:
-        if not survey.spec.income:
-            raise MissingRoleError(
-                "The instrument is income, and no column is income. Name it (`income`), or fit "
-                "without the instrument."
-            )
-        survey, incomes = survey.with_positive([survey.spec.income], "income")
-        income = incomes[:, 0]
+        survey, income = with_income(survey)
     survey, level = in_chosen_money(survey)
     if income is not None:
         income[survey.rows] /= level * survey.scale

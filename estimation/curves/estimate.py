@@ -1,7 +1,6 @@
 """One call for every method of fitting Engel curves."""
 
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +9,12 @@ from estimation.curves.diagnostics import ChiSquareTest, first_stage_f, polynomi
 from estimation.curves.parametric import PolynomialCurves
 from estimation.curves.sample import DEGREES, CurvePoints, Method, Sample
 from estimation.curves.semiparametric import PartiallyLinear
-from estimation.errors import FitError, StudyError
+from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_positive, check_bandwidth
 from estimation.numerics.linear import independent_columns
 from estimation.numerics.weighted import Z95
-from estimation.phrases import quoted, suggestion
+from estimation.options import check_choice
 
 __all__ = ["EngelCurves", "engel_curves"]
 
@@ -75,9 +74,7 @@ def engel_curves(
     kernel's standard deviation in log total. Smoothing is otherwise cross-validated, and is
     the same for all goods, so that fitted shares add up.
     """
-    if method not in get_args(Method):
-        advice = suggestion(str(method), get_args(Method))
-        raise StudyError(f"There is no method {quoted(method)}. {advice}")
+    check_choice("method", method, Method)
     check_bandwidth(bandwidth)
     sample = Sample.checked(total, shares, weights, controls, income)
     if at is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.data.grouping import MAX_GROUPS
 from estimation.data.survey import Survey
-from estimation.errors import DataError, StudyError
+from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import independent_columns
 from estimation.phrases import listed, quoted
@@ -20,7 +20,7 @@ class Controls:
     terms: tuple[str, ...]
     values: Array
 
-    def of(self, survey: Survey, group: str) -> tuple[list[str], Array, list[str]]:
+    def of(self, survey: Survey, group: str | None) -> tuple[list[str], Array, list[str]]:
         """The terms that vary on their own among these households, their values, and notes."""
         values = self.values[survey.rows]
         if not self.terms:
@@ -28,8 +28,9 @@ class Controls:
         fixed = np.column_stack([np.ones(len(survey)), np.log(survey.total)])
         keep = independent_columns(np.column_stack([fixed, values]), survey.weights)[2:]
         dropped = [quoted(term) for term, kept in zip(self.terms, keep, strict=True) if not kept]
+        subject = "The fit" if group is None else survey.describe_group(group)
         note = (
-            f"{survey.describe_group(group)} leaves out {listed(dropped)} from the controls: "
+            f"{subject} leaves out {listed(dropped)} from the controls: "
             "constant there, or a combination of the other regressors."
         )
         terms = [term for term, kept in zip(self.terms, keep, strict=True) if kept]
@@ -65,3 +66,13 @@ def with_controls(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Contr
         terms.extend(f"{column}={categories.labels[code]}" for code in present[1:])
         values.append((categories.codes[:, None] == present[1:]).astype(float))
     return survey.screened(screen), Controls(tuple(terms), np.hstack(values))
+
+
+def with_income(survey: Survey, remedy: str = "fit without the instrument") -> tuple[Survey, Array]:
+    """The households that have an income, and the income of every row of the table."""
+    if not survey.spec.income:
+        raise MissingRoleError(
+            f"The instrument is income, and no column is income. Name it (`income`), or {remedy}."
+        )
+    survey, incomes = survey.with_positive([survey.spec.income], "income")
+    return survey, incomes[:, 0]

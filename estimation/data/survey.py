@@ -1,8 +1,9 @@
 """The selected households, with their columns in their roles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from estimation.data.selection import apply_filters, select_periods, trim
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.table import Table
 from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.memory import Recent
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.options import Period
 from estimation.phrases import counted, listed, quoted, suggestion
 from estimation.result import Names
 
 __all__ = ["Survey"]
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +85,14 @@ class Survey:
         return Names(
             goods, self.groups, spending, self.table.simulated, listed(self.select.group_by)
         )
+
+    @cached_property
+    def _memory(self) -> Recent:
+        return Recent(8)
+
+    def remembered(self, key: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
+        """Keeps a fit while this survey lives, so that a what-if on it does not fit again."""
+        return self._memory.get(key, compute)
 
     def label(self, name: str) -> str:
         default = "Everything else" if name == self.residual else name

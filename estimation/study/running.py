@@ -14,8 +14,11 @@ from estimation.data.joining import read_price_file
 from estimation.data.summary import summarise
 from estimation.data.survey import Survey, build_survey
 from estimation.data.table import Table
+from estimation.demand.analysis import analyse_demand
+from estimation.demand.options import DemandOptions
 from estimation.errors import StudyError
 from estimation.factors.analysis import analyse_factors, rank_comparison
+from estimation.options import Options
 from estimation.progress import Progress, reporting
 from estimation.rank.analysis import analyse_rank
 from estimation.rank.local_analysis import analyse_local_rank
@@ -28,15 +31,18 @@ from estimation.welfare.analysis import analyse_welfare
 __all__ = ["run"]
 
 SIMULATED = "These data are simulated."
-ANALYSES: Mapping[str, Callable[[Survey, Any], Result]] = {
+ANALYSES: Mapping[str, Callable[..., Result]] = {
     "summary": summarise,
     "curves": analyse_curves,
     "rank": analyse_rank,
     "local_rank": analyse_local_rank,
     "factors": analyse_factors,
+    "demand": analyse_demand,
     "welfare": analyse_welfare,
     "counterfactual": analyse_counterfactual,
 }
+# The tables that an analysis reads beside its own. Absent, they have their defaults.
+ALSO_READS: Mapping[str, Mapping[str, Options]] = {"welfare": {"demand": DemandOptions()}}
 
 
 def run(
@@ -64,8 +70,13 @@ def run(
     return results
 
 
+def options_of(name: str, study: Study) -> list[Options]:
+    others = ALSO_READS.get(name, {})
+    return [getattr(study, name), *(getattr(study, key) or usual for key, usual in others.items())]
+
+
 def analyse(name: str, survey: Survey, study: Study) -> Result:
-    result = ANALYSES[name](survey, getattr(study, name))
+    result = ANALYSES[name](survey, *options_of(name, study))
     if survey.table.simulated:
         result.notes.insert(0, SIMULATED)
     return result

@@ -8,12 +8,13 @@ from estimation.curves.analysis import CurvesOptions
 from estimation.data.examples import example
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.summary import SummaryOptions
+from estimation.demand.options import DemandOptions
 from estimation.factors.options import FactorsOptions
 from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
 from estimation.trends.counterfactual import CounterfactualOptions
-from estimation.welfare.analysis import WelfareOptions
+from estimation.welfare.options import WelfareOptions
 
 __all__ = ["Study", "View"]
 
@@ -43,6 +44,7 @@ class Study(Options):
     rank: RankOptions | None = None
     local_rank: LocalRankOptions | None = None
     factors: FactorsOptions | None = None
+    demand: DemandOptions | None = None
     welfare: WelfareOptions | None = None
     counterfactual: CounterfactualOptions | None = None
     view: View = View()

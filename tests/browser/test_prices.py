@@ -45,3 +45,17 @@ def test_a_slider_changes_the_cost(dashboard):
     expect(dashboard.answer).to_contain_text("With Food +10%, a household")
     dashboard.slide("Price of Housing", "End")
     expect(dashboard.answer).to_contain_text(re.compile(r"Food \+10% and Housing \+\d\d%"))
+
+
+def test_a_demand_system_its_point_and_its_what_if(dashboard):
+    dashboard.open("demand?data.example=italy-1973")
+    dashboard.choose("demand.model", "AIDS")
+    dashboard.choose("demand.at.place", "Average over households")
+    expect(dashboard.page.locator('[data-chart="marshallian"]')).to_contain_text("Averaged over")
+    for section in ("From poor to rich", "Fit"):
+        dashboard.press(section)
+        dashboard.expect_result()
+    dashboard.go("Welfare")
+    dashboard.choose("welfare.model", "QUAIDS")
+    dashboard.slide("Price of Food", "End")
+    expect(dashboard.page.locator('[data-chart="shares"]')).to_be_visible()

@@ -19,10 +19,13 @@ OUTCOMES = {
     "curves": ("curves", "share"),
     "rank": ("tests", "statistic"),
     "local_rank": ("basis", "value"),
+    "demand": ("elasticities", "estimate"),
     "welfare": ("cost_function", "b"),
     "factors": ("factors", "value"),
     "counterfactual": ("path", "counterfactual"),
 }
+# A fixed alpha0 ties the translog index to the units; the LES has no such constant.
+SETTINGS = {"demand": {"model": "les", "variance": "free-shares"}}
 
 
 def draw(seed):
@@ -31,7 +34,7 @@ def draw(seed):
 
 def outcome(name, roles, frame):
     table, column = OUTCOMES[name]
-    return analyse(name, roles, frame).tables[table][column].to_numpy()
+    return analyse(name, roles, frame, **SETTINGS.get(name, {})).tables[table][column].to_numpy()
 
 
 @settings(max_examples=25)

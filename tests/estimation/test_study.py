@@ -21,6 +21,10 @@ CONTRACT = {
         "basis": "vector function total value",
     },
     "factors": {"counts": "window criterion factors", "factors": "window factor total value"},
+    "demand": {
+        "coefficients": "parameter good by estimate se",
+        "elasticities": "kind good by estimate se",
+    },
     "welfare": {"changes": "total cv ev"},
     "counterfactual": {"path": "period actual counterfactual"},
 }

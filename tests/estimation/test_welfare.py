@@ -1,9 +1,14 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
 
 from benchmarks.local_rank import draw, welfare_errors
-from estimation import EngelError, reverse_welfare
+from estimation import EngelError, demand_system, reverse_welfare, run
+from estimation.data.survey import build_survey
+from estimation.data.table import Table
+from estimation.study import running
+from estimation.study.parsing import parse_study
 from tests.support import analyse, canada, mexico
 
 BEFORE, AFTER = np.ones(6), np.array([1.25, 0.85, 1.1, 1, 0.9, 1.2])
@@ -61,3 +66,48 @@ def test_prices_out_of_range_or_of_the_wrong_number(survey):
     assert any("food" in note and "5-95% range" in note for note in notes)
     with pytest.raises(EngelError, match="2 prices"):
         analyse("welfare", survey.roles, survey.frame, to=[1, 2])
+
+
+def test_aids_on_noiseless_data_gives_the_true_variations():
+    truth = draw(0, rank=2)[0]
+    frame = truth.frame.copy()
+    frame[truth.roles["shares"]] = truth.expected
+    options = {"model": "aids", "from": list(BEFORE), "to": list(AFTER), "totals": list(TOTALS)}
+    study = {"data": truth.roles, "demand": {"alpha0": np.log(400)}, "welfare": options}
+    changes = run(study, data=frame)["welfare"].tables["changes"]
+    assert_allclose(changes.cv, truth.compensation(TOTALS, BEFORE, AFTER), rtol=1e-6)
+    assert_allclose(changes.ev, -truth.compensation(TOTALS, AFTER, BEFORE), rtol=1e-6)
+
+
+@pytest.mark.parametrize("model", ["les", "aids", "quaids"])
+def test_each_cost_function_obeys_shephards_lemma(model):
+    fit, moves = demand_system(*draw(3)[1], model=model), np.log(AFTER / BEFORE)
+
+    def slope(position, log_cost):
+        return (
+            fit.shares(np.exp(log_cost), prices=BEFORE * np.exp(position * moves)).estimate @ moves
+        )
+
+    path = solve_ivp(slope, (0, 1), np.log(TOTALS), rtol=1e-10, atol=1e-10)
+    found = fit.compensation(TOTALS, before=BEFORE, after=AFTER).estimate
+    assert_allclose(found, np.exp(path.y[:, -1]) - TOTALS, rtol=1e-6)
+
+
+def test_groups_and_deciles_and_no_new_fit_for_a_new_price(survey, monkeypatch):
+    tables = {
+        "data": survey.roles,
+        "select": {"group_by": "type"},
+        "demand": {"demographics": "type"},
+    }
+    first, second = (
+        parse_study(tables | {"welfare": {"model": "quaids", **to}}) for to in ({}, {"to": [2] * 6})
+    )
+    households = build_survey(Table.from_frame(survey.frame), first.data, first.select)
+    result = running.analyse("welfare", households, first).tables
+    burden = result["by_decile"].assign(part=lambda t: t.cv / t.total).groupby("group").part
+    assert (burden.first() > burden.last()).all()
+    assert list(result["by_group"].group) == ["all", "couple", "family", "pensioner"]
+    assert result["shares"].after.sum() == pytest.approx(1)
+    assert result["shares"].lower[0] > 0
+    monkeypatch.setattr("estimation.demand.survey_fit.fit_system", None)
+    assert (running.analyse("welfare", households, second).tables["changes"].cv > 0).all()

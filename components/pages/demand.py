@@ -1,0 +1,362 @@
+"""The Demand page."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls
+from components.blocks import Block, Chart, Column, Section, decimals, listing, p_value, percent
+from components.figures import demand as figures
+from components.page import Page
+from components.state import State
+from estimation import Result, Study
+from estimation.demand.analysis import answer
+from estimation.phrases import amount
+
+_METHOD = r"""
+A **demand system** explains all shares at once by prices $p$ and total spending $x$. *QUAIDS* is
+
+$$
+w_i = \alpha_i + \sum_j \gamma_{ij} \ln p_j + \beta_i \ln\frac{x}{a(p)}
++ \frac{\lambda_i}{b(p)} \left(\ln\frac{x}{a(p)}\right)^2
+$$
+
+with a translog price index $a(p)$, whose log starts at $\alpha_0$, and $b(p) = \prod_j
+p_j^{\beta_j}$. *AIDS* has no square, and *LA-AIDS* also replaces $a(p)$ by a simple index.
+**Homogeneity** says that doubling all prices and the total changes nothing. **Symmetry** says that
+the compensated effect of one price on another good equals the reverse effect.
+
+In the *linear expenditure system* a household first buys a subsistence quantity $b_i$ of each good,
+and then spends what is left in fixed marginal shares $a_i$:
+
+$$
+p_i q_i = p_i b_i + a_i \left(x - \sum_j p_j b_j\right)
+$$
+
+A **Marshallian** elasticity holds spending fixed. A **Hicksian** one holds well-being fixed, and so
+shows substitution alone. Elasticities differ from point to point, so each table names its point.
+
+Lee, *A note on a method for estimating the linear expenditure system with one restriction*. Blow
+(2003), *Explaining trends in household spending*, IFS Working Paper 03/06, section 3.2.
+"""
+MODELS = {"quaids": "QUAIDS", "aids": "AIDS", "la-aids": "LA-AIDS", "les": "Linear expenditure"}
+_RESTRICTIONS = {"symmetry": "Symmetry", "homogeneity": "Homogeneity only", "none": "None"}
+_ESTIMATORS = {"ml": "Maximum likelihood", "ille": "Iterated least squares"}
+_INDICES = {"stone": "Stone", "laspeyres": "Laspeyres", "tornqvist": "Törnqvist"}
+_REACH = {
+    "intercepts": "Intercepts",
+    "slopes": "Intercepts and slopes",
+    "quadratic": "Also the quadratic terms",
+}
+_ALPHA0 = {0: "0", "lowest": "Lowest log real total"}
+_HABITS = {
+    "none": "None",
+    "last": "Last period",
+    "max3": "Highest of three",
+    "mean3": "Mean of three",
+}
+_VARIANCES = {
+    "free": "Free, in spending",
+    "free-shares": "Free, in shares",
+    "constant": "Constant",
+    "quantity": "As the quantity",
+    "quantity-squared": "As its square",
+}
+_OF_ONE_MODEL = ["demand.habit", "demand.estimator", "demand.compare"]
+
+
+def _options(state: State) -> list[Component | None]:
+    model = state.get("demand.model")
+
+    def choice(key: str, label: str, choices: dict, applies: bool = True) -> Component | None:
+        return controls.select(state, f"demand.{key}", label, choices) if applies else None
+
+    les = model == "les"
+    translog = model in ("aids", "quaids")
+    columns = state.profile.columns if state.profile else {}
+    errors = {"classical": "Classical", "robust": "Robust"}
+    return [
+        html.H2("Demand system"),
+        controls.select(state, "demand.model", "Model", MODELS, resets=_OF_ONE_MODEL),
+        choice("restrict", "Restrictions", _RESTRICTIONS, not les),
+        choice("habit", "Habit", _HABITS, les),
+        choice("variance", "Error variances", _VARIANCES, les),
+        controls.switch(state, "demand.compare", "Compare all variants") if les else None,
+        controls.control_columns(state, "demand.demographics", "Demographics"),
+        choice(
+            "demographics_in", "They shift", _REACH, state.get("demand.demographics") and not les
+        ),
+        *_point(state, les),
+        controls.folded(
+            "Estimation",
+            [
+                choice("estimator", "Estimator", _ESTIMATORS, translog),
+                choice("index", "Price index", _INDICES, model == "la-aids"),
+                controls.select(state, "demand.alpha0", "Alpha 0", _ALPHA0, name="rule")
+                if translog
+                else None,
+                controls.number(state, "demand.alpha0", "Or a number") if translog else None,
+                controls.instrument(state, "demand.instrument"),
+                None
+                if state.get("demand.cluster")
+                else controls.select(
+                    state,
+                    "demand.errors",
+                    "Standard errors",
+                    errors,
+                    placeholder="Automatic",
+                    clearable=True,
+                ),
+                controls.column(
+                    state, "demand.cluster", "Cluster by", columns, resets=["demand.errors"]
+                ),
+                controls.log_axis(state),
+            ],
+        ),
+    ]
+
+
+def _point(state: State, les: bool) -> list[Component | None]:
+    at, names = state.get("demand.at"), state.summary.names if state.summary else None
+    groups = (
+        {group: names.group(group) for group in names.groups} if names and names.grouped else {}
+    )
+    places = {"means": "The means", "average": "Average over households"}
+    formulas = {"textbook": "Textbook", "exact": "Exact derivative"}
+    more = [
+        controls.number(state, "demand.at", "At this total instead"),
+        controls.select(
+            state, "demand.means", "Means", {"logs": "Geometric", "levels": "Arithmetic"}
+        ),
+        controls.select(
+            state, "demand.at_shares", "Shares", {"observed": "Observed mean", "fitted": "Fitted"}
+        )
+        if at == "means" and not les
+        else None,
+        None
+        if les
+        else controls.select(
+            state,
+            "demand.formula",
+            "Formula",
+            formulas,
+            placeholder="As the shares",
+            clearable=True,
+        ),
+    ]
+    return [
+        html.H2("Elasticities"),
+        controls.good(state),
+        controls.select(state, "demand.at", "Evaluated at", places, name="place"),
+        controls.select(
+            state, "demand.group", "Of the group", groups, placeholder="All", clearable=True
+        )
+        if groups or state.get("demand.group")
+        else None,
+        controls.folded("The point, in detail", more),
+    ]
+
+
+def _blocks(result: Result, study: Study) -> list[Block]:
+    log = study.view.log_axis
+    return [
+        Section("elasticities", "Elasticities"),
+        *_elasticities(result),
+        Section("spending", "From poor to rich"),
+        *(
+            Chart(
+                f"along-{kind}",
+                title,
+                figures.along_spending(result, kind, log=log),
+                "At mean prices and demographics, with fitted shares. Shaded: 95% bands.",
+                "elasticity_curves",
+            )
+            for kind, title in (
+                ("expenditure", "Expenditure elasticities"),
+                ("marshallian", "Own-price elasticities"),
+            )
+        ),
+        Section("fit", "Fit"),
+        *_fit(result, log),
+        Section("tests", "Tests"),
+        *_tests(result),
+        Section("coefficients", "Coefficients"),
+        *_coefficients(result),
+    ]
+
+
+def _elasticities(result: Result) -> list[Block]:
+    point = result.tables["elasticities"].point[0]
+    estimate = {"estimate": ("Estimate", decimals(3)), "se": ("Standard error", decimals(3))}
+    return [
+        Chart(
+            "expenditure",
+            "From necessities to luxuries",
+            figures.expenditure(result),
+            f"Bars: 95% intervals. {point}",
+            "elasticities",
+        ),
+        *(
+            Chart(
+                kind,
+                title,
+                figures.price_matrix(result, kind),
+                f"{reading} {point}",
+                "elasticities",
+            )
+            for kind, title, reading in (
+                (
+                    "marshallian",
+                    "Marshallian price elasticities",
+                    "The change in each row's demand, in percent.",
+                ),
+                (
+                    "hicksian",
+                    "Hicksian price elasticities",
+                    "Above zero, two goods are substitutes.",
+                ),
+            )
+        ),
+        *listing(
+            result,
+            "elasticities",
+            "With standard errors",
+            {"kind": "Kind", "good": "Good", "by": "Price of", **estimate},
+            caption=point,
+            folded=True,
+        ),
+        *listing(
+            result,
+            "point",
+            "The point",
+            {
+                "good": "Good",
+                "price": ("Price", amount),
+                "share": ("Share", percent(2)),
+                "total": ("Total", amount),
+            },
+            caption=point,
+            folded=True,
+        ),
+    ]
+
+
+def _fit(result: Result, log: bool) -> list[Block]:
+    tables = result.tables
+    blocks: list[Block] = []
+    if len(tables["curves"]):
+        caption = "At mean prices and demographics. Where the model leaves the band, it misfits."
+        chart = figures.misfit(result, log=log)
+        blocks.append(
+            Chart("misfit", "Engel curves: the model over a spline", chart, caption, "curves")
+        )
+    for table, title, observed, modelled, unit in (
+        ("spending", "Fitted and actual spending", "actual", "fitted", "Mean spending"),
+        ("subsistence", "Subsistence over time", "quantity", "subsistence", "Mean quantity"),
+    ):
+        if tables[table].period.nunique() > 1:
+            chart = figures.over_time(result, table, observed, modelled, unit)
+            blocks.append(Chart(table, title, chart, table=table))
+    return blocks + listing(
+        result,
+        "equations",
+        "Each equation",
+        {
+            "good": "Good",
+            "r_squared": ("R² of the share", decimals(3)),
+            "zeros": ("Zero shares", percent()),
+            "outside": ("Predicted outside 0-100%", percent()),
+        },
+    )
+
+
+def _tests(result: Result) -> list[Block]:
+    tables = result.tables
+    tests = tables["tests"].assign(null=tables["tests"]["null"].map(str.capitalize))
+    regular: dict[str, Column] = {
+        "period": "Period",
+        "marginal_shares_inside": (
+            "Marginal shares in 0-1",
+            lambda inside: "Yes" if inside else "No",
+        ),
+        "total_above_subsistence": ("Total above subsistence", percent(0)),
+        "quantities_above": ("Every quantity above", percent(0)),
+        "shares_inside": ("Fitted shares in 0-1", percent(0)),
+        "regular": ("Regular", percent(0)),
+    }
+    return [
+        *listing(
+            result,
+            "tests",
+            "Do the data agree with the theory?",
+            {
+                "null": "Null",
+                "statistic": ("Wald χ²", decimals(1)),
+                "df": ("Degrees of freedom", decimals(0)),
+                "p_value": ("P-value", p_value),
+                "lr_statistic": ("Likelihood ratio", decimals(1)),
+                "lr_p_value": ("P-value", p_value),
+            },
+            frame=tests.dropna(axis=1, how="all"),
+            caption="Under 0.05, the data reject the null.",
+        ),
+        *listing(
+            result,
+            "variants",
+            "The variants, best first",
+            {
+                "habit": "Habit",
+                "variance": "Error variances",
+                "rows": ("Rows", decimals(0)),
+                "parameters": ("Parameters", decimals(0)),
+                "log_likelihood": ("Log-likelihood", decimals(1)),
+                "aic": ("AIC", decimals(1)),
+                "bic": ("BIC", decimals(1)),
+            },
+            frame=tables["variants"].replace({"habit": _HABITS, "variance": _VARIANCES}),
+            caption="All on the same rows, in order of BIC.",
+        ),
+        *listing(result, "regularity", "Regularity", regular, caption="Parts of a period's rows."),
+        *listing(
+            result,
+            "slutsky",
+            "Eigenvalues of the Slutsky matrix",
+            {
+                "order": "No.",
+                "eigenvalue": ("Eigenvalue", decimals(4)),
+                "se": ("Standard error", decimals(4)),
+            },
+            caption=f"Theory asks for one zero, and the others below. {tables['slutsky'].point[0]}",
+        ),
+    ]
+
+
+def _coefficients(result: Result) -> list[Block]:
+    fit = result.tables["fit"].iloc[0]
+    return list(
+        listing(
+            result,
+            "coefficients",
+            "Coefficients",
+            {
+                "parameter": "Parameter",
+                "good": "Good",
+                "by": "Price of",
+                "estimate": ("Estimate", decimals(5)),
+                "se": (f"{fit.errors.capitalize()} standard error", decimals(5)),
+            },
+            caption=f"{fit.rows:,} rows and {fit.parameters} free parameters. Converged in "
+            f"{fit.iterations} iterations, at a log-likelihood of {fit.log_likelihood:,.3f}.",
+        )
+    )
+
+
+PAGE = Page(
+    "demand",
+    "Demand",
+    "demand",
+    _options,
+    _blocks,
+    _METHOD,
+    answer=lambda result, study: answer(result.tables, result.names, study.view.good),
+    long_options=lambda state: {"demand.compare": None} if state.get("demand.compare") else {},
+)

@@ -1,0 +1,1 @@
+"""Demand systems: the linear expenditure system, and the almost ideal family."""

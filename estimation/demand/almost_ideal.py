@@ -1,0 +1,160 @@
+"""The share equations of LA-AIDS, AIDS and QUAIDS (Blow 2003, equation 3.4)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy import linalg
+
+from estimation.demand.sample import DemandSample, Households, Response
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array
+
+Restriction = Literal["none", "homogeneity", "symmetry"]
+PriceIndex = Literal["stone", "laspeyres", "tornqvist"]
+
+
+@dataclass(frozen=True)
+class LinearIndex:
+    """ln P = w0'p0 + (own w + (1 - own) w0)'(p - p0), with w the household's own shares."""
+
+    own: float
+    shares: Array
+    log_prices: Array
+
+    @classmethod
+    def of(cls, name: PriceIndex, sample: DemandSample) -> "LinearIndex":
+        base = weighted.mean(sample.households.log_prices, sample.weights)
+        own = {"stone": 1.0, "laspeyres": 0.0, "tornqvist": 0.5}[name]
+        return cls(own, sample.mean_shares, base * (name != "stone"))
+
+    def basket(self, shares: Array) -> Array:
+        return self.own * shares + (1 - self.own) * self.shares
+
+    def value(self, log_prices: Array, shares: Array) -> Array:
+        moved = log_prices - self.log_prices
+        return self.shares @ self.log_prices + (self.basket(shares) * moved).sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Each household's alpha, beta and lambda (..., n, G), ln(x / a) and 1 / b (..., n, 1).
+
+    ``gamma`` has a row for each price and a column for each good.
+    """
+
+    alpha: Array
+    gamma: Array
+    beta: Array
+    curvature: Array
+    real: Array
+    shrink: Array
+
+    @property
+    def bend(self) -> Array:
+        return self.curvature * (self.real**2 * self.shrink)
+
+    @property
+    def slope(self) -> Array:
+        return self.beta + self.curvature * (2 * self.real * self.shrink)
+
+    def shares(self, log_prices: Array) -> Array:
+        return self.alpha + log_prices @ self.gamma + self.beta * self.real + self.bend
+
+
+@dataclass(frozen=True)
+class AlmostIdeal:
+    """Coefficients form a table with a column for each good. Its rows are alpha's terms, the
+    prices, beta's, lambda's, and ``shifts`` that enter no price index.
+
+    ``sizes`` counts the terms of alpha, beta and lambda: a constant, then demographics. Without
+    ``index`` the price index is the translog.
+    """
+
+    goods: int
+    sizes: tuple[int, int, int]
+    shifts: int
+    restrict: Restriction
+    alpha0: float
+    index: LinearIndex | None
+
+    @cached_property
+    def rows(self) -> dict[str, slice]:
+        alpha, beta, curvature = self.sizes
+        ends = np.cumsum([0, alpha, self.goods, beta, curvature, self.shifts]).tolist()
+        names = ("alpha", "gamma", "beta", "lambda", "shift")
+        return {name: slice(ends[i], ends[i + 1]) for i, name in enumerate(names)}
+
+    @cached_property
+    def basis(self) -> Array:
+        """Maps the free parameters to the flattened table, so that the restrictions hold."""
+        free = self.goods - 1
+        adding = np.vstack([np.eye(free), -np.ones(free)])
+        prices = np.kron(np.eye(self.goods) if self.restrict == "none" else adding, adding)
+        if self.restrict == "symmetry":
+            i, j = np.triu_indices(free)
+            prices = prices[:, i * free + j] + prices[:, j * free + i] * (i != j)
+        rest = sum(self.sizes[1:]) + self.shifts
+        return linalg.block_diag(*[adding] * self.sizes[0], prices, *[adding] * rest)
+
+    def table(self, parameters: Array) -> Array:
+        table = (parameters @ self.basis.T).reshape(*parameters.shape[:-1], -1, self.goods)
+        table[..., 0, -1] += 1
+        return table
+
+    def parameters(self, table: Array) -> Array:
+        """The free parameters nearest to a table of this shape."""
+        flat = (table - self.table(np.zeros(self.basis.shape[1]))).ravel()
+        return np.linalg.solve(self.basis.T @ self.basis, self.basis.T @ flat)
+
+    def terms(self, parameters: Array, at: Households, shares: Array | None = None) -> Terms:
+        """A linear index uses ``shares``, or else those that solve it and the model together."""
+        table, prices = self.table(parameters), at.log_prices
+        traits = with_constant(at.traits)
+        alpha, beta, curvature = (
+            traits[..., :size] @ table[..., self.rows[name], :]
+            for name, size in zip(("alpha", "beta", "lambda"), self.sizes, strict=True)
+        )
+        gamma, total = table[..., self.rows["gamma"], :], at.log_total[..., None]
+        if self.index is None:
+            real = total - self.alpha0 - _dot(alpha + prices @ gamma / 2, prices)
+            return Terms(alpha, gamma, beta, curvature, real, np.exp(-_dot(beta, prices)))
+        if shares is None:
+            real = total - self.index.value(prices, alpha + prices @ gamma)[..., None]
+            real = real / (1 + self.index.own * _dot(beta, prices - self.index.log_prices))
+        else:
+            real = total - self.index.value(prices, shares)[..., None]
+        return Terms(alpha, gamma, beta, curvature, real, np.ones_like(real))
+
+    def respond(
+        self, parameters: Array, at: Households, shares: Array | None = None, exact: bool = True
+    ) -> Response:
+        """The textbook's formulas (not ``exact``) hold the shares in a linear index fixed, and
+        take gamma in the translog to be symmetric."""
+        terms, prices = self.terms(parameters, at, shares), at.log_prices
+        shares = terms.shares(prices) if shares is None else shares
+        slope, turned = terms.slope, np.swapaxes(terms.gamma, -1, -2)
+        if self.index is None:
+            basket = terms.alpha + prices @ ((terms.gamma + turned) / 2 if exact else terms.gamma)
+        else:
+            moved = exact * self.index.own * (prices - self.index.log_prices)
+            basket = self.index.basket(shares) + moved @ turned
+            slope = slope / (1 + _dot(slope, moved))
+        pairs = [(slope, basket), (terms.bend, terms.beta)]
+        return Response(shares, slope, turned, np.zeros_like(slope), pairs)
+
+    def log_cost(self, parameters: Array, at: Households, log_prices: Array) -> Array:
+        """What keeps each household as well off at other prices."""
+        old, new = self.terms(parameters, at), self.terms(parameters, at.facing(log_prices))
+        utility = old.real * old.shrink
+        utility = utility / (1 + utility * _dot(old.curvature, at.log_prices - log_prices))
+        return at.log_total + (utility / new.shrink - new.real)[..., 0]
+
+
+def with_constant(traits: Array) -> Array:
+    return np.concatenate([np.ones((*traits.shape[:-1], 1)), traits], axis=-1)
+
+
+def _dot(left: Array, right: Array) -> Array:
+    return np.einsum("...g,...g->...", left, right)[..., None]

@@ -1,0 +1,188 @@
+"""Fits the almost ideal family by maximum likelihood, or by Blundell and Robin's iteration."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
+from estimation.demand.cross_products import Linearised
+from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
+from estimation.errors import FitError
+from estimation.numerics.arrays import Array, blocks
+from estimation.numerics.inference import flat_direction, inverse, score_variance
+
+MAX_ITERATIONS = 1000
+_MEMORY = 8
+# Keeps the residual covariance invertible where the model fits exactly.
+_LEAST_VARIANCE = 1e-16
+
+
+@dataclass(frozen=True)
+class Position:
+    """The system at some parameters. ``precision`` is the inverse residual covariance, with
+    zeros for the last good, whose equation follows from the others."""
+
+    parameters: Array
+    parts: list[tuple[slice, Linearised]]
+    precision: Array
+    log_likelihood: float
+
+
+@dataclass(frozen=True)
+class System:
+    """``shifts`` (n, s) are regressors outside the price indices. With ``ml`` the equations
+    to solve are J'Wu = 0. Otherwise J takes the price indices as data, which gives the fixed
+    point of iterated linear least squares."""
+
+    model: AlmostIdeal
+    sample: DemandSample
+    shifts: Array
+    ml: bool
+
+    def position(self, parameters: Array) -> Position:
+        sample, model = self.sample, self.model
+        parts = [
+            (rows, Linearised.at(model, parameters, sample.households[rows], shares, shifts))
+            for rows in blocks(len(sample), len(model.basis), cells=150_000)
+            for shares, shifts in [(sample.shares[rows], self.shifts[rows])]
+        ]
+        squares = np.sum(
+            [(part.residuals.T * sample.weights[rows]) @ part.residuals for rows, part in parts], 0
+        )
+        free, precision = model.goods - 1, np.zeros_like(squares)
+        covariance = squares[:free, :free] / len(sample) + _LEAST_VARIANCE * np.eye(free)
+        if not np.isfinite(covariance).all() or flat_direction(covariance) is not None:
+            return Position(parameters, parts, precision, -np.inf)
+        precision[:free, :free] = inverse(covariance)
+        spread = np.linalg.slogdet(2 * np.pi * np.e * covariance)[1]
+        return Position(parameters, parts, precision, -len(sample) / 2 * spread)
+
+    def pulls(self, at: Position) -> Iterator[tuple[slice, Linearised, Array]]:
+        for rows, part in at.parts:
+            yield rows, part, part.residuals @ at.precision * self.sample.weights[rows, None]
+
+    def score(self, at: Position) -> Array:
+        total = np.sum([part.score(pull, full=self.ml) for _, part, pull in self.pulls(at)], axis=0)
+        return total @ self.model.basis
+
+    def information(self, at: Position, *, right: bool = True, power: int = 1) -> Array:
+        total, basis = np.zeros(()), self.model.basis
+        for rows, part in at.parts:
+            weights = self.sample.weights[rows] ** power
+            total = total + part.information(
+                at.precision, weights, left=self.ml and right, right=right
+            )
+        return basis.T @ total @ basis
+
+    def solve(self, start: Array) -> tuple[Position, int]:
+        at = self.position(start)
+        if not np.isfinite(at.log_likelihood):
+            raise FitError(
+                "The residuals of the goods are collinear: one share is a fixed mix of others. "
+                "Merge those goods (`merge`)."
+            )
+        score, size = self.score(at), np.inf
+        past: deque[tuple[Array, Array]] = deque(maxlen=_MEMORY)
+        for iteration in range(MAX_ITERATIONS):
+            # Close to the solution the derivatives hardly change, and they are the costly part.
+            if size > 1 or iteration % 10 == 0:
+                turn = inverse(self.information(at, right=self.ml))
+            size, before = float(score @ turn @ score), size
+            if abs(size) < 1e-16 or before <= abs(size) < 1e-9:
+                return at, iteration
+            for step in _steps(score, turn, past):
+                trial = self.position(at.parameters + step)
+                # The linear iteration climbs no likelihood; it need only not run away.
+                allowed = 1e-7 if self.ml else 1 + size
+                if trial.log_likelihood > at.log_likelihood - allowed:
+                    break
+            else:
+                break
+            reached = self.score(trial)
+            past.append((step, reached - score))
+            at, score = trial, reached
+        raise not_converged(self.model, self.ml)
+
+    def first_stage_effect(self, at: Position) -> Array:
+        """How the score moves with the first stage's coefficients. Its residual is the last
+        of the shifts."""
+        effect = at.precision @ self.model.table(at.parameters)[-1]
+        total = np.zeros(())
+        for rows, part in at.parts:
+            scores = part.scores(np.outer(self.sample.weights[rows], effect), full=self.ml)
+            total = total + scores.T @ self.sample.instruments[rows]
+        return self.model.basis.T @ total
+
+    def scores(self, at: Position) -> Iterator[tuple[slice, Array]]:
+        """Each household's part in the score, with what it adds through the first stage."""
+        effect = self.first_stage_effect(at) if self.sample.first_stage else None
+        for rows, part, pull in self.pulls(at):
+            scores = part.scores(pull, full=self.ml) @ self.model.basis
+            if effect is not None:
+                scores += self.sample.first_stage_errors(rows) @ effect.T
+            yield rows, scores
+
+    def covariance(self, at: Position, errors: Errors) -> Array:
+        if errors == "classical":
+            middle = self.information(at, right=self.ml, power=2)
+            if self.sample.first_stage:
+                effect = self.first_stage_effect(at)
+                middle += effect @ self.sample.first_stage_covariance() @ effect.T
+        else:
+            middle = score_variance(self.scores(at), self.sample.clusters)
+        turn = inverse(self.information(at))
+        return turn @ middle @ turn.T
+
+    def linear_start(self) -> Array:
+        """Least squares with an index of the mean shares. It also shows what is identified."""
+        model, sample = self.model, self.sample
+        index = model.index or LinearIndex.of("laspeyres", sample)
+        real = replace(sample.households, log_total=sample.households.log_total - model.alpha0)
+        linear = System(
+            replace(model, index=index), replace(sample, households=real), self.shifts, False
+        )
+        at = linear.position(np.zeros(model.basis.shape[1]))
+        at = replace(at, precision=np.eye(model.goods))
+        information = linear.information(at)
+        if flat_direction(information) is not None:
+            raise too_little_price_variation(sample, "the effects of prices")
+        return inverse(information) @ linear.score(at)
+
+
+def _steps(score: Array, turn: Array, past: deque[tuple[Array, Array]]) -> Iterator[Array]:
+    """Anderson's extrapolation from the last steps, then the plain step, ever shorter."""
+    if past:
+        moves, changes = (np.array(part) for part in zip(*past, strict=True))
+        lengths = np.sqrt(np.abs(np.einsum("mp,mp->m", changes @ turn, changes)).clip(1e-300))
+        moves, changes = moves / lengths[:, None], changes / lengths[:, None]
+        mix = np.linalg.lstsq(changes @ turn @ changes.T, changes @ turn @ score, rcond=1e-12)[0]
+        yield turn @ (score - mix @ changes) - mix @ moves
+        past.clear()
+    for halvings in range(30):
+        yield turn @ score / 2**halvings
+
+
+def fit_almost_ideal(system: System, errors: Errors, start: Array | None = None) -> Estimate:
+    """``start`` is a table of coefficients of the same shape."""
+    model = system.model
+    first = system.linear_start()
+    if start is not None:
+        first = model.parameters(start)
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            at, iterations = system.solve(first)
+        covariance = system.covariance(at, errors)
+    except np.linalg.LinAlgError:
+        raise not_converged(model, system.ml) from None
+    return Estimate(at.parameters, covariance, at.log_likelihood, iterations)
+
+
+def not_converged(model: AlmostIdeal, ml: bool) -> FitError:
+    other = "" if ml else "maximum likelihood, "
+    return FitError(
+        f"The fit did not converge. That happens where prices "
+        f"vary little, or where alpha0 (now {model.alpha0:.3g}) is far from the lowest log real "
+        f'total. Try {other}that value (`alpha0 = "lowest"`), symmetry, or fewer goods.'
+    )

@@ -1,0 +1,175 @@
+"""The ``[demand]`` analysis."""
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.survey import Survey
+from estimation.demand import diagnostics
+from estimation.demand.almost_ideal import AlmostIdeal
+from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
+from estimation.demand.options import DemandOptions
+from estimation.demand.point import Point
+from estimation.demand.restrictions import specification_tests
+from estimation.demand.survey_fit import SurveyFit, fit_survey
+from estimation.errors import FitError
+from estimation.numerics import weighted
+from estimation.phrases import listed, p_phrase
+from estimation.result import Names, Result, long_table, stack
+
+__all__ = ["analyse_demand"]
+
+_SOMETIMES = {
+    "curves": "good total model spline lower upper",
+    "subsistence": "period good quantity subsistence above",
+    "regularity": "period marginal_shares_inside total_above_subsistence quantities_above "
+    "shares_inside regular",
+    "variants": "habit variance rows parameters log_likelihood aic bic",
+}
+
+
+def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
+    found = fit_survey(survey, options)
+    fit, point = found.fit, Point.chosen(found, options)
+    own, cautions = survey.remembered(("demand tables", options.of_fit), lambda: _of_fit(found))
+    where = (point.money, point.shares, point.exact)
+    at_point = elasticities(fit, point.at[None], *where)[0]
+    slutsky = slutsky_eigenvalues(fit, point.at, *where)
+    centre = point.at.mean(point.money)
+    tables = {
+        "coefficients": _coefficients(found),
+        "elasticities": _elasticities(at_point, found.survey).assign(point=point.words),
+        "point": long_table(
+            {"good": found.survey.goods},
+            price=np.exp(centre.log_prices),
+            share=at_point.shares.estimate,
+        ).assign(total=np.exp(centre.log_total[0])),
+        "elasticity_curves": _along_spending(found, point),
+        "slutsky": long_table(
+            {"order": np.arange(1, fit.model.goods + 1)}, eigenvalue=slutsky.estimate, se=slutsky.se
+        ).assign(point=point.words),
+        **{name: table.copy() for name, table in own.items()},
+    }
+    notes = list(cautions)
+    if slutsky.lower[0] > 1e-9:
+        notes.append(
+            f"The Slutsky matrix has a positive eigenvalue ({slutsky.estimate[0]:.3g}) at this "
+            "point, so no household that maximises utility has these demands."
+        )
+    if options.compare and options.model == "les":
+        tables["variants"], failed = diagnostics.les_variants(survey, options)
+        notes += failed
+    if survey.select.group_by and not set(survey.select.group_by) & set(options.demographics):
+        notes.append(
+            "One system is fitted to all groups. To let their tastes differ, add "
+            f"{listed(survey.select.group_by)} to the demographics."
+        )
+    for name, columns in _SOMETIMES.items():
+        tables.setdefault(name, pd.DataFrame(columns=columns.split()))
+    notes += [*found.notes, *found.survey.notes]
+    return Result(answer(tables, found.names), tables, notes, found.names)
+
+
+def _of_fit(found: SurveyFit) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """What does not depend on the point."""
+    fit = found.fit
+    fitted = diagnostics.fitted_shares(fit)
+    equations, notes = diagnostics.goodness(found, fitted)
+    tests, failed = specification_tests(fit)
+    about = {
+        "model": fit.specification.model,
+        "rows": len(fit.sample),
+        "parameters": len(fit.estimate.parameters),
+        "log_likelihood": fit.estimate.log_likelihood,
+        "iterations": fit.estimate.iterations,
+        "errors": fit.errors,
+        "alpha0": fit.model.alpha0 if isinstance(fit.model, AlmostIdeal) else np.nan,
+        "first_stage_f": np.nan,
+    }
+    if fit.sample.first_stage:
+        about["first_stage_f"] = strength = fit.sample.first_stage.wald(slice(-1, None))[0]
+        notes += [f"Income is a weak instrument (F = {strength:.1f})."] * bool(strength < 10)
+    tables = {"fit": pd.DataFrame([about]), "equations": equations, "tests": tests}
+    tables |= diagnostics.by_period(found, fitted)
+    try:
+        tables["curves"] = diagnostics.engel_comparison(found, fitted)
+    except FitError as error:
+        notes.append(f"There is no spline to compare the Engel curves with. {error}")
+    rejected = tests[(tests.p_value < 0.05) & tests["null"].isin(_imposed(found))]
+    notes += [
+        f"The model imposes {row.null}, which the data reject ({p_phrase(row.p_value)})."
+        for row in rejected.itertuples()
+    ]
+    if "regularity" in tables and (regular := tables["regularity"].regular.mean()) < 0.95:
+        notes.append(
+            f"The LES is regular in {regular:.0%} of a period's rows, on average. Elsewhere a "
+            "quantity is below subsistence or a share is outside 0-100%."
+        )
+    return tables, [*notes, *failed]
+
+
+def _imposed(found: SurveyFit) -> list[str]:
+    chosen = found.fit.specification
+    nulls = {"homogeneity": ["homogeneity"], "symmetry": ["homogeneity and symmetry"]}
+    return nulls.get(chosen.restrict, []) + ["no quadratic terms"] * (chosen.model == "aids")
+
+
+def _coefficients(found: SurveyFit) -> pd.DataFrame:
+    goods, parts = found.survey.goods, []
+    for name, values in found.fit.coefficients().items():
+        names = [name, *(f"{name}:{term}" for term in found.terms)][: len(values.estimate)]
+        axes = {"parameter": names, "good": goods, "by": [""]}
+        if name == "gamma":
+            axes = {"parameter": [name], "good": goods, "by": goods}
+        parts.append(long_table(axes, estimate=values.estimate, se=values.se))
+    return stack(parts, ["parameter", "good", "by", "estimate", "se"])
+
+
+def _elasticities(found: Elasticities, survey: Survey) -> pd.DataFrame:
+    parts = [
+        long_table(
+            {"kind": [kind], "good": survey.goods, "by": by}, **getattr(found, kind).columns()
+        )
+        for kind, by in (
+            ("expenditure", [""]),
+            ("marshallian", survey.goods),
+            ("hicksian", survey.goods),
+        )
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def _along_spending(found: SurveyFit, point: Point) -> pd.DataFrame:
+    """Expenditure and own-price elasticities, at fitted shares and the point's mean prices."""
+    sample = found.fit.sample
+    real = sample.real_log_total(point.centre.log_prices[0])
+    grid = weighted.central_grid(real, sample.weights, 21, tail=0.025)
+    at = point.centre.spending(grid)[:, None]
+    curves, own = (
+        elasticities(found.fit, at, np.ones(1), None, True),
+        np.arange(len(sample.mean_shares)),
+    )
+    kinds = {"expenditure": curves.expenditure, "marshallian": curves.marshallian[:, own, own]}
+    parts = [
+        long_table(
+            {"kind": [kind], "total": np.exp(grid), "good": found.survey.goods}, **values.columns()
+        )
+        for kind, values in kinds.items()
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def answer(tables: dict[str, pd.DataFrame], names: Names, good: str | None = None) -> str:
+    good = names.focus(good)
+    rows = tables["elasticities"]
+    own = rows[(rows.good == good) & rows.by.isin(["", good])].set_index("kind")
+    spending = own.loc["expenditure"]
+    start = f"In the {tables['fit'].model[0].upper()} model, {names.goods[good]}"
+    if np.isnan(spending.estimate):
+        return f"{start} has no positive share at this point, and so no elasticities."
+    kind = "a luxury" if spending.lower > 1 else "a necessity" if spending.upper < 1 else ""
+    kind = "an inferior good" if spending.upper < 0 else kind
+    return (
+        f"{start} is {kind or 'neither clearly a necessity nor a luxury'}: 1% more spending "
+        f"changes demand for it by {spending.estimate:+.2f}%, and a 1% higher price by "
+        f"{own.estimate['marshallian']:+.2f}%."
+    )

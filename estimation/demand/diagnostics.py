@@ -1,0 +1,152 @@
+"""How well a demand system fits, and whether it behaves."""
+
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from estimation.curves.estimate import engel_curves
+from estimation.data.survey import Survey
+from estimation.demand.almost_ideal import AlmostIdeal
+from estimation.demand.fit import Fit, fit_system
+from estimation.demand.les import FLOOR, LinearExpenditure, Variance
+from estimation.demand.options import DemandOptions, Habit
+from estimation.demand.survey_fit import SurveyFit, demand_sample, is_time_series
+from estimation.errors import FitError
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array
+from estimation.phrases import counted, listed
+from estimation.progress import tracked
+from estimation.result import long_table
+
+_COMMON = 0.05
+
+
+def fitted_shares(fit: Fit) -> Array:
+    """As in the estimating equation, with its own index and its first stage's residual."""
+    model, sample, parameters = fit.model, fit.sample, fit.estimate.parameters
+    at, table = sample.households, model.table(parameters)
+    if isinstance(model, AlmostIdeal):
+        shares = model.terms(parameters, at, sample.shares).shares(at.log_prices)
+        return shares + sample.control @ table[model.rows["shift"]]
+    shift = sample.control @ table[2 + model.traits : 2 + model.traits + model.shifts]
+    shift *= np.exp(at.log_prices - at.log_total[:, None])
+    return model.respond(parameters, at).shares + shift - np.outer(shift.sum(axis=1), table[0])
+
+
+def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
+    sample, survey = found.fit.sample, found.survey
+    weights, errors = sample.weights, sample.shares - fitted
+    table = long_table(
+        {"good": survey.goods},
+        r_squared=1 - weighted.mean(errors**2, weights) / weighted.variance(sample.shares, weights),
+        zeros=weighted.mean(sample.shares == 0, weights),
+        outside=weighted.mean((fitted < 0) | (fitted > 1), weights),
+    )
+
+    def often(column: str, least: float) -> str:
+        rows = table[table[column] > least]
+        return listed(
+            f"{survey.label(r.good)} ({getattr(r, column):.0%})" for r in rows.itertuples()
+        )
+
+    notes = []
+    if goods := often("zeros", _COMMON):
+        notes.append(
+            f"Zero shares are common for {goods}. The model takes them as ordinary values, which "
+            "biases the elasticities if households are at a corner. Merging goods helps."
+        )
+    if goods := often("outside", 0.01):
+        notes.append(f"Predicted shares fall outside 0-100% for many households: {goods}.")
+    model = found.fit.model
+    if isinstance(model, LinearExpenditure) and model.variance.startswith("quantity"):
+        rows = int((fitted < FLOOR * sample.mean_shares).any(axis=1).sum())
+        notes += [
+            f"In {counted(rows, 'row')} a fitted quantity is near zero or below, and its variance "
+            "is held at a floor."
+        ] * (rows > 0)
+    return table, notes
+
+
+def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
+    """The model's curves at the means, and a spline through those curves plus the residuals.
+
+    So the two differ by misfit alone, and not by prices or demographics.
+    """
+    fit, sample = found.fit, found.fit.sample
+    centre = sample.households.mean(sample.weights)
+    real = sample.real_log_total(centre.log_prices[0])
+    grid = weighted.central_grid(real, sample.weights, 41)
+
+    def curves(log_total: Array) -> Array:
+        return fit.model.respond(fit.estimate.parameters, centre.spending(log_total)).shares
+
+    adjusted = curves(real) + sample.shares - fitted
+    spline = engel_curves(np.exp(real), adjusted, at=np.exp(grid), weights=sample.weights)
+    return long_table(
+        {"good": found.survey.goods, "total": np.exp(grid)},
+        model=curves(grid).T,
+        spline=spline.share.T,
+        lower=spline.lower.T,
+        upper=spline.upper.T,
+    )
+
+
+def by_period(found: SurveyFit, fitted: Array) -> dict[str, pd.DataFrame]:
+    """Mean spending, and for the LES quantities and subsistence. Without periods, one row."""
+    fit, survey = found.fit, found.survey
+    present, at = survey.present_periods, fit.sample.households
+    periods = [survey.periods[code] for code in present] if survey.periods else ["all"]
+    weights = fit.sample.weights[:, None]
+
+    def means(values: Array) -> Array:
+        sums = weighted.sums_by(
+            survey.period, np.hstack([weights, values * weights]), present[-1] + 1
+        )
+        return sums[present, 1:] / sums[present, :1]
+
+    total, axes = survey.total[:, None], {"period": periods, "good": survey.goods}
+    spending = fit.sample.shares * total
+    tables = {"spending": long_table(axes, actual=means(spending), fitted=means(fitted * total))}
+    if isinstance(fit.model, LinearExpenditure):
+        prices, needs = np.exp(at.log_prices), fit.model.subsistence(fit.estimate.parameters, at)
+        marginal = fit.model.table(fit.estimate.parameters)[0]
+        above = spending / prices > needs
+        tables["subsistence"] = long_table(
+            axes, quantity=means(spending / prices), subsistence=means(needs), above=means(above)
+        )
+        spare = survey.total > (needs * prices).sum(axis=1)
+        inside = ((fitted > 0) & (fitted < 1)).all(axis=1)
+        proper = bool(((marginal > 0) & (marginal < 1)).all())
+        checks = np.column_stack([spare, above.all(axis=1), inside])
+        shares = means(np.column_stack([checks, checks.all(axis=1) & proper])).T
+        names = ("total_above_subsistence", "quantities_above", "shares_inside", "regular")
+        tables["regularity"] = long_table(
+            {"period": periods},
+            marginal_shares_inside=[proper] * len(periods),
+            **dict(zip(names, shares, strict=True)),
+        )
+    return tables
+
+
+def les_variants(survey: Survey, options: DemandOptions) -> tuple[pd.DataFrame, list[str]]:
+    """Every variance, and in a time series every habit, on the same rows."""
+    series = is_time_series(survey)
+    habits = get_args(Habit) if series else ("none",)
+    rows, failed = [], []
+    variants = [(habit, variance) for habit in habits for variance in get_args(Variance)]
+    for habit, variance in tracked(variants, "Variants of the LES"):
+        settings = options.model_copy(update={"habit": habit, "variance": variance})
+        sample = demand_sample(survey, settings, lags=3 * series)[2]
+        try:
+            estimate = fit_system(sample, settings, options.errors).estimate
+        except FitError as error:
+            failed.append(f"The variant with habit {habit} and variance {variance} failed. {error}")
+            continue
+        goods = sample.shares.shape[1]
+        size = len(estimate.parameters) + variance.startswith("free") * goods * (goods - 1) // 2
+        value = estimate.log_likelihood
+        aic, bic = 2 * (size - value), size * np.log(len(sample)) - 2 * value
+        rows.append((habit, variance, len(sample), size, value, aic, bic))
+    columns = ["habit", "variance", "rows", "parameters", "log_likelihood", "aic", "bic"]
+    return pd.DataFrame(rows, columns=columns).sort_values("bic", ignore_index=True), failed

@@ -1,0 +1,155 @@
+"""A demand system, from its specification to its fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex, PriceIndex, Restriction
+from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
+from estimation.demand.les import LinearExpenditure, Variance
+from estimation.demand.les_fit import fit_les
+from estimation.demand.sample import DemandSample, Errors, Estimate
+from estimation.errors import DataError, FitError, StudyError
+from estimation.numerics.arrays import Array
+from estimation.numerics.inference import Uncertain, delta_method
+from estimation.numerics.linear import independent_columns
+from estimation.options import Options
+from estimation.phrases import counted
+
+ModelName = Literal["les", "la-aids", "aids", "quaids"]
+Estimator = Literal["ml", "ille"]
+Reach = Literal["intercepts", "slopes", "quadratic"]
+MAX_GOODS = 30
+
+
+class Specification(Options):
+    """What is fitted, apart from the data."""
+
+    model: ModelName = "quaids"
+    estimator: Estimator = "ml"
+    restrict: Restriction = "symmetry"
+    alpha0: float | Literal["lowest"] = 0.0
+    index: PriceIndex = "stone"
+    demographics_in: Reach = "intercepts"
+    variance: Variance = "free"
+
+
+@dataclass(frozen=True)
+class Fit:
+    specification: Specification
+    model: AlmostIdeal | LinearExpenditure
+    sample: DemandSample
+    estimate: Estimate
+    errors: Errors
+
+    def delta(self, function: Callable[[Array], Array], width: int = 1) -> Uncertain:
+        found = self.estimate
+        return delta_method(function, found.parameters, found.covariance, width=width)
+
+    def coefficients(self) -> dict[str, Uncertain]:
+        model = self.model
+        table = self.delta(model.table)
+        if isinstance(model, AlmostIdeal):
+            found = {name: table[rows] for name, rows in model.rows.items()}
+            found["gamma"] = Uncertain(found["gamma"].estimate.T, found["gamma"].se.T)
+            found["rho"] = found.pop("shift")
+        else:
+            sizes = [1, 1 + model.traits, model.shifts, model.habit]
+            ends = np.cumsum([0, *sizes])
+            names = ("marginal_share", "subsistence", "rho", "habit")
+            found = {name: table[ends[i] : ends[i + 1]] for i, name in enumerate(names)}
+            found["sigma"] = self.delta(lambda batch: np.exp(model.table(batch)[:, ends[-1] :] / 2))
+        return {name: values for name, values in found.items() if values.estimate.size}
+
+
+def fit_system(
+    sample: DemandSample,
+    specification: Specification,
+    errors: Errors | None,
+    start: Array | None = None,
+) -> Fit:
+    """``start`` is a table of an almost ideal system's coefficients."""
+    errors = _kind_of_errors(sample, specification, errors)
+    goods, traits = sample.shares.shape[1], sample.households.traits.shape[1]
+    _check(sample, specification)
+    shifts = sample.control.shape[1]
+    if specification.model == "les":
+        if specification.estimator != "ml":
+            raise StudyError(
+                "The LES is fitted by maximum likelihood only. Choose that (`estimator`)."
+            )
+        habit = bool(sample.households.habits.any())
+        les = LinearExpenditure(goods, traits, shifts, habit, specification.variance)
+        return Fit(specification, les, sample, fit_les(les, sample, errors), errors)
+    model = almost_ideal(sample, specification, shifts)
+    system = System(model, sample, sample.control, specification.estimator == "ml")
+    return Fit(specification, model, sample, fit_almost_ideal(system, errors, start), errors)
+
+
+def almost_ideal(sample: DemandSample, specification: Specification, shifts: int) -> AlmostIdeal:
+    terms, reach = 1 + sample.households.traits.shape[1], specification.demographics_in
+    slopes = 1 if reach == "intercepts" else terms
+    bends = (terms if reach == "quadratic" else 1) * (specification.model == "quaids")
+    linear = specification.model == "la-aids"
+    alpha0 = specification.alpha0
+    if alpha0 == "lowest":
+        alpha0 = sample.real_log_total(np.zeros(len(sample.mean_shares))).min()
+    return AlmostIdeal(
+        sample.shares.shape[1],
+        (terms, slopes, bends),
+        shifts,
+        specification.restrict,
+        0.0 if linear else float(alpha0),
+        LinearIndex.of(specification.index, sample) if linear else None,
+    )
+
+
+def _kind_of_errors(
+    sample: DemandSample, specification: Specification, errors: Errors | None
+) -> Errors:
+    if (errors == "clustered") != (sample.clusters is not None) and errors:
+        raise StudyError(
+            "Clustered errors and a column of clusters go together. Name both, or neither "
+            "(`errors`, `cluster`)."
+        )
+    if sample.clusters is not None:
+        if not sample.clusters.any():
+            raise DataError("There is only one cluster. Choose a column with many (`cluster`).")
+        return "clustered"
+    # Households' spending errors grow with their totals, whatever the LES is told.
+    survey = np.ptp(sample.weights) > 0 or (specification.model == "les" and len(sample) > 500)
+    return errors or ("robust" if survey else "classical")
+
+
+def _check(sample: DemandSample, specification: Specification) -> None:
+    at, (rows, goods) = sample.households, sample.shares.shape
+    if not 2 <= goods <= MAX_GOODS:
+        raise DataError(
+            f"There {'is' if goods == 1 else 'are'} {counted(goods, 'good')} with prices, and a "
+            f"demand system takes 2 to {MAX_GOODS}. Add goods, or merge some (`merge`)."
+        )
+    les, reach = specification.model == "les", specification.demographics_in
+    depth = 1 if les else 1 + ("intercepts", "slopes", "quadratic").index(reach)
+    needed = (1 if les else 2) * goods + 3 + depth * at.traits.shape[1]
+    if rows < needed:
+        raise FitError(
+            f"There are {counted(rows, 'row')}, and this system of {goods} goods needs at least "
+            f"{needed}. Widen the selection, or merge goods (`merge`)."
+        )
+    if (flat := np.ptp(sample.shares, axis=0) < 1e-12).any():
+        raise FitError(
+            f"The share of good number {flat.argmax() + 1} is the same in every row. Merge it "
+            "with another (`merge`)."
+        )
+    real = sample.real_log_total(np.zeros(goods))[:, None]
+    real = real - real.mean()
+    traits = np.column_stack([np.ones(rows), at.traits])
+    terms = [traits, *(traits[:, : None if depth > k else 1] * real**k for k in (1, 2))]
+    design = np.hstack(terms[: 3 if specification.model == "quaids" else 2])
+    if np.ptp(real) < 1e-9 or not independent_columns(design, sample.weights).all():
+        raise FitError(
+            "The demographics are collinear with each other or with spending, or spending hardly "
+            "varies. Drop a demographic, or keep them to the intercepts."
+        )

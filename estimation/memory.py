@@ -1,0 +1,52 @@
+"""Things kept in memory by a key, each computed once however many threads ask."""
+
+import hashlib
+import json
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+Value = TypeVar("Value")
+
+
+def digest(*parts: Any) -> str:
+    """Keys are explicit, because ``memoize`` takes them from ``repr``, which shortens arrays."""
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+class Locks:
+    """One lock for each key in use."""
+
+    def __init__(self) -> None:
+        self._guard = threading.Lock()
+        self._locks: WeakValueDictionary[str, Any] = WeakValueDictionary()
+
+    def __getitem__(self, key: str) -> Any:
+        with self._guard:
+            return self._locks.setdefault(key, threading.RLock())
+
+
+class Recent:
+    """The last few large objects, in memory."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._items: OrderedDict[str, Any] = OrderedDict()
+        self._guard = threading.Lock()
+        self._locks = Locks()
+
+    def get(self, parts: tuple[Any, ...], compute: Callable[[], Value]) -> Value:
+        key = digest(parts)
+        with self._locks[key]:
+            with self._guard:
+                value = self._items.get(key)
+            if value is None:
+                value = compute()
+            with self._guard:
+                self._items[key] = value
+                self._items.move_to_end(key)
+                while len(self._items) > self._size:
+                    self._items.popitem(last=False)
+            return value

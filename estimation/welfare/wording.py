@@ -1,0 +1,42 @@
+"""What every model says of a change in prices."""
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.survey import Survey
+from estimation.numerics.arrays import Array
+from estimation.phrases import amount, listed
+from estimation.result import long_table
+
+
+def price_table(survey: Survey, before: Array, after: Array) -> pd.DataFrame:
+    goods = {"good": survey.priced_goods}
+    return long_table(goods, before=before, after=after, change=after / before - 1)
+
+
+def out_of_range(survey: Survey, ends: Array, low: Array, high: Array) -> list[str]:
+    outside = ((ends < low * 0.9999) | (ends > high * 1.0001)).any(axis=0)
+    goods = [survey.label(survey.priced_goods[i]) for i in np.flatnonzero(outside)]
+    note = (
+        f"The price of {listed(goods)} leaves its 5-95% range, so the result is partly an "
+        "extrapolation."
+    )
+    return [note] if goods else []
+
+
+def in_words(changes: pd.DataFrame, prices: pd.DataFrame, survey: Survey) -> str:
+    moves = [
+        f"{survey.label(row.good)} {row.change:+.0%}"
+        for row in prices.itertuples()
+        if abs(row.change) > 1e-4
+    ]
+    if not moves:
+        return "No price changes, so nobody gains or loses."
+    middle = changes.sort_values("total").iloc[len(changes) // 2]
+    total, cv = middle.total, middle.cv
+    verb = f"needs {amount(cv)} more" if cv >= 0 else f"needs {amount(-cv)} less"
+    return (
+        f"With {listed(moves, most=3)}, a household that spends {amount(total)} {verb} "
+        f"({cv / total:+.1%}) to be as well off. Its old basket would cost "
+        f"{middle.basket / total:+.1%}."
+    )
