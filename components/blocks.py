@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -49,10 +49,14 @@ class Answer:
 
 @dataclass(frozen=True)
 class Section:
-    """Starts a part of a long page. The dashboard shows one part at a time."""
+    """Starts a part of a long page. The dashboard shows one part at a time.
+
+    Choosing it also makes the ``edits`` to the study, for a part that is computed on demand.
+    """
 
     name: str
     title: str
+    edits: Mapping[str, Any] = field(default_factory=dict)
 
 
 Block = Chart | Listing | Answer | Section

@@ -304,3 +304,22 @@ def control_columns(state: State, key: str, label: str = "Controls") -> Componen
 
 def log_axis(state: State) -> Component:
     return switch(state, "view.log_axis", "Log scale for spending")
+
+
+def goods_and_base(state: State, analysis: str) -> list[Component]:
+    focus = state.goods[state.summary.names.focus()] if state.summary else "Food"
+    periods = {state.periods[i].label: str(state.periods[i].label) for i in state.window}
+    return [
+        several(state, f"{analysis}.good", "Good, or goods to sum", state.goods, focus),
+        select(
+            state, f"{analysis}.base", "Base period", periods, placeholder="First", clearable=True
+        ),
+    ]
+
+
+def percentage(state: State, key: str, label: str, reach: int) -> Component:
+    """A slider for a fraction, in whole percents up to ``reach`` either way."""
+    choices = {step / 100: f"{step:+d}%" if step else "0%" for step in range(-reach, reach + 1)}
+    value = state.get(key) if isinstance(state.get(key), int | float) else 0
+    choices.setdefault(value, f"{value:+.1%}")
+    return steps(state, key, label, dict(sorted(choices.items())), value)

@@ -67,7 +67,9 @@ def _tabs(sections: list[Section], chosen: Section | None) -> Component:
         html.Button(
             section.title,
             className="current" if section is chosen else "",
-            **_marks(action="set", edits=json.dumps({"view.section": section.name})),
+            **_marks(
+                action="set", edits=json.dumps({"view.section": section.name, **section.edits})
+            ),
         )
         for section in sections
     ]

@@ -27,7 +27,10 @@ def report(study: Study, results: Mapping[str, Result]) -> str:
         if result := results.get(page.analysis):
             parts.append(f"<h2>{page.title}</h2>{_html(Answer(page.answer(result, study)))}")
             parts.append(f"<ul>{''.join(f'<li>{escape(note)}' for note in result.notes)}</ul>")
-            parts.extend(map(_html, page.blocks(result, study)))
+            blocks = page.blocks(result, study)
+            for block, after in zip(blocks, [*blocks[1:], None], strict=True):
+                if not (isinstance(block, Section) and isinstance(after, Section | None)):
+                    parts.append(_html(block))
     head = f'<meta charset="utf-8"><title>Engel Explorer report</title><style>{_STYLE}</style>'
     return f'<!DOCTYPE html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'
 

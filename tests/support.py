@@ -45,6 +45,18 @@ def mexico():
     return MEXICO | {"file": real_file("mexico_enigh2022_food.csv")}
 
 
+def quintiles():
+    return {
+        "file": real_file("us_ce_quintiles_1984_2023.csv"),
+        "spending": ["x_food_home"],
+        "prices": ["p_food_home"],
+        "total": "total_expenditure",
+        "period": "year",
+        "income": "income_after_tax",
+        "deflator": "cpi_all",
+    }
+
+
 def reference(name):
     return json.loads((REFERENCE / f"{name}.json").read_text())
 

@@ -9,28 +9,14 @@ from components.figures import style
 from components.figures.heat import heat_map
 from components.figures.panels import Panel, small_multiples
 from components.figures.style import Figure, Trace
-from components.figures.trends import period_axis
+from components.figures.trends import small_period_axis
 from estimation import Result
 
 
 def expenditure(result: Result) -> Figure:
-    names, table = result.names, result.tables["elasticities"]
-    rows = table[table.kind == "expenditure"].sort_values("estimate")
-    traces = [
-        style.whiskers(
-            [at], rows.iloc[[at]], "estimate", names.goods[good], style.good_colour(names, good)
-        )
-        for at, good in enumerate(rows.good)
-    ]
-    return style.figure(
-        traces,
-        names,
-        height=290,
-        showlegend=False,
-        xaxis=style.category_axis([names.goods[good] for good in rows.good]),
-        yaxis=style.axis("Expenditure elasticity", hoverformat=".3f"),
-        shapes=[style.level(1)],
-    )
+    rows = result.tables["elasticities"].query("kind == 'expenditure'").sort_values("estimate")
+    up = style.axis("Expenditure elasticity", hoverformat=".3f")
+    return style.by_good(rows, "estimate", result.names, up, 1)
 
 
 def price_matrix(result: Result, kind: str) -> Figure:
@@ -88,7 +74,7 @@ def misfit(result: Result, *, log: bool) -> Figure:
 
 def over_time(result: Result, table: str, observed: str, modelled: str, title: str) -> Figure:
     rows = result.tables[table]
-    across = period_axis(rows.period) | {"title": {"text": ""}, "nticks": 4, "tickvals": None}
+    across = small_period_axis(rows.period)
     return _by_good(
         result,
         rows,

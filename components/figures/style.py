@@ -153,6 +153,18 @@ def whiskers(x: Iterable[Any], rows: pd.DataFrame, y: str, name: str, shade: str
     return dots(x, rows[y], name, shade, size=8, opacity=1, error_y=bars)
 
 
+def by_good(rows: pd.DataFrame, y: str, names: Names, up: dict[str, Any], mark: float) -> Figure:
+    """A marker with bars for each row's good, and a dotted line at ``mark``."""
+    traces = [
+        whiskers([at], rows.iloc[[at]], y, names.goods[good], good_colour(names, good))
+        for at, good in enumerate(rows.good)
+    ]
+    across = category_axis([names.goods[good] for good in rows.good])
+    return figure(
+        traces, names, height=290, showlegend=False, xaxis=across, yaxis=up, shapes=[level(mark)]
+    )
+
+
 def category_axis(labels: Sequence[str], title: str = "") -> dict[str, Any]:
     """For traces drawn at 0, 1, 2, ..., so that labels need not be distinct or safe."""
     ticks = [short(label, 18) for label in labels]

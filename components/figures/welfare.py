@@ -63,19 +63,5 @@ def by_decile(result: Result) -> Figure:
 
 
 def share_changes(result: Result) -> Figure:
-    names, rows = result.names, result.tables["shares"]
-    traces = [
-        style.whiskers(
-            [at], rows.iloc[[at]], "change", names.goods[good], style.good_colour(names, good)
-        )
-        for at, good in enumerate(rows.good)
-    ]
-    return style.figure(
-        traces,
-        names,
-        height=280,
-        showlegend=False,
-        xaxis=style.category_axis([names.goods[good] for good in rows.good]),
-        yaxis=style.share_axis("Change in the share") | {"hoverformat": "+.2%"},
-        shapes=[style.level(0)],
-    )
+    up = style.share_axis("Change in the share") | {"hoverformat": "+.2%"}
+    return style.by_good(result.tables["shares"], "change", result.names, up, 0)

@@ -8,9 +8,21 @@ from components.pages import (
     demand,
     factors,
     local_rank,
+    price_bias,
     rank,
     welfare,
 )
 
-_MODULES = (data, curves, rank, local_rank, factors, basis, demand, welfare, counterfactual)
+_MODULES = (
+    data,
+    curves,
+    rank,
+    local_rank,
+    factors,
+    basis,
+    demand,
+    welfare,
+    counterfactual,
+    price_bias,
+)
 PAGES = {module.PAGE.path: module.PAGE for module in _MODULES}

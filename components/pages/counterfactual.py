@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import controls
-from components.blocks import Block, Chart, listing, percent
+from components.blocks import Block, Chart, Column, Section, listing, percent
 from components.figures import trends
 from components.page import Page
 from components.state import State
@@ -22,60 +22,139 @@ $$
 
 Weighting by spending, as well as by the survey weight $\omega_i$, makes this a share of aggregate
 spending. It follows growth, inequality and the mix of groups. The gap to the actual share is
-what relative prices, tastes and errors in the price index must explain. The band reflects the
-sampling error of the base period's curves.
+what relative prices, tastes and errors in the price index must explain. Bands are a wild
+bootstrap's.
+
+The **change is split** by moving average spending, its distribution within groups, and the mix of
+groups from the base period's to the later one's, in every order, and averaging. The relative price
+adds $\gamma$ times the change in its log. What is left is unexplained.
 
 Blow (2003), *Explaining trends in household spending*, IFS Working Paper 03/06, section 1.
 """
 
 
 def _options(state: State) -> list[Component | None]:
-    focus = state.goods[state.summary.names.focus()] if state.summary else "Food"
-    periods = {state.periods[i].label: str(state.periods[i].label) for i in state.window}
+    method = state.get("counterfactual.method")
+    periods = [str(state.periods[i].label) for i in state.window]
+    held = {"inequality": "Inequality", "mix": "Household mix"}
     return [
         html.H2("Counterfactual"),
-        controls.several(state, "counterfactual.good", "Good", state.goods, focus),
-        controls.select(
-            state,
-            "counterfactual.base",
-            "Base period",
-            periods,
-            placeholder="First",
-            clearable=True,
+        *controls.goods_and_base(state, "counterfactual"),
+        controls.select(state, "counterfactual.method", "Curves", trends.METHODS),
+        controls.several(state, "counterfactual.compare", "Compare with", trends.METHODS),
+        html.H2("What if"),
+        controls.percentage(state, "counterfactual.growth", "All spending", 50),
+        controls.percentage(state, "counterfactual.price_change", "The good's price", 50),
+        controls.several(state, "counterfactual.hold", "Held as in the base", held, "Nothing"),
+        controls.folded(
+            "Settings",
+            [
+                controls.control_columns(state, "counterfactual.controls"),
+                controls.instrument(state, "counterfactual.instrument")
+                if method == "spline"
+                else None,
+                controls.number(
+                    state, "counterfactual.gamma", "Price effect γ", placeholder="Estimated"
+                ),
+                controls.several(
+                    state,
+                    "counterfactual.overlay",
+                    "Periods to overlay",
+                    periods,
+                    "First, middle, last",
+                    most=8,
+                ),
+                controls.log_axis(state),
+            ],
         ),
-        controls.log_axis(state),
         controls.hint("Group the households in the sidebar to give each type its own curve."),
     ]
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    about = next(result.chart_data["about"].itertuples())
-    blocks: list[Block] = [
+    about, log = next(result.chart_data["about"].itertuples()), study.view.log_axis
+    limits: dict[str, Column] = {
+        "lower": ("95% from", percent(2)),
+        "upper": ("to", percent(2)),
+        "extrapolated": ("Spending extrapolated", percent()),
+    }
+    parts = {"change": "Change", **trends.PARTS}
+    effect = "".join(
+        f" The price effect γ is {row.gamma:.4f} (standard error {row.se:.4f})."
+        for row in result.tables["price_effect"].itertuples()
+    )
+    return [
+        Section("path", "Actual and counterfactual"),
         Chart(
             "path",
             f"{about.good}: the actual and the counterfactual share",
             trends.paths(result),
             "The gap is what growth, inequality and the mix of groups do not explain. Shaded: "
-            "95% band.",
+            "95% bootstrap bands.",
             "path",
-        )
+        ),
+        Chart(
+            "parts",
+            f"What moved the share since {about.base}",
+            trends.decomposition(result),
+            f"The bars add up to the line.{effect}",
+            "decomposition",
+        ),
+        *listing(
+            result,
+            "what_if",
+            "Your what-if",
+            {
+                "period": "Period",
+                "difference": ("Its effect", percent(2)),
+                "share": ("Share", percent(2)),
+                **limits,
+            },
+        ),
+        *listing(
+            result,
+            "path",
+            "By period",
+            {
+                "period": "Period",
+                "actual": ("Actual", percent(2)),
+                "counterfactual": ("Counterfactual", percent(2)),
+                **limits,
+            },
+            folded=True,
+        ),
+        *listing(
+            result,
+            "decomposition",
+            "The parts, by period",
+            {"period": "Period", **{key: (text, percent(2)) for key, text in parts.items()}},
+            folded=True,
+        ),
+        Section("trends", "Trends"),
+        Chart(
+            "trends",
+            "The trends to be explained",
+            trends.trends(result),
+            f"Money is at {about.base} prices. Inequality is zero where all spend the same.",
+            "trends",
+        ),
+        *[Chart("mix", "The mix of households", trends.mix(result), table="mix")]
+        * result.names.grouped,
+        Section("curves", "Curves"),
+        Chart(
+            "drift",
+            "Do the curves drift?",
+            trends.drift(result, log=log),
+            "With stable tastes, prices and a right index, the periods' curves would coincide.",
+            "period_curves",
+        ),
+        Chart(
+            "base",
+            f"The curves of {about.base}",
+            trends.base_curves(result, log=log),
+            table="base_curves",
+        ),
     ]
-    if len(result.tables["base_curves"]):
-        curves = trends.base_curves(result, log=study.view.log_axis)
-        blocks.append(Chart("base", f"The curves of {about.base}", curves, table="base_curves"))
-    return blocks + listing(
-        result,
-        "path",
-        "By period",
-        {
-            "period": "Period",
-            "actual": ("Actual", percent(2)),
-            "counterfactual": ("Counterfactual", percent(2)),
-            "lower": ("95% from", percent(2)),
-            "upper": ("to", percent(2)),
-            "extrapolated": ("Spending extrapolated", percent()),
-        },
-    )
 
 
 PAGE = Page("counterfactual", "Counterfactual", "counterfactual", _options, _blocks, _METHOD)

@@ -92,6 +92,13 @@ class PartiallyLinear:
             result += (left.first_stage * right.first_stage) @ carried**2
         return result
 
+    def contributions(self, scores: Scores) -> Array:
+        """What each household adds to the error of each estimate (m, n), for the first good."""
+        own = scores.direct * self._errors[:, 0]
+        if scores.first_stage is None:
+            return own
+        return own + scores.first_stage * (self.linear[:, -1] * self.coefficients[-1, 0])
+
     @property
     def standard_errors(self) -> Array:
         terms = self.linear.shape[1]

@@ -28,8 +28,9 @@ def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
     return survey, np.exp(np.log(prices) @ survey.price_mix) if survey.spec.merge else prices
 
 
-def price_level(survey: Survey, base: int) -> tuple[Survey, Array]:
-    """Each household's price level, with a geometric mean of one in the period ``base``."""
+def price_level(survey: Survey, base: int | None) -> tuple[Survey, Array]:
+    """Each household's price level, with a geometric mean of one in the period ``base``, or
+    else in the first."""
     if survey.spec.deflator:
         survey, values = survey.with_positive([survey.spec.deflator], "the deflator")
     elif any(survey.spec.prices):
@@ -40,8 +41,8 @@ def price_level(survey: Survey, base: int) -> tuple[Survey, Array]:
             "one (`deflator` or `prices`). If totals are already real, use a column of ones."
         )
     logs = np.log(values[survey.rows])
-    in_base = survey.period == base
-    if not in_base.any():
+    in_base = survey.period == (survey.period.min() if base is None else base)
+    if base is not None and not in_base.any():
         raise MissingRoleError(
             f"Period {survey.periods[base]} has no price index. Fill it in, or leave it out."
         )

@@ -1,5 +1,6 @@
 """Simulated surveys whose true Engel curves and rank are known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,6 +92,8 @@ def simulate_survey(
     inflation: float = 0.03,
     precision: float = 30.0,
     endogeneity: float = 0.0,
+    spending_error: float = 0.0,
+    cpi_bias: float | Sequence[float] = 0.0,
     seed: int = 0,
 ) -> Simulation:
     """Draw ``households`` for each of ``periods`` years from 2000 on.
@@ -99,6 +102,8 @@ def simulate_survey(
     and year has its own prices, whose logs have the standard deviation ``price_spread``.
     With ``price_link``, richer households face higher prices of some goods and lower of others.
     ``endogeneity`` ties tastes to the part of spending that income does not explain.
+    ``spending_error`` is the standard deviation of an error in the recorded log total.
+    Recorded prices outrun the true ones by ``cpi_bias`` a year, which may be one for each good.
     """
     if not (
         rank in (1, 2, 3)
@@ -145,6 +150,9 @@ def simulate_survey(
     draws = rng.gamma(precision * (expected + tastes).clip(1e-3))
     total = _TYPICAL_TOTAL * np.exp(real + log_index)
 
+    errors = np.outer(np.arange(periods), np.log1p(cpi_bias) * np.ones(goods))
+    log_prices += errors[year]
+
     columns: dict[str, Any] = {
         "year": 2000 + year,
         "region": np.array(_REGIONS if regions <= len(_REGIONS) else range(1, regions + 1))[region],
@@ -152,10 +160,11 @@ def simulate_survey(
         "adults": adults[kind].astype(int),
         "children": (children[kind] > 0) * rng.integers(1, 4, size=count),
         "age": (age[kind] + 6 * rng.standard_normal(count)).round().clip(18).astype(int),
-        "total": total,
-        "income": 1.15 * total * np.exp(0.1 * earned - 0.24 * unexplained),
+        "total": total
+        * np.exp(spending_error * np.random.default_rng([seed, 1]).normal(size=count)),
+        "income": 1.15 * total * np.exp(-0.24 * unexplained),
         "weight": rng.uniform(0.6, 1.4, count).round(3),
-        "cpi": 100 * np.exp(_log_index(size, gamma, national))[year],
+        "cpi": 100 * np.exp(_log_index(size, gamma, national) + errors @ size)[year],
     }
     columns |= dict(zip(names, (draws / draws.sum(axis=1, keepdims=True)).T, strict=True))
     columns |= {f"p_{name}": np.exp(logs) for name, logs in zip(names, log_prices.T, strict=True)}

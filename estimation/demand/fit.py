@@ -73,7 +73,7 @@ def fit_system(
     """``start`` is a table of an almost ideal system's coefficients."""
     errors = _kind_of_errors(sample, specification, errors)
     goods, traits = sample.shares.shape[1], sample.households.traits.shape[1]
-    _check(sample, specification)
+    check_sample(sample, specification)
     shifts = sample.control.shape[1]
     if specification.model == "les":
         if specification.estimator != "ml":
@@ -123,7 +123,7 @@ def _kind_of_errors(
     return errors or ("robust" if survey else "classical")
 
 
-def _check(sample: DemandSample, specification: Specification) -> None:
+def check_sample(sample: DemandSample, specification: Specification) -> None:
     at, (rows, goods) = sample.households, sample.shares.shape
     if not 2 <= goods <= MAX_GOODS:
         raise DataError(

@@ -26,6 +26,7 @@ from estimation.result import Result
 from estimation.study.parsing import load_study, parse_study
 from estimation.study.schema import Study
 from estimation.trends.counterfactual import analyse_counterfactual
+from estimation.trends.price_bias import analyse_price_bias
 from estimation.welfare.analysis import analyse_welfare
 
 __all__ = ["run"]
@@ -40,6 +41,7 @@ ANALYSES: Mapping[str, Callable[..., Result]] = {
     "demand": analyse_demand,
     "welfare": analyse_welfare,
     "counterfactual": analyse_counterfactual,
+    "price_bias": analyse_price_bias,
 }
 # The tables that an analysis reads beside its own. Absent, they have their defaults.
 ALSO_READS: Mapping[str, Mapping[str, Options]] = {"welfare": {"demand": DemandOptions()}}

@@ -13,6 +13,7 @@ from estimation.factors.options import FactorsOptions
 from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
+from estimation.trends.bias_options import PriceBiasOptions
 from estimation.trends.counterfactual import CounterfactualOptions
 from estimation.welfare.options import WelfareOptions
 
@@ -47,6 +48,7 @@ class Study(Options):
     demand: DemandOptions | None = None
     welfare: WelfareOptions | None = None
     counterfactual: CounterfactualOptions | None = None
+    price_bias: PriceBiasOptions | None = None
     view: View = View()
 
     @model_validator(mode="before")

@@ -1,190 +1,277 @@
 """The ``[counterfactual]`` analysis: the base period's curves applied to every period."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
-from estimation.curves.sample import Sample
-from estimation.curves.semiparametric import PartiallyLinear
-from estimation.data.prices import deflated
-from estimation.data.spec import Columns
+from estimation.data.spec import Columns, Moment
 from estimation.data.survey import Survey
-from estimation.data.table import label
-from estimation.errors import DataError, FitError, StudyError
-from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Mask
-from estimation.numerics.splines import SplineSmoother
-from estimation.numerics.weighted import Z95
-from estimation.options import Options, Period
-from estimation.phrases import listed, quoted
-from estimation.result import Result, long_table
+from estimation.errors import FitError, MissingRoleError
+from estimation.memory import Recent
+from estimation.numerics.arrays import Array
+from estimation.numerics.inference import Uncertain
+from estimation.options import Options, Period, Seed
+from estimation.result import Result, long_columns, long_table, stack
+from estimation.trends import description
+from estimation.trends.base_curves import Curve, Fitter, Method
+from estimation.trends.population import Evaluated, Population
+from estimation.trends.series import Series
 
 __all__ = ["CounterfactualOptions", "analyse_counterfactual"]
+
+Change = Annotated[float, Field(gt=-0.99, le=100)]
+_INSTRUMENTED = ("iv", "restricted-iv")
+_CURVES = ["period", "group", "total", "share", "lower", "upper"]
 
 
 class CounterfactualOptions(Options):
     """The ``[counterfactual]`` table."""
 
     good: Columns = ()
-    base: Period | None = None
-    method: Literal["spline"] = "spline"
+    base: Moment | None = None
+    method: Method = "spline"
+    compare: tuple[Method, ...] = ()
+    controls: Columns = ()
+    instrument: bool = False
+    overlay: Annotated[tuple[Moment, ...], Field(max_length=8)] = ()
+    gamma: Annotated[float, Field(ge=-10, le=10)] | None = None
+    growth: Change = 0.0
+    price_change: Change = 0.0
+    hold: tuple[Literal["inequality", "mix"], ...] = ()
+    bootstrap: Annotated[int, Field(ge=20, le=5000)] = 400
+    seed: Seed = 0
 
 
 @dataclass(frozen=True)
-class _Applied:
-    """One curve's part in each period: its share, that share's variance, and spending beyond
-    the curve's range, all as fractions of the period's spending."""
+class _Prepared:
+    """What no base period or what-if changes."""
 
-    share: Array
-    variance: Array
-    beyond: Array
+    people: Population
+    trends: pd.DataFrame
+    gamma: Uncertain | None
+    notes: list[str]
+    fits: Recent = field(default_factory=lambda: Recent(64))
+
+    def curves(
+        self, options: CounterfactualOptions, method: Method, period: int
+    ) -> tuple[dict[int, Curve], list[str]]:
+        series = self.people.series
+        instrument = method in _INSTRUMENTED or (method == "spline" and options.instrument)
+        settings = (method, instrument, options.bootstrap, options.seed)
+        return self.fits.get(
+            (period, settings),
+            lambda: Fitter(series, *settings).curves(
+                np.flatnonzero(series.period == period), series.periods[period]
+            ),
+        )
+
+
+def _prepare(survey: Survey, options: CounterfactualOptions) -> _Prepared:
+    income = options.instrument or bool({options.method, *options.compare} & set(_INSTRUMENTED))
+
+    def compute() -> _Prepared:
+        series = Series.of(
+            survey, options.good, options.controls, income=income, purpose="A counterfactual"
+        )
+        people, notes = Population.of(series), []
+        top, rows = people.money.argmax(), np.bincount(series.period)
+        if people.money[top] > max(0.1, 20 / rows[series.period[top]]):
+            row = survey.table.frame.index[series.survey.rows[top]]
+            notes.append(
+                f"The household in row {row:,} alone has {people.money[top]:.0%} of its period's "
+                "spending, and so decides the result. Check it, or trim extreme totals (`trim`)."
+            )
+        if rows.min() < 20:
+            notes.append(f"A period has only {rows.min()} rows, so the bands are rough.")
+        gamma = description.price_effect(series, income)
+        return _Prepared(people, description.trends(people), gamma, notes)
+
+    return survey.remembered(("counterfactual", options.good, options.controls, income), compute)
 
 
 def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Result:
-    survey.require_periods("A counterfactual")
-    base = _base_period(survey, options.base)
-    survey, _ = deflated(survey, base)
-    present = survey.present_periods
-    if len(present) < 2:
-        raise DataError(
-            f"A counterfactual needs two periods or more, and the selection has only "
-            f"{survey.periods[base]}. Widen the window of periods."
-        )
-    goods = sorted({survey.good(name) for name in options.good or [survey.names.focus()]})
-    name = listed(survey.label(survey.goods[good]) for good in goods)
-    share = survey.shares[:, goods].sum(axis=1)
-    money = survey.weights * survey.total * survey.scale
-    money /= np.bincount(survey.period, money)[survey.period]
+    prepared = _prepare(survey, options)
+    people, series = prepared.people, prepared.people.series
+    base, periods = series.position(options.base), series.periods
+    own = np.arange(len(periods))
+    curves, lacking = prepared.curves(options, options.method, base)
+    applied = Evaluated.at(people, curves)
+    draws = applied.share(own, own, own)
+    sampling = applied.sampling_variance(draws[:, 0])
+    share = _summarised(draws, sampling)
 
-    curves, borrowing, notes = _base_curves(survey, share, base)
-    members = {g: survey.group == survey.groups.index(g) for g in curves}
-    parts = [_apply(curves[g], survey.take(members[g]), money[members[g]]) for g in curves]
-    if borrowing.any():
-        in_base = survey.period == base
-        pooled = _fit(survey.take(in_base), share[in_base])
-        parts.append(_apply(pooled, survey.take(borrowing), money[borrowing]))
-
-    size = len(survey.periods)
-    actual = np.bincount(survey.period, money * share, size)
-    actual_variance = np.bincount(survey.period, (money * (share - actual[survey.period])) ** 2)
-    counterfactual = np.sum([part.share for part in parts], axis=0)[present]
-    margin = Z95 * np.sqrt(np.sum([part.variance for part in parts], axis=0))[present]
-    path = pd.DataFrame(
-        {
-            "period": [survey.periods[code] for code in present],
-            "actual": actual[present],
-            "counterfactual": counterfactual,
-            "lower": counterfactual - margin,
-            "upper": counterfactual + margin,
-            "actual_se": np.sqrt(actual_variance[present]),
-            "extrapolated": np.sum([part.beyond for part in parts], axis=0)[present],
-        }
+    trends = prepared.trends.copy()
+    trends[description.MONEY] *= np.exp(series.mean_log_level[base])
+    trends["relative_price"] /= trends.relative_price[base]
+    actual = trends.share.to_numpy()
+    path = long_table(
+        {"period": periods},
+        actual=actual,
+        counterfactual=share.estimate,
+        lower=share.lower,
+        upper=share.upper,
+        actual_se=trends.se,
+        extrapolated=applied.extrapolated(own, own),
     )
-    if money.max() > max(0.1, 20 / np.bincount(survey.period)[survey.period[money.argmax()]]):
-        row = survey.table.frame.index[survey.rows[money.argmax()]]
-        notes.append(
-            f"The household in row {row:,} alone has {money.max():.0%} of its period's spending, "
-            "and so decides the result. Check it, or trim extreme totals (`trim`)."
-        )
-    if not path.counterfactual.between(0, 1).all():
-        notes.append("The counterfactual leaves 0-100%, so the curves are stretched too far.")
-    if path.extrapolated.max() > 0.01:
-        worst = path.loc[path.extrapolated.idxmax()]
-        notes.append(
-            f"Up to {worst.extrapolated:.0%} of a period's spending is by households outside "
-            "the base period's range. There the curves go on as straight lines in log spending."
-        )
-    tables = {"path": path, "base_curves": _curves_table(curves)}
-    sentence = _answer(path, name, survey.periods[base])
-    about = pd.DataFrame({"good": [name], "base": [survey.periods[base]]})
-    return Result(sentence, tables, [*notes, *survey.notes], survey.names, {"about": about})
-
-
-def _base_period(survey: Survey, wanted: Period | None) -> int:
-    present = {label(survey.periods[code]): int(code) for code in survey.present_periods}
-    if wanted is None:
-        return min(present.values())
-    if label(wanted) not in present:
-        raise StudyError(
-            f"The base period {label(wanted)} is not in the selection. Choose from "
-            f"{listed(present, most=14, word='or')}."
-        )
-    return present[label(wanted)]
-
-
-def _fit(survey: Survey, share: Array) -> PartiallyLinear:
-    return PartiallyLinear.fit(
-        Sample.checked(survey.total, share, survey.weights, None, None), "spline"
+    gamma, notes = _gamma(prepared, options)
+    moved = np.nan_to_num(np.log(trends.relative_price.to_numpy()))
+    parts = applied.decomposed(base) | {"prices": moved * (gamma.estimate if gamma else 0)}
+    change = actual - actual[base]
+    drift, failed = _drift(prepared, options, base)
+    groups = [series.survey.groups[code] for code in curves]
+    tables = {
+        "path": path,
+        "decomposition": long_table(
+            {"period": periods}, change=change, **parts, unexplained=change - sum(parts.values())
+        ),
+        "what_if": _what_if(applied, options, base, gamma, sampling),
+        "comparison": _comparison(prepared, options, base),
+        "trends": trends,
+        "mix": long_table({"period": periods, "group": groups}, part=people.mix[:, list(curves)]),
+        "base_curves": drift[drift.period == periods[base]][_CURVES[1:]].reset_index(drop=True),
+        "period_curves": drift,
+        "price_effect": pd.DataFrame(
+            [(float(gamma.estimate), float(gamma.se))] if gamma else [], columns=["gamma", "se"]
+        ),
+    }
+    notes = [*lacking, *prepared.notes, *_cautions(tables), *notes, *failed, *series.survey.notes]
+    names = replace(series.survey, unit=f"at {periods[base]} prices").names
+    about = pd.DataFrame({"good": [series.name], "base": [periods[base]]})
+    return Result(
+        _answer(tables, series.name, base, periods), tables, notes, names, {"about": about}
     )
 
 
-def _base_curves(
-    survey: Survey, share: Array, base: int
-) -> tuple[dict[str, PartiallyLinear], Mask, list[str]]:
-    """Each group's curve, the households whose group has none, and notes on those groups."""
-    curves, notes = {}, []
-    borrowing = np.zeros(len(survey), dtype=bool)
-    in_base = survey.period == base
-    if in_base.sum() < 20:
-        raise FitError(
-            f"The base period {survey.periods[base]} has {in_base.sum()} households, and a "
-            "spline needs at least 20. Choose another base period or widen the selection."
+def _summarised(draws: Array, variance: Array | float = 0.0) -> Uncertain:
+    return Uncertain(
+        draws[:, 0], np.sqrt(((draws[:, 1:] - draws[:, :1]) ** 2).mean(axis=1) + variance)
+    )
+
+
+def _gamma(
+    prepared: _Prepared, options: CounterfactualOptions
+) -> tuple[Uncertain | None, list[str]]:
+    price = prepared.people.series.relative_price
+    if options.gamma is not None:
+        return Uncertain(np.array(options.gamma), np.array(0.0)), []
+    if price is None:
+        return None, [
+            "The good has no price, so any effect of prices stays in the unexplained rest."
+        ]
+    if prepared.gamma is None and np.ptp(price) > 1e-6:
+        return None, [
+            "The relative price is the same for all households in a period, so its effect cannot "
+            "be told from a drift in tastes, and stays in the unexplained rest. To take it out, "
+            "give the effect from another study (`gamma`)."
+        ]
+    return prepared.gamma, prepared.people.series.price_cautions if prepared.gamma else []
+
+
+def _what_if(
+    applied: Evaluated,
+    options: CounterfactualOptions,
+    base: int,
+    gamma: Uncertain | None,
+    sampling: Array,
+) -> pd.DataFrame:
+    columns = ["period", "share", "lower", "upper", "difference", "extrapolated"]
+    if not (options.growth or options.price_change or options.hold):
+        return pd.DataFrame(columns=columns)
+    if options.price_change and gamma is None:
+        raise MissingRoleError(
+            "A change in the price needs the price's effect on the share, which these data cannot "
+            "give. Take it from another study (`gamma`), or leave the price as it is."
         )
-    for code in np.unique(survey.group):
-        group, chosen = survey.groups[code], in_base & (survey.group == code)
+    own, dearer = np.arange(len(sampling)), np.log1p(options.price_change)
+    usual = applied.share(own, own, own)[:, 0]
+    # A dearer good also lowers real spending, by its part in the base period's basket.
+    shift = np.log1p(options.growth) - usual[base] * dearer
+    changed = Evaluated.at(applied.population, applied.curves, shift) if shift else applied
+    sources = [
+        np.full_like(own, base) if key in options.hold else own for key in ("inequality", "mix")
+    ]
+    effect, doubt = (gamma.estimate * dearer, gamma.se * dearer) if gamma else (0, 0)
+    share = _summarised(changed.share(own, *sources) + effect, sampling + doubt**2)
+    return long_table(
+        {"period": applied.population.series.periods},
+        **share.columns("share"),
+        difference=share.estimate - usual,
+        extrapolated=changed.extrapolated(*sources),
+    )[columns]
+
+
+def _comparison(prepared: _Prepared, options: CounterfactualOptions, base: int) -> pd.DataFrame:
+    periods, parts = prepared.people.series.periods, []
+    own = np.arange(len(periods))
+    for method in dict.fromkeys(options.compare):
+        if method != options.method:
+            applied = Evaluated.at(prepared.people, prepared.curves(options, method, base)[0])
+            draws = applied.share(own, own, own)
+            share = _summarised(draws, applied.sampling_variance(draws[:, 0]))
+            axes = {"method": [method], "period": periods}
+            parts.append(long_table(axes, **share.columns("counterfactual")))
+    return stack(parts, ["method", "period", "counterfactual", "lower", "upper"])
+
+
+def _drift(
+    prepared: _Prepared, options: CounterfactualOptions, base: int
+) -> tuple[pd.DataFrame, list[str]]:
+    """The curves of the base period and of those to overlay, in the base period's money."""
+    series = prepared.people.series
+    last = len(series.periods) - 1
+    chosen = [series.position(period, "period") for period in options.overlay] or [
+        0,
+        last // 2,
+        last,
+    ]
+    parts, notes = [], []
+    for period in sorted({base, *chosen}):
         try:
-            if not chosen.any():
-                raise FitError("It has no households there.")
-            curves[group] = _fit(survey.take(chosen), share[chosen])
+            curves = prepared.curves(options, options.method, period)[0]
         except FitError as error:
-            borrowing |= survey.group == code
-            notes.append(
-                f"Group {quoted(group)} has no curve of its own in {survey.periods[base]}, and "
-                f"takes that of all households. {error}"
-            )
-    return curves, borrowing, notes
+            notes.append(f"One period's curves are not drawn. {error}")
+            continue
+        for code in np.flatnonzero(prepared.people.mix[period]).tolist():
+            curve = curves[code]
+            grid = np.linspace(curve.central[0], curve.central[1], 41)
+            # At the same controls in every period, or their drift would show as the curve's.
+            traits = prepared.people.traits[
+                base if prepared.people.mix[base, code] else period, code
+            ]
+            draws = curve.terms(grid) @ curve.shape + (traits - curve.centre) @ curve.effects
+            axes = {
+                "period": [series.periods[period]],
+                "group": [series.survey.groups[code]],
+                "total": np.exp(grid + series.mean_log_level[base]),
+            }
+            parts.append(long_columns(axes, **_summarised(draws).columns("share")))
+    return pd.DataFrame({key: np.concatenate([p[key] for p in parts]) for key in _CURVES}), notes
 
 
-def _apply(curve: PartiallyLinear, survey: Survey, money: Array) -> _Applied:
-    spline, size = curve.smoother, len(survey.periods)
-    assert isinstance(spline, SplineSmoother)
-    x, known = np.log(survey.total), curve.sample.log_total
-    terms = weighted.sums_by(survey.period, spline.terms(x) * money[:, None], size)
-    operator = terms @ spline.influence
-    scores = curve.scores(operator)
-    variance = (
-        curve.covariance(scores, scores)[:, 0] + terms**2 @ spline.bias_variance * curve.noise
-    )
-    beyond = np.bincount(survey.period, money * ((x < known.min()) | (x > known.max())), size)
-    return _Applied(operator @ curve.adjusted[:, 0], variance, beyond)
-
-
-def _curves_table(curves: dict[str, PartiallyLinear]) -> pd.DataFrame:
-    tables = [pd.DataFrame(columns=["group", "total", "share", "lower", "upper"])] * (not curves)
-    for group, curve in curves.items():
-        grid = weighted.central_grid(curve.sample.log_total, curve.sample.weights, 41)
-        points = curve.at(grid)
-        margin = Z95 * np.sqrt(points.moments[0])
-        tables.append(
-            long_table(
-                {"group": [group], "total": np.exp(grid)},
-                share=points.share,
-                lower=points.share - margin,
-                upper=points.share + margin,
-            )
+def _cautions(tables: dict[str, pd.DataFrame]) -> list[str]:
+    path, what_if, notes = tables["path"], tables["what_if"], []
+    shares = np.array([*path.counterfactual, *what_if.share])
+    if shares.min() < 0 or shares.max() > 1:
+        notes.append("The counterfactual leaves 0-100%, so the curves are stretched too far.")
+    if (worst := max([*path.extrapolated, *what_if.extrapolated])) > 0.01:
+        notes.append(
+            f"Up to {worst:.0%} of a period's spending is by households outside the base "
+            "period's range. There the curves go on as straight lines in log spending."
         )
-    return pd.concat(tables, ignore_index=True)
+    return notes
 
 
-def _answer(path: pd.DataFrame, name: str, base: Period) -> str:
-    rows = {row["period"]: row for row in path.to_dict("records")}
-    first, *_, last = rows.values()
-    start, end = rows[base], first if last["period"] == base else last
-    gap = 100 * (end["actual"] - end["counterfactual"])
-    return (
-        f"{name} took {start['actual']:.1%} of spending in {base} and {end['actual']:.1%} in "
-        f"{end['period']}. On the curves of {base} it would have taken "
-        f"{end['counterfactual']:.1%}, which leaves {gap:+z.1f} points to prices and other causes."
+def _answer(tables: dict[str, pd.DataFrame], name: str, base: int, periods: list[Period]) -> str:
+    end, path = 0 if base == len(periods) - 1 else len(periods) - 1, tables["path"]
+    start = (
+        f"{name} took {path.actual[base]:.1%} of spending in {periods[base]} and "
+        f"{path.actual[end]:.1%} in {periods[end]}. On the curves of {periods[base]} it would have "
+        f"taken {path.counterfactual[end]:.1%}"
     )
+    if len(tables["what_if"]):
+        return f"{start}, and in your what-if {tables['what_if'].share[end]:.1%}."
+    rest = 100 * tables["decomposition"].unexplained[end]
+    return f"{start}. Unexplained: {rest:+z.1f} points."

@@ -38,6 +38,7 @@ def test_a_real_survey_from_upload_to_every_page_and_the_command(dashboard, tmp_
         ("Factors", "factors", "fits"),
         ("Basis functions", "local_rank", "basis"),
         ("Counterfactual", "counterfactual", "path"),
+        ("Price bias", "price_bias", "comparison"),
         ("Data", "summary", "shares"),
     ]:
         dashboard.go(title)

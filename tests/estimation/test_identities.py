@@ -23,6 +23,7 @@ OUTCOMES = {
     "welfare": ("cost_function", "b"),
     "factors": ("factors", "value"),
     "counterfactual": ("path", "counterfactual"),
+    "price_bias": ("errors", "error"),
 }
 # A fixed alpha0 ties the translog index to the units; the LES has no such constant.
 SETTINGS = {"demand": {"model": "les", "variance": "free-shares"}}

@@ -27,6 +27,7 @@ CONTRACT = {
     },
     "welfare": {"changes": "total cv ev"},
     "counterfactual": {"path": "period actual counterfactual"},
+    "price_bias": {"errors": "period error se"},
 }
 
 

@@ -46,12 +46,14 @@ def _shipped(name: str) -> Callable[[], pd.DataFrame]:
     return partial(pd.read_csv, Path(__file__).with_name(name))
 
 
-def _simulated(rank: int, shape: str) -> Example:
-    draw = partial(simulate_survey, goods=8, rank=rank, types=4, regions=6, price_spread=0.06)
+def _simulated(rank: int, shape: str, bias: float = 0.0) -> Example:
+    draw = partial(
+        simulate_survey, goods=8, rank=rank, types=4, regions=6, price_spread=0.06, cpi_bias=bias
+    )
     roles = draw(households=1).roles
     labels = {good: good.capitalize() for good in roles["shares"]} | {"total": "Weekly spending"}
     return Example(
-        f"Simulated, rank {rank}",
+        "Simulated, biased prices" if bias else f"Simulated, rank {rank}",
         f"Simulated: 20 years of 1,500 households of four types in six regions, with {shape}.",
         roles | {"labels": labels},
         lambda: draw(households=1500, periods=20, seed=rank).frame,
@@ -119,6 +121,7 @@ EXAMPLES: Mapping[str, Example] = {
     "simulated": _simulated(3, "Engel curves that are quadratic in log spending"),
     "simulated-rank-2": _simulated(2, "Engel curves that are straight in log spending"),
     "simulated-rank-1": _simulated(1, "flat Engel curves"),
+    "simulated-bias": _simulated(3, "recorded prices that rise 1.5% a year too fast", 0.015),
 }
 
 

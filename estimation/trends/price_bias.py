@@ -1,0 +1,152 @@
+"""The ``[price_bias]`` analysis."""
+
+from dataclasses import dataclass, field, replace
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.survey import Survey
+from estimation.errors import FitError, MissingRoleError
+from estimation.memory import Recent
+from estimation.numerics.inference import Uncertain
+from estimation.result import Result, long_table
+from estimation.trends import good_errors, slopes
+from estimation.trends.bias_models import BiasFit, Model, fit_bias
+from estimation.trends.bias_options import PriceBiasOptions
+from estimation.trends.good_errors import in_levels
+from estimation.trends.regressors import Regressors
+from estimation.trends.series import Series
+
+__all__ = ["analyse_price_bias"]
+
+ASSUMPTION = (
+    "The method reads any drift in the Engel curve as an error in the price index. A drift in "
+    "tastes, or in how the survey is run, is read as bias too."
+)
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    """What no base period changes."""
+
+    given: Regressors
+    spending: np.ndarray
+    kept: Recent = field(default_factory=lambda: Recent(16))
+
+    @classmethod
+    def of(cls, survey: Survey, options: PriceBiasOptions) -> "_Prepared":
+        given = Regressors.of(survey, options)
+        return cls(given, given.series.means(np.exp(given.series.log_real)))
+
+    def fit(self, model: Model) -> BiasFit:
+        return self.kept.get((model,), lambda: fit_bias(self.given, model))
+
+
+def analyse_price_bias(survey: Survey, options: PriceBiasOptions) -> Result:
+    key = ("price_bias", options.of_data)
+    prepared = survey.remembered(key, lambda: _Prepared.of(survey, options))
+    given, series = prepared.given, prepared.given.series
+    base, periods = series.position(options.base), series.periods
+    fits, notes = {options.model: prepared.fit(options.model)}, [ASSUMPTION, *given.notes]
+    for model in get_args(Model) if options.compare else ():
+        try:
+            fits[model] = prepared.fit(model)
+        except (FitError, MissingRoleError) as error:
+            notes.append(f"{title(model)} is left out. {error}")
+    fits = {model: fits[model] for model in get_args(Model) if model in fits}
+    if series.log_income is None:
+        notes += ["There is no income, so spending is not instrumented."] * bool(
+            set(fits) - {1, "hamilton"}
+        )
+        notes += ["There is no income, so Hamilton's model uses spending."] * ("hamilton" in fits)
+
+    since = np.eye(len(periods)) - np.eye(len(periods))[base]
+    errors = {
+        model: long_table({"period": periods}, **in_levels(fit.contrast(since), "error"))
+        for model, fit in fits.items()
+    }
+    tables = {
+        "errors": errors[options.model],
+        "corrected": _corrected(prepared, errors[options.model], base),
+        "average": _by_model({model: _average(series, fit) for model, fit in fits.items()}),
+        "comparison": _by_model(errors),
+        "coefficients": _by_model(
+            {
+                model: long_table(
+                    {"term": fit.terms}, estimate=fit.coefficients.estimate, se=fit.coefficients.se
+                )
+                for model, fit in fits.items()
+            }
+        ),
+        "slopes": pd.DataFrame(columns=slopes.COLUMNS),
+        "rates": pd.DataFrame(columns=good_errors.RATES),
+        "relative_errors": pd.DataFrame(columns=good_errors.RELATIVE),
+    }
+    if options.slopes:
+        table, failed = prepared.kept.get(("slopes",), lambda: slopes.demand_slopes(given))
+        tables["slopes"], notes = table.copy(), notes + failed
+    if options.by_good:
+        try:
+            tables["rates"], tables["relative_errors"], failed = good_errors.errors_by_good(
+                given, base
+            )
+        except (FitError, MissingRoleError) as error:
+            failed = [f"There are no errors by good. {error}"]
+        notes += failed
+    average = tables["average"].set_index("model").loc[str(options.model)]
+    about = pd.DataFrame(
+        {"good": [series.name], "base": [periods[base]], "model": [str(options.model)]}
+    )
+    names = replace(series.survey, unit=f"at {periods[base]} prices").names
+    notes += series.survey.notes
+    return Result(_answer(average, series, options.model), tables, notes, names, {"about": about})
+
+
+def title(model: object) -> str:
+    return "Hamilton's model" if model == "hamilton" else f"Model {model}"
+
+
+def _by_model(tables: dict[Model, pd.DataFrame]) -> pd.DataFrame:
+    named = {str(model): table for model, table in tables.items()}
+    return pd.concat(named, names=["model"]).reset_index("model").reset_index(drop=True)
+
+
+def _corrected(prepared: _Prepared, errors: pd.DataFrame, base: int) -> pd.DataFrame:
+    level = prepared.given.series.mean_log_level
+    index, spending = 100 * np.exp(level - level[base]), prepared.spending * np.exp(level[base])
+    return pd.DataFrame(
+        {
+            "period": errors.period,
+            "official_index": index,
+            "index": index / errors.error,
+            "index_lower": index / errors.upper,
+            "index_upper": index / errors.lower,
+            "official_spending": spending,
+            "spending": spending * errors.error,
+            "spending_lower": spending * errors.lower,
+            "spending_upper": spending * errors.upper,
+        }
+    )
+
+
+def _average(series: Series, fit: BiasFit) -> pd.DataFrame:
+    """From the first period to the last."""
+    ends = np.zeros(len(series.years))
+    ends[[0, -1]] = np.array([-1, 1]) / series.years[-1]
+    rate: Uncertain = fit.contrast(ends[None])
+    factor, official = in_levels(rate, "bias"), ends @ series.mean_log_level
+    columns = {name: values - (name != "se") for name, values in factor.items()}
+    inflation = {"official": np.expm1(official), "corrected": np.expm1(official - rate.estimate)}
+    return pd.DataFrame(columns | inflation)
+
+
+def _answer(average: pd.Series, series: Series, model: Model) -> str:
+    start = (
+        f"By the share of {series.name} ({title(model).replace('Model', 'model')}), the price index"
+    )
+    span = f"95%: {average.lower:+.1%} to {average.upper:+.1%}"
+    if average.lower <= 0 <= average.upper:
+        return f"{start} shows no clear bias: {average.bias:+z.1%} a year ({span})."
+    verb = "overstates" if average.bias > 0 else "understates"
+    return f"{start} {verb} inflation by {abs(average.bias):.1%} a year ({span})."
