@@ -57,7 +57,7 @@ def _at(value: Any, path: Path) -> Any:
 def as_list(value: Any) -> list[str]:
     if isinstance(value, list | tuple):
         return [str(item) for item in value]
-    return [] if value in (None, "") else [str(value)]
+    return [] if value is None or value is False or value == "" else [str(value)]
 
 
 def _options(choices: Mapping[str, str] | Iterable[str], chosen: list[str]) -> list[dict[str, str]]:
@@ -209,6 +209,17 @@ def matrix(state: State, key: str, label: str) -> Component:
     return bound(dmc.TextInput, key, value, binding, label=label, debounce=True)
 
 
+def ticks(state: State, key: str, label: str, choices: Mapping[str, str]) -> Component:
+    """Boxes to tick, for the first list in a list of lists."""
+    chosen = as_list(_shown(state, key, [0]))
+    boxes = [
+        dmc.Checkbox(size="xs", radius="xs", mt=6, value=o["value"], label=o["label"])
+        for o in _options(choices, chosen)
+    ]
+    binding = _binding(state, key, [0], state.get(key) or [[]])
+    return bound(dmc.CheckboxGroup, key, chosen, binding, label=label, children=boxes, size="xs")
+
+
 def switch(state: State, key: str, label: str, **props: Any) -> Component:
     return bound(dmc.Switch, key, bool(state.get(key)), _binding(state, key), label=label, **props)
 
@@ -282,10 +293,15 @@ def row(*controls: Component) -> Component:
     return html.Div(list(controls), className="control-grid")
 
 
-def folded(title: str, controls: Sequence[Component | None], detail: str = "") -> Component:
+def folded(
+    title: str, controls: Sequence[Component | None], detail: str = "", *, opened: bool = False
+) -> Component:
     body = html.Div([control for control in controls if control is not None], className="controls")
     return html.Details(
-        [html.Summary([title, html.Span(detail)]), body], className="folded", key=title
+        [html.Summary([title, html.Span(detail)]), body],
+        className="folded",
+        key=title,
+        open=opened or None,
     )
 
 

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from components import controls
 from components.page import Page
 from components.state import State, example_study
+from estimation.data import life_cycle
 from estimation.data.examples import EXAMPLES
 from estimation.data.profile import ColumnProfile
 from estimation.data.table import label
@@ -57,7 +58,10 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
 
 
 def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -> list[Component]:
-    parts = [controls.several(state, "select.group_by", "Group by", names, most=2)]
+    choices = {life_cycle.COLUMN: "Life-cycle type"} | {name: name for name in names}
+    parts = [controls.several(state, "select.group_by", "Group by", choices, most=2)]
+    if life_cycle.COLUMN in set(controls.as_list(state.get("select.group_by"))) - set(columns):
+        parts.append(_life_cycle(state, columns))
     cuts = state.get("select.cuts")
     for name in controls.as_list(state.get("select.group_by")):
         column = columns.get(name)
@@ -66,6 +70,39 @@ def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -
             title, hint = f"Cut {name} at", "A number, then Enter"
             parts.append(controls.tags(state, "select.cuts", title, hint, path=[name]))
     return parts
+
+
+def _life_cycle(state: State, columns: dict[str, ColumnProfile]) -> Component:
+    key = "select.life_cycle"
+    rule = state.get(key) if isinstance(state.get(key), dict) else {}
+    labels = {
+        "age": "Head's age",
+        "size": "Household size",
+        "youngest": "Youngest child's age",
+        "couple": "Couple",
+    }
+    parts = [
+        controls.column(state, key, text, columns, path=[role], base=rule)
+        for role, text in labels.items()
+    ]
+    couple = columns.get(str(rule.get("couple")))
+    if couple and couple.values:
+        parts.append(
+            controls.several(
+                state, key, "A couple's values", couple.values, "Above zero", path=["couple_values"]
+            )
+        )
+    for end, text in (
+        ("teen_from", "Teens from"),
+        ("adult_from", "Adults from"),
+        ("old_from", "Old from"),
+    ):
+        parts.append(
+            controls.number(
+                state, key, text, path=[end], placeholder=label(state.default(key)[end])
+            )
+        )
+    return controls.folded("Life-cycle types", parts, opened=not all(map(rule.get, labels)))
 
 
 def action(name: str, text: str, **props: Any) -> Component:
@@ -135,10 +172,8 @@ def _filter(state: State, name: str, column: ColumnProfile, rule: Any) -> Compon
 
 
 def _count(state: State) -> Component:
-    if state.summary is None:
+    used = state.of_survey(len)
+    if used is None or state.profile is None:
         return html.Div("No households to show", id="count", className="count")
-    sample = state.summary.tables["sample"].iloc[0]
-    rest = f" of {sample.rows_read:,}" if sample.rows_used < sample.rows_read else ""
-    return html.Div(
-        [html.Strong(f"{sample.rows_used:,}"), f"{rest} households"], id="count", className="count"
-    )
+    rest = f" of {state.profile.rows:,}" if used < state.profile.rows else ""
+    return html.Div([html.Strong(f"{used:,}"), f"{rest} households"], id="count", className="count")

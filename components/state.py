@@ -26,7 +26,7 @@ FIRST_EXAMPLE = "simulated"
 def example_study(name: str) -> address.Tables:
     """An example as the dashboard opens it: in real terms where it spans periods."""
     real = {"select": {"real": True}} if "period" in EXAMPLES[name].roles else {}
-    return {"data": {"example": name}, **real}
+    return {"data": {"example": name}, **real, **deepcopy(EXAMPLES[name].opens_with)}
 
 
 @dataclass(frozen=True)

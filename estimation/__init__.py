@@ -7,6 +7,7 @@
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import EngelCurves, engel_curves
 from estimation.data.simulate import Simulation, simulate_survey
+from estimation.data.simulate_incomes import simulate_incomes
 from estimation.demand.elasticities import Elasticities
 from estimation.demand.estimate import DemandSystem, demand_system
 from estimation.errors import (
@@ -20,6 +21,9 @@ from estimation.errors import (
 from estimation.factors.counting import FactorCounts, count_factors
 from estimation.factors.rotation import Rotation, fastica, jade
 from estimation.factors.shapes import AverageDerivative, average_derivative
+from estimation.groups.equality import EqualityTest
+from estimation.groups.estimate import LatentIncome, latent_income
+from estimation.groups.outliers import Outliers, hadi_outliers
 from estimation.numerics.inference import Uncertain
 from estimation.rank.directions import Directions, inverse_regression
 from estimation.rank.estimate import local_rank_test
@@ -41,10 +45,13 @@ __all__ = [
     "Elasticities",
     "EngelCurves",
     "EngelError",
+    "EqualityTest",
     "FactorCounts",
     "FitError",
+    "LatentIncome",
     "LocalRank",
     "MissingRoleError",
+    "Outliers",
     "RankTest",
     "Result",
     "Rotation",
@@ -59,12 +66,15 @@ __all__ = [
     "engel_curves",
     "fastica",
     "form_test",
+    "hadi_outliers",
     "inverse_regression",
     "jade",
+    "latent_income",
     "load_study",
     "local_rank_test",
     "rank_test",
     "reverse_welfare",
     "run",
+    "simulate_incomes",
     "simulate_survey",
 ]

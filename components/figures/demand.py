@@ -83,5 +83,5 @@ def over_time(result: Result, table: str, observed: str, modelled: str, title: s
             style.line(part.period, part[modelled], f"{modelled.capitalize()} (in colour)", shade),
         ],
         ("Period", across),
-        (title, style.axis(tickformat=".3~g", hoverformat=".4~g")),
+        (title, style.axis(tickformat=",.3~r", hoverformat=".4~g")),
     )

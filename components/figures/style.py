@@ -141,7 +141,9 @@ def dots(x: Iterable[float], y: Iterable[float], name: str, shade: str, **more: 
     return line(x, y, name, shade) | {"mode": "markers", "marker": marker, **more}
 
 
-def whiskers(x: Iterable[Any], rows: pd.DataFrame, y: str, name: str, shade: str) -> Trace:
+def whiskers(
+    x: Iterable[Any], rows: pd.DataFrame, y: str, name: str, shade: str, **more: Any
+) -> Trace:
     """Markers with bars from the column ``lower`` to ``upper``."""
     bars = {
         "array": numbers(rows["upper"] - rows[y]),
@@ -150,7 +152,7 @@ def whiskers(x: Iterable[Any], rows: pd.DataFrame, y: str, name: str, shade: str
         "thickness": 1.6,
         "width": 3,
     }
-    return dots(x, rows[y], name, shade, size=8, opacity=1, error_y=bars)
+    return dots(x, rows[y], name, shade, size=8, opacity=1, error_y=bars, **more)
 
 
 def by_good(rows: pd.DataFrame, y: str, names: Names, up: dict[str, Any], mark: float) -> Figure:
@@ -183,7 +185,10 @@ def figure(traces: Sequence[Trace], names: Names, *, height: int = 380, **layout
     """A downloaded chart of simulated data must say so too, so the mark is in the figure."""
     annotations = list(layout.pop("annotations", []))
     if names.simulated:
-        mark = caption("Simulated data", 1, 0, xanchor="right", yanchor="bottom", opacity=0.6)
+        mark = caption("Simulated data", 1, 0, xanchor="right", yanchor="top", opacity=0.75)
+        # Beside the title of the axis, where there is one below, so that it covers no data.
+        below = layout["xaxis"].get("visible", True) and layout["xaxis"].get("side") != "top"
+        mark["yshift"] = -24 if below else 14
         annotations.append(mark | {"font": {"size": 10}})
     entries = sum(trace.get("showlegend", True) for trace in traces)
     return {

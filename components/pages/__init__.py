@@ -1,28 +1,9 @@
 """One module a page: its options and its blocks. Pages do no arithmetic."""
 
-from components.pages import (
-    basis,
-    counterfactual,
-    curves,
-    data,
-    demand,
-    factors,
-    local_rank,
-    price_bias,
-    rank,
-    welfare,
-)
+from importlib import import_module
 
-_MODULES = (
-    data,
-    curves,
-    rank,
-    local_rank,
-    factors,
-    basis,
-    demand,
-    welfare,
-    counterfactual,
-    price_bias,
-)
-PAGES = {module.PAGE.path: module.PAGE for module in _MODULES}
+from components.page import Page
+
+_ORDER = "data curves rank local_rank factors basis demand welfare counterfactual price_bias groups"
+_PAGES: list[Page] = [import_module(f"{__name__}.{name}").PAGE for name in _ORDER.split()]
+PAGES = {page.path: page for page in _PAGES}

@@ -33,10 +33,9 @@ class Budgets:
 def read_budgets(screen: Screen, spec: DataSpec) -> Budgets:
     """What adds up is judged on the whole file, so that a selection never changes the goods."""
     if not spec.goods:
-        raise MissingRoleError(
-            "No goods are named. Choose the columns that hold budget shares (`shares`) or "
-            "money spent (`spending`)."
-        )
+        rows = len(screen.table)
+        total = screen.positive(spec.total, "total spending") if spec.total else np.ones(rows)
+        return Budgets((), np.empty((rows, 0)), total, None, np.empty((0, 0)))
     goods, merging = merged_goods(spec.goods, spec.merge)
     if len(goods) > MAX_GOODS:
         raise DataError(

@@ -13,6 +13,7 @@ from estimation.phrases import listed, quoted
 
 def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
     """The households that have prices, and the prices of every row of the table."""
+    survey.require_goods()
     if not any(survey.spec.prices):
         raise MissingRoleError(
             f"{purpose} needs a price for each good, and no columns are prices. Name them "

@@ -110,6 +110,22 @@ class Range(Options):
     max: float | None = None
 
 
+class LifeCycle(Options):
+    """The columns from which the life-cycle type is built, and the ages at which types end.
+
+    Without ``couple_values``, a couple is a household with more than zero in ``couple``.
+    """
+
+    age: Column = None
+    size: Column = None
+    couple: Column = None
+    youngest: Column = None
+    couple_values: Values = ()
+    teen_from: float = 15
+    adult_from: float = 25
+    old_from: float = 65
+
+
 class Selection(Options):
     """Which households are used, how they are grouped, and in what money."""
 
@@ -119,6 +135,7 @@ class Selection(Options):
     cuts: dict[str, Annotated[tuple[float, ...], BeforeValidator(_as_list)]] = Field(
         default_factory=dict
     )
+    life_cycle: LifeCycle = LifeCycle()
     trim: Annotated[float, Field(ge=0, lt=0.5)] = 0
     scale: Scale = "household"
     real: bool = False

@@ -11,6 +11,7 @@ from estimation.data.budgets import read_budgets
 from estimation.data.calendar import Span
 from estimation.data.grouping import read_groups
 from estimation.data.joining import join_prices
+from estimation.data.life_cycle import with_life_cycle
 from estimation.data.scales import read_scale, unit_of
 from estimation.data.screen import LeftOut, Screen
 from estimation.data.selection import apply_filters, select_periods, trim
@@ -107,6 +108,13 @@ class Survey:
     def present_periods(self) -> Index:
         return np.flatnonzero(np.bincount(self.period))
 
+    def require_goods(self) -> None:
+        if not self.goods:
+            raise MissingRoleError(
+                "No goods are named. Choose the columns that hold budget shares (`shares`) or "
+                "money spent (`spending`)."
+            )
+
     def require_periods(self, purpose: str) -> None:
         if not self.periods:
             raise MissingRoleError(
@@ -169,6 +177,7 @@ def build_survey(
     table = table.read_as(spec)
     if prices is not None and spec.price_file:
         table, spec = join_prices(table, prices.read_as(spec.price_file), spec)
+    table = with_life_cycle(table, select)
     _check_roles(table, spec)
     screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
     periods = select_periods(screen, spec, select)
@@ -178,6 +187,8 @@ def build_survey(
     scale = read_scale(screen, spec, select.scale)
     groups = read_groups(screen, select)
     total = budgets.total / scale
+    if select.trim and not (spec.goods or spec.total):
+        raise MissingRoleError("Trimming needs total spending. Name it (`total`), or do not trim.")
     trim(screen, select.trim, total, weights, periods.codes)
     screen.require_rows()
     rows = np.flatnonzero(screen.keep)

@@ -1,6 +1,5 @@
 """Fits the almost ideal family by maximum likelihood, or by Blundell and Robin's iteration."""
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,11 +9,11 @@ from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.cross_products import Linearised
 from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
+from estimation.numerics.anderson import Anderson
 from estimation.numerics.arrays import Array, blocks
 from estimation.numerics.inference import flat_direction, inverse, score_variance
 
 MAX_ITERATIONS = 1000
-_MEMORY = 8
 # Keeps the residual covariance invertible where the model fits exactly.
 _LEAST_VARIANCE = 1e-16
 
@@ -84,7 +83,7 @@ class System:
                 "Merge those goods (`merge`)."
             )
         score, size = self.score(at), np.inf
-        past: deque[tuple[Array, Array]] = deque(maxlen=_MEMORY)
+        anderson = Anderson()
         for iteration in range(MAX_ITERATIONS):
             # Close to the solution the derivatives hardly change, and they are the costly part.
             if size > 1 or iteration % 10 == 0:
@@ -92,7 +91,7 @@ class System:
             size, before = float(score @ turn @ score), size
             if abs(size) < 1e-16 or before <= abs(size) < 1e-9:
                 return at, iteration
-            for step in _steps(score, turn, past):
+            for step in anderson.steps(score, turn):
                 trial = self.position(at.parameters + step)
                 # The linear iteration climbs no likelihood; it need only not run away.
                 allowed = 1e-7 if self.ml else 1 + size
@@ -101,7 +100,7 @@ class System:
             else:
                 break
             reached = self.score(trial)
-            past.append((step, reached - score))
+            anderson.took(step, reached - score)
             at, score = trial, reached
         raise not_converged(self.model, self.ml)
 
@@ -149,19 +148,6 @@ class System:
         if flat_direction(information) is not None:
             raise too_little_price_variation(sample, "the effects of prices")
         return inverse(information) @ linear.score(at)
-
-
-def _steps(score: Array, turn: Array, past: deque[tuple[Array, Array]]) -> Iterator[Array]:
-    """Anderson's extrapolation from the last steps, then the plain step, ever shorter."""
-    if past:
-        moves, changes = (np.array(part) for part in zip(*past, strict=True))
-        lengths = np.sqrt(np.abs(np.einsum("mp,mp->m", changes @ turn, changes)).clip(1e-300))
-        moves, changes = moves / lengths[:, None], changes / lengths[:, None]
-        mix = np.linalg.lstsq(changes @ turn @ changes.T, changes @ turn @ score, rcond=1e-12)[0]
-        yield turn @ (score - mix @ changes) - mix @ moves
-        past.clear()
-    for halvings in range(30):
-        yield turn @ score / 2**halvings
 
 
 def fit_almost_ideal(system: System, errors: Errors, start: Array | None = None) -> Estimate:

@@ -18,6 +18,7 @@ from estimation.demand.analysis import analyse_demand
 from estimation.demand.options import DemandOptions
 from estimation.errors import StudyError
 from estimation.factors.analysis import analyse_factors, rank_comparison
+from estimation.groups.analysis import analyse_groups
 from estimation.options import Options
 from estimation.progress import Progress, reporting
 from estimation.rank.analysis import analyse_rank
@@ -42,6 +43,7 @@ ANALYSES: Mapping[str, Callable[..., Result]] = {
     "welfare": analyse_welfare,
     "counterfactual": analyse_counterfactual,
     "price_bias": analyse_price_bias,
+    "groups": analyse_groups,
 }
 # The tables that an analysis reads beside its own. Absent, they have their defaults.
 ALSO_READS: Mapping[str, Mapping[str, Options]] = {"welfare": {"demand": DemandOptions()}}
@@ -78,6 +80,8 @@ def options_of(name: str, study: Study) -> list[Options]:
 
 
 def analyse(name: str, survey: Survey, study: Study) -> Result:
+    if name != "groups":
+        survey.require_goods()
     result = ANALYSES[name](survey, *options_of(name, study))
     if survey.table.simulated:
         result.notes.insert(0, SIMULATED)

@@ -10,6 +10,7 @@ from estimation.data.spec import DataSpec, Selection
 from estimation.data.summary import SummaryOptions
 from estimation.demand.options import DemandOptions
 from estimation.factors.options import FactorsOptions
+from estimation.groups.options import GroupsOptions
 from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
@@ -27,6 +28,7 @@ class View(Options):
     upload: str | None = None
     price_upload: str | None = None
     good: str | None = None
+    group: str | int | None = None
     log_axis: bool = True
     households: bool = True
     vector: int | None = None
@@ -49,6 +51,7 @@ class Study(Options):
     welfare: WelfareOptions | None = None
     counterfactual: CounterfactualOptions | None = None
     price_bias: PriceBiasOptions | None = None
+    groups: GroupsOptions | None = None
     view: View = View()
 
     @model_validator(mode="before")

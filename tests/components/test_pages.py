@@ -58,6 +58,7 @@ def test_figures_are_valid_and_keep_the_users_text_as_text(workspace, survey, pa
     upload = workspace.uploads.save(io.BytesIO(frame.to_csv(index=False).encode()), "a.csv")
     data = survey.roles | {"file": "a.csv", "labels": {"food": HOSTILE, "total": HOSTILE}}
     tables = {"data": data, "select": {"group_by": "type"}, "view": {"upload": upload.id}}
+    tables["groups"] = {"outcome": "housing", "latent": {HOSTILE: ["income", "total"]}}
     state = State.from_query(workspace, address.encode(tables))
     blocks = page.blocks(state.result(page.analysis), state.study(page.analysis))
     charts = [block for block in blocks if isinstance(block, Chart)]

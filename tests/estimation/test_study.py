@@ -42,7 +42,7 @@ def test_every_analysis_has_the_tables_of_the_contract():
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_has_curves_and_its_true_rank(name):
     assert analyse("curves", {"example": name}).answer.startswith("Food is")
-    if rank := EXAMPLES[name].true_rank:
+    if rank := {"simulated": 3, "simulated-rank-2": 2, "simulated-rank-1": 1}.get(name):
         verdict = analyse("rank", {"example": name}, select={"real": True}).tables["verdict"]
         assert verdict["rank"][0] == rank
 

@@ -9,26 +9,25 @@ from typing import Any
 import pandas as pd
 
 from estimation.data.simulate import simulate_survey
+from estimation.data.simulate_incomes import SLOPES, simulate_incomes
 from estimation.data.table import Table
 from estimation.errors import StudyError
-from estimation.phrases import quoted, suggestion
+from estimation.phrases import listed, quoted, suggestion
 
 __all__ = ["EXAMPLES", "Example", "example"]
 
 
 @dataclass(frozen=True)
 class Example:
-    """``roles`` are the defaults of ``[data]``; ``true_rank`` is known for simulated data only."""
+    """``roles`` are the defaults of ``[data]``; ``opens_with`` has further tables of the study
+    that the dashboard starts from."""
 
     title: str
     about: str
     roles: Mapping[str, Any]
     load: Callable[[], pd.DataFrame] = field(repr=False)
-    true_rank: int | None = None
-
-    @property
-    def simulated(self) -> bool:
-        return self.true_rank is not None
+    simulated: bool = False
+    opens_with: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def defaults(self, data: Mapping[str, Any]) -> dict[str, Any]:
         """The roles for a study with this ``[data]`` table. Prices follow its choice of goods."""
@@ -57,7 +56,7 @@ def _simulated(rank: int, shape: str, bias: float = 0.0) -> Example:
         f"Simulated: 20 years of 1,500 households of four types in six regions, with {shape}.",
         roles | {"labels": labels},
         lambda: draw(households=1500, periods=20, seed=rank).frame,
-        rank,
+        simulated=True,
     )
 
 
@@ -122,6 +121,40 @@ EXAMPLES: Mapping[str, Example] = {
     "simulated-rank-2": _simulated(2, "Engel curves that are straight in log spending"),
     "simulated-rank-1": _simulated(1, "flat Engel curves"),
     "simulated-bias": _simulated(3, "recorded prices that rise 1.5% a year too fast", 0.015),
+    "simulated-incomes": Example(
+        "Simulated, two income reports",
+        "Simulated: 5,000 households of five life-cycle types. Each reports its money income "
+        "and its income in kind twice, with errors. From young to old, the true slopes of food "
+        f"in money income are {listed(SLOPES['food'][:, 1])}.",
+        {
+            "spending": [*SLOPES, "rest"],
+            "size": "members",
+            "negative": "keep",
+            "labels": {name: name.capitalize() for name in (*SLOPES, "rest")},
+        },
+        lambda: simulate_incomes(households=5000, seed=1),
+        simulated=True,
+        opens_with={
+            "select": {
+                "group_by": ["life_cycle"],
+                "life_cycle": {
+                    "age": "age",
+                    "size": "members",
+                    "couple": "couple",
+                    "youngest": "youngest",
+                },
+            },
+            "groups": {
+                "outcome": "food",
+                "covariates": ["members"],
+                "latent": {
+                    "money": ["income", "income_before"],
+                    "kind": ["in_kind", "in_kind_before"],
+                },
+                "censored": ["durables", "medical"],
+            },
+        },
+    ),
 }
 
 

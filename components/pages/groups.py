@@ -1,0 +1,324 @@
+"""The Household types page."""
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls
+from components.blocks import (
+    Block,
+    Chart,
+    Column,
+    Section,
+    decimals,
+    listing,
+    p_value,
+    percent,
+    wide,
+)
+from components.figures import groups as figures
+from components.figures.groups import in_words
+from components.page import Page
+from components.state import State
+from estimation import Result, Study
+from estimation.data.table import label
+from estimation.phrases import amount, p_phrase
+
+_METHOD = r"""
+Reported income is true income plus an error, and the error pulls a least-squares slope towards
+zero. Two reports $y_1, y_2$ of one **latent income** $F$ undo that, if their errors are unrelated:
+
+$$
+y_1 = \alpha_1 + F + \varepsilon_1, \qquad y_2 = \alpha_2 + \lambda F + \varepsilon_2, \qquad
+\text{spending} = \alpha_0 + b' z + \beta F + \varepsilon_0
+$$
+
+The model is fitted to each group's means and covariances. Standard errors and tests do not assume
+normality. A report's **reliability** is the part of its variance that is true income. To test
+whether a parameter is the same in all groups, the model is fitted again with it held equal.
+
+Spending that is often zero can be treated as **censored**: a Tobit first estimates the moments of
+the demand behind it.
+
+Ventura and Satorra (2001), *Product expenditure patterns in the ECPF survey*, Qüestiió 25, 93-117.
+"""
+_TEST: dict[str, Column] = {
+    "parameters": "Held equal",
+    "statistic": ("Scaled χ²", decimals(2)),
+    "df": ("df", decimals(0)),
+    "p_value": ("P-value", p_value),
+    "form": ("Form", str),
+}
+
+
+def _options(state: State) -> list[Component | None]:
+    numeric = state.profile.numeric if state.profile else []
+    latent = state.get("groups.latent") if isinstance(state.get("groups.latent"), dict) else {}
+    used = sum(map(bool, latent.values()))
+    incomes = list(dict.fromkeys([*latent, *(f"F{n}" for n in range(1, 5))]))[
+        : max(len(latent), used + 1)
+    ]
+    outcomes = [
+        *controls.as_list(state.get("groups.outcome")),
+        *controls.as_list(state.get("groups.compare")),
+    ]
+    result = state.result_if_any("groups")
+    names = list(result.tables["common"].parameter.unique()) if result else []
+    groups = {g: result.names.group(g) for g in result.tables["estimates"].group} if result else {}
+    section = state.get("view.section")
+    return [
+        controls.ticks(
+            state, "groups.equal", "Hold equal across groups", {n: in_words(n) for n in names}
+        )
+        if section == "equality" and names
+        else None,
+        controls.select(state, "view.group", "Group in the diagram", groups, placeholder="First")
+        if section == "diagram" and len(groups) > 1
+        else None,
+        html.H2("Household types"),
+        controls.column(state, "groups.outcome", "Spending on", numeric, resets=["groups.equal"]),
+        *(
+            controls.several(
+                state,
+                "groups.latent",
+                f"Income {n}: its reports",
+                numeric,
+                path=[n],
+                binding={"resets": ["groups.equal"]},
+            )
+            for n in incomes
+        ),
+        controls.control_columns(state, "groups.covariates", "Covariates"),
+        controls.several(state, "groups.compare", "Further products", numeric, most=12),
+        controls.switch(state, "groups.censored", "Censored at zero")
+        if state.get("groups.censored") is True
+        else controls.several(state, "groups.censored", "Censored at zero", outcomes),
+        controls.folded(
+            "Estimation",
+            [
+                controls.select(
+                    state,
+                    "groups.estimator",
+                    "Estimator",
+                    {"ml": "Maximum likelihood", "gls": "GLS"},
+                ),
+                controls.column(state, "groups.per", "Divide spending by", numeric),
+                controls.select(
+                    state, "groups.outliers", "Outliers", {"keep": "Keep", "leave-out": "Leave out"}
+                ),
+            ],
+        ),
+        None if state.get("select.group_by") else controls.hint("Choose the types with Group by."),
+    ]
+
+
+def _panels(rows: pd.DataFrame, column: str, *, words: bool = False) -> dict[str, pd.DataFrame]:
+    return {
+        in_words(name) if words else name: part for name, part in rows.groupby(column, sort=False)
+    }
+
+
+def _blocks(result: Result, study: Study) -> list[Block]:
+    assert study.groups
+    tables, outcome = result.tables, str(study.groups.outcome)
+    rows, paths = tables["estimates"], result.chart_data["paths"]
+    slopes = [f"slope_{name}" for name in paths.cause[paths.kind == "latent"]]
+    of_incomes = rows.parameter.isin(slopes)
+    others = ~of_incomes & rows.parameter.str.startswith("slope_") | (
+        rows.parameter == f"intercept_{outcome}"
+    )
+    means = rows[rows.parameter.isin("intercept_" + paths.variable[paths.kind == "latent"])]
+    group = label(study.view.group) if label(study.view.group) in set(rows.group) else rows.group[0]
+    bars = "Bars: 95% intervals."
+
+    def chart(
+        name: str, title: str, panels: dict[str, pd.DataFrame], y: str, table: str, **more: bool
+    ) -> Chart:
+        return Chart(name, title, figures.across_groups(result, panels, y, **more), bars, table)
+
+    return [
+        Section("slopes", "Slopes"),
+        chart(
+            "slopes",
+            f"{outcome}: slopes in income, corrected and not",
+            _panels(rows[of_incomes], "parameter", words=True),
+            "Slope",
+            "estimates",
+            plain=True,
+        ),
+        chart(
+            "elasticities",
+            "Income elasticities, at each group's means",
+            _panels(tables["elasticities"], "income"),
+            "Elasticity",
+            "elasticities",
+        ),
+        chart(
+            "others",
+            "Covariates and the intercept",
+            _panels(rows[others], "parameter", words=True),
+            "Estimate",
+            "estimates",
+        ),
+        Section("incomes", "Incomes"),
+        chart(
+            "reliability",
+            "Reliability of each report",
+            _panels(tables["reliability"], "measure"),
+            "Reliability",
+            "reliability",
+        ),
+        chart(
+            "means",
+            "Mean incomes",
+            _panels(means.assign(name=means.parameter.str.removeprefix("intercept_")), "name"),
+            "Mean",
+            "estimates",
+        ),
+        Section("diagram", "Diagram"),
+        Chart(
+            "diagram",
+            f"The model for {result.names.group(group)}" if result.names.grouped else "The model",
+            figures.path_diagram(result, group, outcome),
+            "Circles are latent incomes. They and the covariates may all be correlated.",
+            "estimates",
+        ),
+        *_estimates(result, rows, "estimates", "All estimates"),
+        Section("equality", "Equality"),
+        *_equality(result, ticked=any(study.groups.equal)),
+        Section("products", "Products"),
+        *listing(
+            result,
+            "overview",
+            "Which effects differ by type?",
+            {
+                "parameters": "Parameter",
+                **{f"={name}": (name, _verdict) for name in tables["overview"].outcome},
+            },
+            frame=_overview(tables["overview"]),
+            caption="Yes: equality is rejected at 5%. Add products with Further products.",
+        ),
+        chart(
+            "products",
+            "Intercepts of the spending equations",
+            _panels(
+                tables["products"][tables["products"].parameter.str.startswith("intercept_")],
+                "outcome",
+            ),
+            "Intercept",
+            "products",
+        ),
+        Section("screening", "Screening"),
+        *_screening(result, outcome),
+    ]
+
+
+def _verdict(value: float) -> str:
+    return f"{'Yes' if value < 0.05 else 'No'} ({p_value(value)})"
+
+
+def _overview(rows: pd.DataFrame) -> pd.DataFrame:
+    own = rows.parameters == "intercept_" + rows.outcome
+    titles = rows.parameters.map(in_words).mask(own, "Intercept of the product")
+    return wide(rows.assign(parameters=titles), ["parameters"], "outcome", "p_value")
+
+
+def _estimates(result: Result, rows: pd.DataFrame, table: str, title: str) -> list[Block]:
+    cells = rows.assign(
+        parameter=rows.parameter.map(in_words),
+        cell=[
+            f"{amount(row.estimate)}\n({amount(row.se)})".replace("-", "−")
+            for row in rows.itertuples()
+        ],
+    )
+    groups: dict[str, Column] = {
+        f"={group}": (result.names.group(group), str) for group in rows.group
+    }
+    frame = wide(cells, ["parameter"], "group", "cell")
+    caption = "In brackets: robust standard errors."
+    return [
+        *listing(
+            result, table, title, {"parameter": "Parameter", **groups}, frame=frame, caption=caption
+        )
+    ]
+
+
+def _equality(result: Result, *, ticked: bool) -> list[Block]:
+    tables, blocks = result.tables, list[Block]()
+    if ticked:
+        blocks += listing(result, "equality", "Your test", _TEST)
+        refits = tables["refits"]
+        if len(refits):
+            first = refits[refits.parameters == refits.parameters[0]]
+            blocks += _estimates(result, first, "refits", "The model with those held equal")
+    fit = tables["fit"].iloc[0]
+    caption = "Form: the year of Satorra and Bentler's scaling."
+    if fit.df:
+        caption += (
+            f" The free model's χ² is {fit.chi2:.2f}, or {fit.scaled_chi2:.2f} scaled, on "
+            f"{fit.df:.0f} degrees of freedom ({p_phrase(fit.p_value)})."
+        )
+    common = tables["common"][tables["common"].parameters == tables["common"].parameter]
+    paper = tables["tests"].merge(common, on="parameters", how="left")
+    blocks += listing(
+        result,
+        "tests",
+        "Is it the same in all groups?",
+        _TEST | {"estimate": ("Common estimate", amount), "se": ("Standard error", amount)},
+        frame=paper.assign(parameters=paper.parameters.map(in_words)),
+        caption=caption,
+    )
+    joint = tables["common"].drop(common.index)
+    return blocks + listing(
+        result,
+        "common",
+        "Common estimates of the joint tests",
+        {
+            "parameters": "Held equal",
+            "parameter": "Parameter",
+            "estimate": ("Estimate", amount),
+            "se": ("Standard error", amount),
+        },
+        frame=joint.assign(parameter=joint.parameter.map(in_words)),
+        folded=True,
+    )
+
+
+def _screening(result: Result, outcome: str) -> list[Block]:
+    count = len(result.tables["outliers"])
+    caption = f"{count:,} in all, found within each group. A large survey is shown by a sample."
+    return [
+        Chart(
+            "outliers", "Hadi's outliers", figures.outliers(result, outcome), caption, "outliers"
+        ),
+        *listing(
+            result,
+            "description",
+            "Each group",
+            {
+                "group": "Group",
+                "variable": "Column",
+                "households": ("Households", decimals(0)),
+                "mean": ("Mean", amount),
+                "sd": ("SD", amount),
+                "skewness": ("Skewness", decimals(2)),
+                "kurtosis": ("Kurtosis", decimals(1)),
+                "zeros": ("Zeros", percent()),
+            },
+            caption="A normal variable has a skewness of 0 and a kurtosis of 3.",
+        ),
+        *listing(
+            result,
+            "outliers",
+            "The outliers",
+            {
+                "group": "Group",
+                "row": ("Row", decimals(0)),
+                "times_cutoff": ("Distance, over the cutoff", decimals(2)),
+            },
+            folded=True,
+        ),
+    ]
+
+
+PAGE = Page("types", "Household types", "groups", _options, _blocks, _METHOD, "simulated-incomes")

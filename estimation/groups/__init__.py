@@ -1,0 +1,1 @@
+"""Household types compared when income is measured with error."""

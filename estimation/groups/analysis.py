@@ -1,0 +1,182 @@
+"""The ``[groups]`` analysis."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from estimation.data.survey import Survey
+from estimation.errors import FitError
+from estimation.groups.effects import effects
+from estimation.groups.estimate import LatentIncome, fit_groups
+from estimation.groups.model import Structure
+from estimation.groups.options import GroupsOptions
+from estimation.groups.screening import Screened
+from estimation.numerics.inference import Uncertain
+from estimation.phrases import listed, p_phrase
+from estimation.progress import tracked
+from estimation.result import Result, stack
+
+__all__ = ["analyse_groups"]
+
+_TEST = ["parameters", "statistic", "df", "p_value", "difference", "scaling", "form"]
+_REFIT = ["parameters", "group", "parameter", "estimate", "se"]
+_JOINT = {"income slopes": "slope_", "loadings": "loading_", "intercepts": "intercept_"}
+
+
+@dataclass(frozen=True)
+class _Tests:
+    """``common`` has the estimates that each test holds equal, and ``refits`` all of them."""
+
+    tests: pd.DataFrame
+    common: pd.DataFrame
+    refits: pd.DataFrame
+    notes: list[str]
+
+    @classmethod
+    def of(cls, fit: LatentIncome, sets: Sequence[tuple[str, Sequence[str]]]) -> "_Tests":
+        rows, refits, common, notes = [], [], [], []
+        for title, names in sets:
+            try:
+                test, held = fit.held_equal(names)
+            except FitError as error:
+                rows.append({"parameters": title, "form": ""})
+                notes.append(f"There is no test of equal {title}. {error}")
+                continue
+            rows.append({"parameters": title, **asdict(test)})
+            refits.append(held.estimates.assign(parameters=title))
+            common.append(refits[-1][refits[-1].parameter.isin(names)].drop_duplicates("parameter"))
+        columns = [name for name in _REFIT if name != "group"]
+        return cls(
+            pd.DataFrame(rows, columns=_TEST), stack(common, columns), stack(refits, _REFIT), notes
+        )
+
+
+def _paper_sets(structure: Structure, fit: LatentIncome) -> list[tuple[str, Sequence[str]]]:
+    """Each slope, loading and intercept, then the three joint tests of Tables 1 to 4."""
+    counts = fit.estimates.parameter.value_counts()
+    names = [
+        n for n in structure.names if n.startswith(tuple(_JOINT.values())) and counts.get(n, 0) > 1
+    ]
+    covariates = {f"slope_{name}" for name in structure.covariates}
+    joint = {
+        title: [n for n in names if n.startswith(start) and n not in covariates]
+        for title, start in _JOINT.items()
+    }
+    return [
+        *((name, [name]) for name in names),
+        *((t, own) for t, own in joint.items() if len(own) > 1),
+    ]
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    """All that does not depend on ``equal``."""
+
+    screened: Screened
+    fit: LatentIncome
+    paper: _Tests
+    tables: dict[str, pd.DataFrame]
+    notes: list[str]
+
+    @classmethod
+    def of(cls, survey: Survey, options: GroupsOptions) -> "_Fitted":
+        screened, notes = Screened.of(survey, options), []
+        fits: dict[str, tuple[LatentIncome, _Tests]] = {}
+        for outcome in tracked(screened.outcomes, "Products"):
+            structure = replace(screened.structure, outcome=outcome)
+            samples, main = screened.samples(structure.variables), outcome == options.outcome
+            try:
+                fit = fit_groups(
+                    structure, samples, options.estimator, options.is_censored(outcome)
+                )
+            except FitError as error:
+                if main:
+                    raise
+                notes.append(f"{outcome} is left out of the overview. {error}")
+                continue
+            fits[outcome] = fit, _Tests.of(fit, _paper_sets(structure, fit))
+            own = [*fit.notes, *fits[outcome][1].notes]
+            zeros = np.mean(screened.columns[outcome][screened.survey.rows] == 0)
+            if zeros > 0.2 and not options.is_censored(outcome):
+                own.append(
+                    f"Spending is zero for {zeros:.0%} of households. If those are infrequent "
+                    "purchases, treat it as censored (`censored`)."
+                )
+            notes += (
+                own if main else [f"For {outcome}: {note}" for note in own if note not in notes]
+            )
+        fit, paper = fits[screened.outcomes[0]]
+        products = pd.concat(
+            {name: f.estimates for name, (f, _) in fits.items()}, names=["outcome"]
+        )
+        overview = pd.concat({name: t.tests for name, (_, t) in fits.items()}, names=["outcome"])
+        products = products.reset_index("outcome")
+        of_outcome = products.parameter.str.startswith("slope_") | (
+            products.parameter == "intercept_" + products.outcome
+        )
+        tables = {
+            "estimates": _with_limits(fit.estimates),
+            "fit": pd.DataFrame(
+                [{key: getattr(fit, key) for key in ("chi2", "df", "scaled_chi2", "p_value")}]
+            ),
+            "tests": paper.tests,
+            "common": paper.common,
+            **effects(screened, fit, censored=options.is_censored(screened.outcomes[0])),
+            "products": _with_limits(products[of_outcome].drop(columns="normal_se")),
+            "overview": overview.reset_index("outcome")[["outcome", *_TEST[:4]]].reset_index(
+                drop=True
+            ),
+            "description": screened.description(),
+            "outliers": screened.outliers,
+        }
+        if not fit.df:
+            notes.append("The model has no degrees of freedom, so there is no test of its fit.")
+        elif fit.p_value < 0.05:
+            notes.append(
+                f"The data reject the model ({p_phrase(fit.p_value)}). The errors of the income "
+                "reports may be correlated, or a report may bear on spending directly."
+            )
+        return cls(screened, fit, paper, tables, [*notes, *screened.notes, *screened.survey.notes])
+
+
+def analyse_groups(survey: Survey, options: GroupsOptions) -> Result:
+    found = survey.remembered(("groups", options.of_fit), lambda: _Fitted.of(survey, options))
+    sets = [(", ".join(names), names) for names in options.equal if names]
+    chosen = _Tests.of(found.fit, sets) if sets else found.paper
+    tables = {**found.tables, "equality": chosen.tests, "refits": chosen.refits}
+    notes = [*(chosen.notes if sets else []), *found.notes]
+    structure = found.screened.structure
+    paths = [(structure.outcome, name, "covariate") for name in structure.covariates]
+    paths += [
+        (column, name, "latent") for name, columns in structure.latent.items() for column in columns
+    ]
+    chart_data = {
+        "paths": pd.DataFrame(paths, columns=["variable", "cause", "kind"]),
+        "households": found.screened.points,
+    }
+    copies = {name: table.copy() for name, table in tables.items()}
+    return Result(
+        _answer(tables, structure, found.screened.survey), copies, notes, survey.names, chart_data
+    )
+
+
+def _with_limits(table: pd.DataFrame) -> pd.DataFrame:
+    values = Uncertain(table.estimate.to_numpy(), table.se.to_numpy())
+    return table.assign(lower=values.lower, upper=values.upper).reset_index(drop=True)
+
+
+def _answer(tables: dict[str, pd.DataFrame], structure: Structure, survey: Survey) -> str:
+    income = next(iter(structure.latent))
+    slope, outcome = f"slope_{income}", survey.label(structure.outcome)
+    ours, plain = (
+        tables[name].estimate[tables[name].parameter == slope] for name in ("estimates", "ols")
+    )
+    span = listed(dict.fromkeys(f"{value:.3g}" for value in (ours.min(), ours.max())), word="to")
+    start = f"The slope of {outcome} in true income ({income}) is {span}"
+    test = tables["tests"].set_index("parameters").p_value.get(slope, np.nan)
+    if np.isnan(test):
+        return f"{start}; least squares on one report gives {plain.mean():.3g}."
+    verdict = "differs by group" if test < 0.05 else "does not clearly differ by group"
+    return f"{start}, and {verdict} ({p_phrase(test)})."
