@@ -8,12 +8,12 @@ import io
 import sys
 from collections.abc import Sequence
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 import estimation
-from estimation.study.export import to_csv, to_json, write_files
+from estimation.study.citations import data_hashes, installed_version
+from estimation.study.export import Format, to_json, write_files
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -49,11 +49,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         if options.command == "run":
-            _run(options.study, as_json=options.json, folder=options.out)
+            _run(
+                options.study,
+                as_json=options.json,
+                folder=options.out,
+                formats=options.tables or ["csv"],
+            )
+        elif options.command == "worker":
+            _work()
         else:
             from components.services.serving import serve
 
-            serve(_server(), options.host, options.port, browser=not options.no_browser)
+            app = create_app()
+            prefix = app.config.requests_pathname_prefix
+            serve(
+                app.server,
+                options.host,
+                options.port,
+                browser=not options.no_browser,
+                prefix=prefix,
+            )
     except estimation.EngelError as error:
         print(f"engel: {error}", file=sys.stderr)
         return 2
@@ -66,10 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="engel", description="Explore Engel curves. With no command, opens the dashboard."
     )
-    try:
-        parser.add_argument("--version", action="version", version=version("engel-explorer"))
-    except PackageNotFoundError:
-        parser.add_argument("--version", action="version", version="not installed")
+    parser.add_argument("--version", action="version", version=installed_version())
     defaults = {"host": "127.0.0.1", "port": 8050, "no_browser": False}
     parser.set_defaults(**defaults)
     commands = parser.add_subparsers(dest="command")
@@ -81,7 +93,14 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="run a study file and print its tables")
     run.add_argument("study", type=Path, help="a study in TOML")
     run.add_argument("--json", action="store_true", help="print JSON; notes go to stderr")
-    run.add_argument("--out", type=Path, metavar="DIR", help="write CSV tables and a report")
+    run.add_argument("--out", type=Path, metavar="DIR", help="write the tables and a report")
+    run.add_argument(
+        "--tables",
+        action="append",
+        choices=get_args(Format),
+        help="the tables' format with --out; may be repeated",
+    )
+    commands.add_parser("worker", help="run long jobs for the servers that share REDIS_URL")
     return parser
 
 
@@ -93,7 +112,17 @@ def _show_progress(task: str, done: int, steps: int) -> None:
         print(f"{task}: {done:,} of {steps:,}", file=sys.stderr)
 
 
-def _run(path: Path, *, as_json: bool, folder: Path | None) -> None:
+def _work() -> None:
+    from components.services.settings import Settings
+
+    settings = Settings.from_environment()
+    if not settings.redis_url:
+        raise estimation.EngelError("A worker needs Redis. Set REDIS_URL as on the servers.")
+    print(f"The worker takes {settings.most_jobs} jobs at a time (Ctrl+C stops it)", flush=True)
+    _server().extensions["engel.jobs"].work(settings.most_jobs)
+
+
+def _run(path: Path, *, as_json: bool, folder: Path | None, formats: Sequence[Format]) -> None:
     study = estimation.load_study(path)
     results = estimation.run(study, progress=_show_progress)
     if not results:
@@ -102,18 +131,21 @@ def _run(path: Path, *, as_json: bool, folder: Path | None) -> None:
         from components.report import report
 
         files = {
-            f"{name}_{key}.csv": to_csv(table)
+            f"{name}_{key}.{suffix}": estimation.export_table(table, format=suffix)
             for name, result in results.items()
             for key, table in result.tables.items()
+            for suffix in formats
         }
-        write_files(folder, files | {"report.html": report(study, results).encode()})
+        write_files(
+            folder, files | {"report.html": report(study, results, data_hashes(study)).encode()}
+        )
         print(f"Wrote {len(files)} tables and report.html to {folder}", file=sys.stderr)
     if as_json:
         print(to_json(results))
         for note in dict.fromkeys(note for result in results.values() for note in result.notes):
             print(f"Note: {note}", file=sys.stderr)
     elif not folder:
-        print("\n\n".join(f"[{name}]\n{result!r}" for name, result in results.items()))
+        print(results)
 
 
 if __name__ == "__main__":

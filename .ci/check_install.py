@@ -27,6 +27,7 @@ def check(engel, folder):
                 assert asset.name in page, asset
                 assert urlopen(f"{origin}/assets/{asset.name}").status == 200
             table = urlopen(f"{origin}/download/summary/sample.csv?data.example=spain-1980")
+            assert json.load(urlopen(f"{origin}/health"))["status"] == "ok"
             assert b"23972" in table.read()
         finally:
             server.terminate()

@@ -72,6 +72,19 @@
       const failing = response.headers.get("X-Failing");
       if (failing) tell(`Saved, but with these settings there is no result for: ${failing}.`);
     },
+    async report() {
+      tell("Writing the report", null);
+      const response = await fetch(route("download/report.html"));
+      if (!response.ok) return tell(`There is no report. ${(await response.json()).error}`);
+      download(URL.createObjectURL(await response.blob()), "report.html");
+      byId("toast").hidden = true;
+    },
+    // The clipboard is closed to pages that are not served securely; a selection is not.
+    copy(button) {
+      getSelection().selectAllChildren(button.closest("details").querySelector("pre"));
+      navigator.clipboard?.writeText(getSelection().toString()).catch(() => {});
+    },
+    skip: () => byId("content").focus(),
     async image(button) {
       const card = button.closest("[data-chart]");
       const { data, layout, clientWidth: width } = card.querySelector(".js-plotly-plot");
@@ -94,8 +107,18 @@
 
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");
-    if (button) actions[button.dataset.action](button);
+    if (!button) return;
+    event.preventDefault();
+    actions[button.dataset.action](button);
   });
+  // A term's meaning is drawn by the style sheet; this keeps it inside the column.
+  for (const kind of ["pointerover", "focusin"]) {
+    document.addEventListener(kind, ({ target }) => {
+      if (!target.matches?.(".term")) return;
+      const room = byId("result").getBoundingClientRect().right - target.getClientRects()[0].left;
+      target.style.setProperty("--shift", `${Math.min(0, room - 300)}px`);
+    });
+  }
   document.addEventListener("change", ({ target }) => {
     const path = PATHS[target.id];
     if (!path || !target.files.length) return;

@@ -270,7 +270,7 @@ def draws(state: State, key: str) -> Component:
 def setter(label: str, edits: dict[str, Any]) -> Component:
     """A button that edits the study."""
     marks: dict[str, Any] = {"data-action": "set", "data-edits": json.dumps(edits)}
-    return dmc.Button(label, variant="light", **marks)
+    return dmc.Button(label, variant="filled", **marks)
 
 
 def instrument(state: State, key: str) -> Component | None:

@@ -3,19 +3,21 @@
 from pathlib import PureWindowsPath
 from typing import Any
 
-import tomli_w
-
 from components import address
 from components.controls import as_list
 from components.page import Page
 from components.pages import PAGES
+from components.report import report
 from components.services.uploads import Upload
 from components.state import State
 from estimation import AmbiguityError, EngelError
 from estimation.data.guess import guess_price_roles, guess_roles
 from estimation.data.spec import Reading
-from estimation.study.parsing import parse_study, parse_toml
+from estimation.study.citations import example_hash
+from estimation.study.parsing import parse_study, parse_toml, study_text
 from estimation.study.running import ANALYSES
+
+_ONLY_IF_WANTED = ("robustness", "lab")
 
 
 def after_upload(state: State, upload: Upload) -> tuple[address.Tables, bool]:
@@ -84,7 +86,7 @@ def _with_guessed_prices(state: State) -> address.Tables:
     return state.changed(edits).tables
 
 
-def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
+def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
     """The study with each analysis that has settings, is on show, or that these data can serve.
 
     Also the analyses in it that fail as they stand: leaving them out would lose their settings.
@@ -92,21 +94,50 @@ def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
     tables = {name: state.tables[name] for name in ("data", "select") if state.tables.get(name)}
     failing = []
     for analysis in ANALYSES:
+        wanted = analysis in state.tables or (page and page.analysis == analysis)
+        if analysis in _ONLY_IF_WANTED and not wanted:
+            continue
         try:
-            if not any(p.long_options(state) for p in PAGES.values() if p.analysis == analysis):
-                state.result(analysis)
+            _without_long_jobs(state, analysis).result(analysis)
         except EngelError:
-            if analysis not in state.tables and not (page and page.analysis == analysis):
+            if not wanted:
                 continue
             failing.append(analysis)
         tables[analysis] = state.tables.get(analysis, {})
     tables["view"] = state.tables.get("view", {}) | ({"page": page.path} if page else {})
-    study = parse_study(tables).model_dump(
-        mode="json", by_alias=True, exclude_none=True, exclude_unset=True
-    )
-    # A null is a default, except that it takes a role away from an example.
-    study["data"] = {key: study["data"].get(key, "") for key in tables["data"]}
-    return tomli_w.dumps({"format": 1} | study), failing
+    return tables, failing
+
+
+def _without_long_jobs(state: State, analysis: str) -> State:
+    """Unless the cache has their results."""
+    pages = [page for page in PAGES.values() if page.analysis == analysis]
+    edits = {key: value for page in pages for key, value in page.long_options(state).items()}
+    return state.changed(edits) if edits and not state.holds(analysis) else state
+
+
+def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
+    tables, failing = _saved(state, page)
+    return study_text(parse_study(tables)), failing
+
+
+def report_of(state: State, page: Page | None) -> str:
+    """Of the study that Save would write. It holds no upload's id, so it gives no access."""
+    tables = _saved(state, page)[0]
+    state, problems = State(state.workspace, tables), []
+    for analysis in (name for name in ANALYSES if name in tables):
+        state = _without_long_jobs(state, analysis)
+    results = {}
+    for analysis in (name for name in ANALYSES if name in tables):
+        try:
+            results[analysis] = state.result(analysis)
+        except EngelError as error:
+            problems.append(f"[{analysis}] has no result. {error}")
+    study = parse_study(state.tables)
+    hashes = example_hash(study)
+    for key in ("upload", "price_upload"):
+        if upload := state.workspace.uploads.find(state.get(f"view.{key}")):
+            hashes[upload.name] = upload.sha256
+    return report(study, results, hashes, problems)
 
 
 def opened(state: State, content: bytes) -> tuple[Page, address.Tables]:

@@ -1,65 +1,122 @@
-"""Draws a page's blocks: one frame around every chart and table, with its downloads."""
+"""Lays out a page: its answer, notes, blocks and small print."""
 
 import json
-import re
 from collections.abc import Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import dcc, get_relative_path, html
+from dash import dcc, html
 from dash.development.base_component import Component
 
-from components import address
-from components.blocks import Answer, Block, Chart, Listing, Section
+from components.blocks import Answer, Block, Listing, Section
+from components.cards import Shown, card, data_marks
+from components.comparison import Pin, blocks_with_truth, layered, pin_of, truth_in_words
+from components.figures.overlay import PINNED
 from components.page import Page
-from components.services.uploads import UploadGoneError
-from components.sidebar import action
-from components.state import State, example_study
-from estimation import AmbiguityError, EngelError, FitError, MissingRoleError, StudyError
-from estimation.data.examples import EXAMPLES
+from components.problems import problem, without_keys
+from components.python_code import python_code
+from components.state import State
+from components.teaching.glossary import terms_in
+from components.teaching.views import Glossed, definitions, lesson_card
+from estimation import EngelError
 from estimation.study.running import SIMULATED
-
-_KEY_IN_BRACKETS = re.compile(r" \(`[^()]*\)")
-_ABOUT_KEYS = re.compile(r"(?<=\.) (?:Say which|Set `|That key).*|(?<=Choose one) \(`.*(?=\.)")
-_GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "doubleClick": "reset"}
 
 
 def page_body(page: Page, state: State, first: Sequence[str] = ()) -> list[Component]:
     """``first`` are notes to put before the result's own."""
-    always = page.always(state) if page.always else []
+    always, glossed = page.always(state) if page.always else [], Glossed()
+    lesson = lesson_card(state, page.path, glossed)
     try:
         result = state.result(page.analysis)
         study = state.study(page.analysis)
-        blocks = page.blocks(result, study)
+        blocks = blocks_with_truth(page, result, study)
     except EngelError as error:
-        return [_problem(error, page, state), *always]
-    method = dcc.Markdown(page.method, mathjax=True, link_target="_blank")
-    folded = [html.Summary("How this is computed"), method]
+        return [*lesson, problem(error, page, state), *always]
+    pin = Pin.of(page, state)
+    before, sections, shown = _on_show(
+        layered(blocks, pin.blocks, PINNED) if pin else blocks, state
+    )
+    answer, truth = page.answer(result, study), truth_in_words(result)
+    # The sidebar and every chart say it already.
+    remarks = [*first, *(note for note in page.notes(result, state) if note != SIMULATED)]
+    pinning = _button(
+        "Pin", {"view.pin": pin_of(state)}, "Keep this result, to compare others with"
+    )
     return [
-        html.H1(page.answer(result, study), id="answer"),
-        # The sidebar and every chart say it already.
-        *notes([*first, *(note for note in page.notes(result, state) if note != SIMULATED)]),
+        *lesson,
+        html.Div(
+            [html.H1(glossed(answer), id="answer"), pinning], className="headline", key="answer"
+        ),
+        *([html.P([html.Strong("The truth. "), truth], className="truth")] if truth else []),
+        *([_pin_card(pin)] if pin else []),
+        *notes(remarks, glossed),
         *always,
-        *_parts(blocks, page, state),
-        html.Details(folded, className="card method", key=page.path),
+        *(card(block, page, state, glossed) for block in before),
+        *sections,
+        *(card(block, page, state, glossed) for block in shown),
+        *_small_print(page, state, [*before, *shown], [answer, *remarks]),
     ]
 
 
-def _parts(blocks: list[Block], page: Page, state: State) -> list[Component]:
-    """What comes before the first section, then the list of sections and the chosen one."""
+def _on_show(blocks: list[Block], state: State) -> tuple[list[Shown], list[Component], list[Shown]]:
+    """What comes before the first section, the list of sections, and the chosen one's blocks."""
     sections = [block for block in blocks if isinstance(block, Section)]
     wanted = [section for section in sections if section.name == state.get("view.section")]
     chosen = next(iter(wanted + sections), None)
-    parts: list[Component] = []
-    current = chosen
+    parts: dict[str | None, list[Shown]] = {None: []}
+    current = None
     for block in blocks:
         if isinstance(block, Section):
-            current = block
-            if block is sections[0]:
-                parts.append(_tabs(sections, chosen))
-        elif current is chosen:
-            parts.append(_frame(block, page, state))
-    return parts
+            current = block.name
+            parts[current] = []
+        else:
+            parts[current].append(block)
+    return (
+        parts[None],
+        [_tabs(sections, chosen)] if chosen else [],
+        parts[chosen.name] if chosen else [],
+    )
+
+
+def _small_print(
+    page: Page, state: State, blocks: list[Shown], texts: list[str]
+) -> list[Component]:
+    framed = [block for block in blocks if not isinstance(block, Answer)]
+    texts = [*texts, page.method, *(f"{block.title} {block.caption}" for block in framed)]
+    texts += [head for block in framed if isinstance(block, Listing) for head in block.head]
+    code = python_code(state, page.analysis, (block.table for block in framed))
+    folded: dict[str, list[Component]] = {
+        "How this is computed": [dcc.Markdown(page.method, mathjax=True, link_target="_blank")],
+        "The terms on this page": [definitions(terms_in(texts))],
+        "Show the Python": [
+            html.Div(html.Button("Copy", **data_marks(action="copy")), className="tools"),
+            html.Pre(code, id="python", tabIndex=0),
+        ],
+    }
+    return [
+        html.Details([html.Summary(title), *body], className="card method", key=page.path + title)
+        for title, body in folded.items()
+    ]
+
+
+def _button(text: str, edits: dict[str, Any], title: str = "") -> Component:
+    marks = data_marks(action="set", edits=json.dumps(edits))
+    return html.Button(text, className="button", title=title, **marks)
+
+
+def _pin_card(pin: Pin) -> Component:
+    sentence = pin.answer or "Now change the window, the groups, the method or the controls."
+    header = html.Header(
+        [
+            html.P([html.Strong("Pinned. "), without_keys(sentence)]),
+            _button("Unpin", {"view.pin": None}),
+        ]
+    )
+    items = [
+        html.Li([html.Strong(f"{name}: "), f"{old} → {new}"]) for name, old, new in pin.differences
+    ]
+    return html.Div(
+        [header, html.Ul(items) if items else None], id="pin", className="card pin", key="pin"
+    )
 
 
 def _tabs(sections: list[Section], chosen: Section | None) -> Component:
@@ -67,7 +124,7 @@ def _tabs(sections: list[Section], chosen: Section | None) -> Component:
         html.Button(
             section.title,
             className="current" if section is chosen else "",
-            **_marks(
+            **data_marks(
                 action="set", edits=json.dumps({"view.section": section.name, **section.edits})
             ),
         )
@@ -76,105 +133,9 @@ def _tabs(sections: list[Section], chosen: Section | None) -> Component:
     return html.Div(tabs, className="tabs", key="tabs")
 
 
-def _marks(**data: str) -> dict[str, Any]:
-    return {f"data-{name}": value for name, value in data.items()}
-
-
-def notes(sentences: list[str]) -> list[Component]:
-    items = [html.Li(_without_keys(sentence)) for sentence in sentences]
+def notes(sentences: list[str], glossed: Glossed) -> list[Component]:
+    items = [html.Li(glossed(without_keys(sentence))) for sentence in sentences]
     if len(items) > 3:
         more = [html.Summary(f"{len(items) - 2} more notes"), html.Ul(items[2:])]
         items = [*items[:2], html.Li(html.Details(more), className="more")]
     return [html.Ul(items, className="notes")] if items else []
-
-
-def message(title: str, sentence: str, *actions: Component) -> Component:
-    parts = [
-        html.H1(title),
-        html.P(_without_keys(sentence)),
-        html.Div(list(actions), className="actions"),
-    ]
-    return html.Div(parts, id="problem", className="card problem", role="alert")
-
-
-def link(text: str, path: str, query: str) -> Component:
-    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
-
-
-def _problem(error: EngelError, page: Page, state: State) -> Component:
-    sentence = str(error)
-    if isinstance(error, UploadGoneError):
-        upload = action("prices" if error.prices else "upload", "Upload the file", variant="filled")
-        return message("The file is needed", sentence, upload)
-    if isinstance(error, AmbiguityError):
-        answers = [
-            action("answer", text, **{"data-query": state.changed({error.key: value}).query})
-            for text, value in error.choices.items()
-        ]
-        # The buttons take the place of the sentence about study keys.
-        return message("One question about this file", _ABOUT_KEYS.sub("", sentence), *answers)
-    actions = [] if page.path == "data" else [link("Check the columns", "data", state.query)]
-    if isinstance(error, MissingRoleError):
-        if page.path == "data":
-            return message("Choose the roles of the columns", sentence)
-        offer = f"Try an example: {EXAMPLES[page.example].title}"
-        actions.append(link(offer, page.path, address.encode(example_study(page.example))))
-        return message("These data cannot serve this page", sentence, *actions)
-    if isinstance(error, StudyError | FitError):
-        rest = {name: table for name, table in state.tables.items() if name != page.analysis}
-        reset = link("Reset this page's options", page.path, address.encode(rest))
-        actions = [reset] if page.analysis in state.tables else []
-    return message("There is no result with these settings", sentence, *actions)
-
-
-def _without_keys(sentence: str) -> str:
-    """Messages name study keys in brackets, for those who edit the file and not the controls."""
-    return _KEY_IN_BRACKETS.sub("", sentence).replace("`", "")
-
-
-def _frame(block: Chart | Listing | Answer, page: Page, state: State) -> Component:
-    if isinstance(block, Answer):
-        return html.H2(block.sentence, className="answer")
-    tools: list[Component] = []
-    if block.table:
-        href = get_relative_path(f"/download/{page.analysis}/{block.table}.csv") + state.query
-        tools.append(html.A("CSV", href=href, download="", title="Download the table as CSV"))
-    caption: list[Component] = [html.P(block.caption, className="caption")] if block.caption else []
-    if isinstance(block, Chart):
-        return _chart(block, tools, caption)
-    return _listing(block, tools, caption)
-
-
-def _header(title: str, tools: list[Component]) -> Component:
-    return html.Header([html.H2(title), html.Div(tools, className="tools")])
-
-
-def _chart(chart: Chart, tools: list[Component], caption: list[Component]) -> Component:
-    buttons = []
-    for kind in ("png", "svg"):
-        title = f"Download the chart as {kind.upper()}"
-        buttons.append(
-            html.Button(kind.upper(), title=title, **_marks(action="image", format=kind))
-        )
-    graph = dcc.Graph(
-        id={"type": "chart", "name": chart.name, "picks": chart.picks},
-        figure=chart.figure,
-        config=_GRAPH,
-        responsive=True,
-        style={"height": chart.figure["layout"]["height"]},
-    )
-    parts = [_header(chart.title, [*buttons, *tools]), graph, *caption]
-    return html.Section(parts, className="card", key=chart.name, **_marks(chart=chart.name))
-
-
-def _listing(table: Listing, tools: list[Component], caption: list[Component]) -> Component:
-    grid = html.Div(
-        dmc.Table(data={"head": table.head, "body": table.body}, stickyHeader=True),
-        className=f"listing words-{table.text_columns}",
-        tabIndex=0,
-    )
-    marks: dict[str, Any] = {"data-table": table.table, "className": "card", "key": table.title}
-    if table.folded:
-        parts = [html.Summary(table.title), html.Div(tools, className="tools"), grid, *caption]
-        return html.Details(parts, **marks)
-    return html.Section([_header(table.title, tools), grid, *caption], **marks)

@@ -1,16 +1,18 @@
 """The progress bar and Cancel button of a long job."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
 
-import diskcache
-from dash import ClientsideFunction, Dash, DiskcacheManager, Input, Output, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash import State as Held
 from dash.development.base_component import Component
 
 from components.page import Page
+from components.services.job_managers import job_manager
 from components.services.jobs import run_job
-from components.services.settings import Settings, private_folder
+from components.services.settings import Settings
 from components.state import State
 
 
@@ -25,7 +27,7 @@ def pending_job(page: Page, state: State) -> dict[str, Any] | None:
 def job_panel() -> Component:
     parts = [
         html.Span(id="job-text"),
-        html.Progress(id="job-bar", max="1"),
+        html.Progress(id="job-bar", max="1", title="Progress of the long job"),
         html.Button("Cancel", id="job-cancel", className="button"),
         dcc.Store(id="job-request"),
         dcc.Store(id="job-outcome"),
@@ -34,7 +36,7 @@ def job_panel() -> Component:
 
 
 def register(app: Dash, settings: Settings) -> None:
-    manager = DiskcacheManager(diskcache.Cache(private_folder(settings.jobs)))
+    manager = app.server.extensions["engel.jobs"] = job_manager(settings)
     app.callback(
         Output("job-outcome", "data"),
         Input("job-request", "data"),
@@ -43,10 +45,10 @@ def register(app: Dash, settings: Settings) -> None:
         interval=200,
         running=[(Output("job", "hidden"), False, True)],
         progress=[Output("job-text", "children"), Output("job-bar", "value")],
-        progress_default=["Starting", "0"],
+        progress_default=["Waiting to start", "0"],
         cancel=[Input("job-cancel", "n_clicks")],
         prevent_initial_call=True,
-    )(_worker(settings))
+    )(_worker(settings, manager.running if settings.redis_url else nullcontext))
     app.clientside_callback(
         ClientsideFunction("settings", "cancelled"),
         Input("job-cancel", "n_clicks"),
@@ -55,10 +57,11 @@ def register(app: Dash, settings: Settings) -> None:
     )
 
 
-def _worker(settings: Settings) -> Any:
+def _worker(settings: Settings, running: Callable[[], AbstractContextManager[None]]) -> Any:
     work = partial(run_job, settings)
 
     def long_job(report: Any, job: dict[str, Any]) -> dict[str, Any]:
-        return {"id": job["id"], "study": job["study"], "error": work(report, job)}
+        with running():
+            return {"id": job["id"], "study": job["study"], "error": work(report, job)}
 
     return long_job

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from dash.development.base_component import Component
 
@@ -16,9 +17,10 @@ class Page:
 
     ``example`` is a data set that can serve the page. ``method`` is Markdown of our own: the
     user's text never goes into it. ``always`` is shown even when there is no result.
-    ``long_options`` names the settings, if any, that make the analysis a long job. Blocks after
+    ``long_options`` gives the edits, if any are needed, that spare a long job. Blocks after
     a ``Section`` show when it is chosen.
-    A page ``under`` another is one of that page's tabs.
+    A page ``under`` another is one of that page's tabs. One that is not ``listed`` is
+    reached from the sidebar.
     ``can_be_real`` says that the analysis follows the choice of real spending.
     """
 
@@ -30,9 +32,10 @@ class Page:
     method: str
     example: str = "simulated"
     answer: Callable[[Result, Study], str] = lambda result, study: result.answer
-    long_options: Callable[[State], dict[str, None]] = lambda state: {}
+    long_options: Callable[[State], dict[str, Any]] = lambda state: {}
     notes: Callable[[Result, State], list[str]] = lambda result, state: result.notes
     under: str | None = None
+    listed: bool = True
     can_be_real: bool = False
     always: Callable[[State], list[Component]] | None = None
 

@@ -1,38 +1,82 @@
 """A study's results as one HTML file that needs nothing else."""
 
-from collections.abc import Mapping
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from pathlib import PureWindowsPath
 
 import plotly.io
 import plotly.offline
 
 from components.blocks import Answer, Block, Chart, Section
+from components.comparison import blocks_with_truth, truth_in_words
 from components.pages import PAGES
 from estimation import Result, Study
+from estimation.study.citations import CITATIONS, installed_version
+from estimation.study.parsing import study_text
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 56rem; margin: 2rem auto; }
+main { padding: 0 1rem; overflow-wrap: anywhere; }
+pre { padding: 1rem; background: #f5f6f8; white-space: pre-wrap; }
+.table { max-height: 32rem; overflow: auto; overflow-wrap: normal; }
+@media print { .table { max-height: none; } }
 h2 { margin-top: 3rem; border-bottom: 1px solid #dde2e8; }
 .answer { font-size: 1.2rem; font-weight: 600; }
-.caption, li { color: #566070; font-size: 0.85rem; }
+.caption, ul { color: #566070; font-size: 0.85rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #dde2e8; text-align: right; }
 .words { text-align: left; }
 """
 
 
-def report(study: Study, results: Mapping[str, Result]) -> str:
-    parts = [f"<script>{plotly.offline.get_plotlyjs()}</script><h1>Engel Explorer report</h1>"]
-    for page in PAGES.values():
-        if result := results.get(page.analysis):
-            parts.append(f"<h2>{page.title}</h2>{_html(Answer(page.answer(result, study)))}")
-            parts.append(f"<ul>{''.join(f'<li>{escape(note)}' for note in result.notes)}</ul>")
-            blocks = page.blocks(result, study)
-            for block, after in zip(blocks, [*blocks[1:], None], strict=True):
-                if not (isinstance(block, Section) and isinstance(after, Section | None)):
-                    parts.append(_html(block))
-    head = f'<meta charset="utf-8"><title>Engel Explorer report</title><style>{_STYLE}</style>'
-    return f'<!DOCTYPE html><html lang="en"><head>{head}</head><body>{"".join(parts)}</body></html>'
+def report(
+    study: Study,
+    results: Mapping[str, Result],
+    hashes: Mapping[str, str],
+    problems: Sequence[str] = (),
+) -> str:
+    """``hashes`` identify the data, and ``problems`` say which analyses have no result."""
+    pages = [page for page in PAGES.values() if page.analysis in results]
+    answers = {page.path: page.answer(results[page.analysis], study) for page in pages}
+    contents = (f'<li><a href="#{p.path}">{p.title}</a>: {escape(answers[p.path])}' for p in pages)
+    parts = [f"<h1>Engel Explorer report</h1><ol>{''.join(contents)}</ol>{_items(problems)}"]
+    for page in pages:
+        result = results[page.analysis]
+        parts.append(f'<h2 id="{page.path}">{page.title}</h2>{_html(Answer(answers[page.path]))}')
+        parts.append(_items(filter(None, [truth_in_words(result), *result.notes])))
+        blocks = blocks_with_truth(page, result, study)
+        for block, after in zip(blocks, [*blocks[1:], None], strict=True):
+            if not (isinstance(block, Section) and isinstance(after, Section | None)):
+                parts.append(_html(block))
+    sources = sorted({source for name in results for source in CITATIONS.get(name, [])})
+    parts += [
+        f"<h2>Sources</h2>{_items(sources)}" * bool(sources),
+        f"<h2>The data</h2>{_items(f'{name}: SHA-256 {code}' for name, code in hashes.items())}",
+        f"<h2>The study</h2><pre>{escape(study_text(_shareable(study)))}</pre>",
+        f"<p>Made on {datetime.date.today()} by Engel Explorer {installed_version()}.</p>",
+    ]
+    head = (
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
+        f"<title>Engel Explorer report</title><style>{_STYLE}</style>"
+        f"<script>{plotly.offline.get_plotlyjs()}</script>"
+    )
+    body = f"<main>{''.join(parts)}</main>"
+    return f'<!DOCTYPE html><html lang="en"><head>{head}</head><body>{body}</body></html>'
+
+
+def _shareable(study: Study) -> Study:
+    """Without the ids of uploads, which are keys to the data, and without folders."""
+    tables = study.model_dump(by_alias=True, exclude_unset=True, exclude={"view"})
+    for source in (tables.get("data", {}), tables.get("data", {}).get("price_file") or {}):
+        if source.get("file"):
+            source["file"] = PureWindowsPath(source["file"]).name
+    return Study.model_validate(tables)
+
+
+def _items(sentences: Iterable[str]) -> str:
+    items = "".join(f"<li>{escape(sentence)}" for sentence in sentences)
+    return f"<ul>{items}</ul>" * bool(items)
 
 
 def _html(block: Block) -> str:
@@ -51,6 +95,7 @@ def _html(block: Block) -> str:
     else:
         rows = [_row("td", row, block.text_columns) for row in block.body]
         body = f"<table>{_row('th', block.head, block.text_columns)}{''.join(rows)}</table>"
+        body = f'<div class="table" tabindex="0">{body}</div>'
     return f'<h3>{escape(block.title)}</h3>{body}<p class="caption">{escape(block.caption)}</p>'
 
 

@@ -11,19 +11,26 @@ from flask.typing import ResponseReturnValue
 from components import address, exchange
 from components.page import find_page
 from components.pages import PAGES
+from components.services.health import health
+from components.services.settings import Settings
 from components.services.uploads import Upload
 from components.services.workspace import Workspace
 from components.state import State
 from estimation import EngelError, StudyError
 from estimation.data.files.limits import check_bytes
 from estimation.data.template import template
-from estimation.study.export import to_csv
+from estimation.study.export import Format, export_table, to_csv
 from estimation.study.running import ANALYSES
 
 _MAX_STUDY_BYTES = 1_000_000
+_KINDS = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "tex": "text/x-tex",
+}
 
 
-def register(app: Dash, workspace: Workspace) -> None:
+def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     prefix = app.config.routes_pathname_prefix
     routes = Blueprint("engel", __name__, url_prefix=prefix)
 
@@ -102,19 +109,31 @@ def register(app: Dash, workspace: Workspace) -> None:
     def save_template() -> ResponseReturnValue:
         return _attachment(to_csv(template()), "simulated_template.csv", "text/csv")
 
-    @routes.get("/download/<analysis>/<table>.csv")
-    def save_table(analysis: str, table: str) -> ResponseReturnValue:
+    @routes.get("/download/report.html")
+    def save_report() -> ResponseReturnValue:
+        return _attachment(
+            exchange.report_of(current(), PAGES[shown_page()]).encode(), "report.html", "text/html"
+        )
+
+    @routes.get("/download/<analysis>/<table>.<any(csv, xlsx, tex):suffix>")
+    def save_table(analysis: str, table: str, suffix: Format) -> ResponseReturnValue:
         tables = current().result(analysis).tables if analysis in ANALYSES else {}
         if table not in tables:
             abort(404)
-        return _attachment(to_csv(tables[table]), f"{analysis}_{table}.csv", "text/csv")
+        content = export_table(tables[table], format=suffix)
+        return _attachment(content, f"{analysis}_{table}.{suffix}", _KINDS[suffix])
+
+    @routes.get("/health")
+    def report_health() -> ResponseReturnValue:
+        parts, status = health(settings)
+        return jsonify(parts), status
 
     app.server.register_blueprint(routes)
 
 
 def _attachment(content: bytes, name: str, kind: str) -> tuple[bytes, dict[str, str]]:
     return content, {
-        "Content-Type": f"{kind}; charset=utf-8",
+        "Content-Type": kind + "; charset=utf-8" * kind.startswith("text/"),
         "Content-Disposition": f'attachment; filename="{name}"',
         "X-Content-Type-Options": "nosniff",
     }

@@ -10,13 +10,16 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, ctx, dcc, html, s
 from dash import State as Held
 from dash.development.base_component import Component
 
-from components import frames, job_panel, routes
+from components import address, frames, job_panel, problems, routes
 from components.page import Page, find_page
 from components.pages import PAGES
+from components.services.serving import OWN_HOSTS
 from components.services.settings import Settings
+from components.services.views import ViewCache, keep_view
 from components.services.workspace import Workspace
 from components.sidebar import action, sidebar
-from components.state import State
+from components.state import State, example_study
+from components.teaching.views import TEXT_PAGES
 
 _HERE = Path(__file__).parent
 # A checkout keeps the assets at its top level; a wheel has them inside this package.
@@ -37,8 +40,10 @@ _THEME: Any = {
 # Dash has no file input, and its upload component holds the whole file in memory twice.
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
+<head>{%metas%}<meta name="referrer" content="no-referrer">
+<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
 <body>
+<a class="skip" href="#content" data-action="skip">Skip to the result</a>
 {%app_entry%}
 <input type="file" id="survey-file" aria-label="Survey file" hidden>
 <input type="file" id="prices-file" aria-label="Price file" hidden>
@@ -57,11 +62,15 @@ def build_app(settings: Settings) -> Dash:
         update_title="",
         assets_folder=str(ASSETS),
         compress=True,
+        url_base_pathname=settings.prefix,
         suppress_callback_exceptions=True,
     )
     app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
     workspace = Workspace(app.server, settings)
-    routes.register(app, workspace)
+    if settings.hosts:
+        app.server.config["TRUSTED_HOSTS"] = [*settings.hosts, *OWN_HOSTS]
+    ViewCache(app.server, workspace.uploads)
+    routes.register(app, workspace, settings)
     job_panel.register(app, settings)
     app.layout = _layout()
     location = (Input("address", "pathname"), Input("address", "search"))
@@ -72,6 +81,7 @@ def build_app(settings: Settings) -> Dash:
         Output("shared", "children"),
         Output("options", "children"),
         Output("content", "className"),
+        Output("learn", "children"),
         *location,
     )
     def draw_controls(path: str, query: str) -> tuple[Any, ...]:
@@ -91,27 +101,49 @@ def build_app(settings: Settings) -> Dash:
         top = (page.under or page.path) if page else None
         tabs = [other for other in PAGES.values() if top and top in (other.path, other.under)]
         options = [item for item in page.options(state) if item is not None] if page else []
+        name = (app.strip_relative_path(path) or "").strip("/")
+        lab = (
+            state.query
+            if state.get("data.example") == "lab"
+            else address.encode(example_study("lab"))
+        )
+        learn = [
+            dcc.Link(
+                to.capitalize(),
+                href=app.get_relative_path(f"/{to}") + study,
+                className="current" * (to == name),
+            )
+            for to, study in (("lessons", state.query), ("lab", lab), ("glossary", state.query))
+        ]
+        keep_view()
         return (
-            links([other for other in PAGES.values() if not other.under], top),
+            links([other for other in PAGES.values() if other.listed and not other.under], top),
             links(tabs, page.path) if page and len(tabs) > 1 else [],
             sidebar(state, page),
             options,
-            f"page-{top}",
+            f"page-{top or 'text'}",
+            learn,
         )
 
     @app.callback(Output("result", "children"), *location, Input("job-outcome", "data"))
     def draw_result(path: str, query: str, outcome: dict[str, Any] | None) -> list[Component]:
         page = find_page(PAGES, app.strip_relative_path(path))
+        if text := TEXT_PAGES.get((app.strip_relative_path(path) or "").strip("/")):
+            keep_view()
+            return text()
         if page is None:
-            return [frames.message("There is no such page", "Choose one from the list above.")]
+            return [problems.message("There is no such page", "Choose one from the list above.")]
         try:
             state = State.from_query(workspace, query)
             job = job_panel.pending_job(page, state)
             if job is None:
-                return frames.page_body(page, state)
-            waiting = "The long job's results will appear here. If it has stopped, reload the page."
-            if outcome and outcome["study"] == job["study"] and ctx.triggered_id == "job-outcome":
-                waiting = f"The long job failed. {outcome['error']}"
+                body = frames.page_body(page, state)
+                keep_view()
+                return body
+            waiting = "The long job's results will appear here."
+            ours = outcome and outcome["study"] in (None, job["study"])
+            if outcome and ours and ctx.triggered_id == "job-outcome":
+                waiting = f"The long job failed. {outcome['error'] or 'Its result was lost.'}"
             else:
                 set_props("job-request", {"data": job | {"id": secrets.token_hex(8)}})
             return frames.page_body(page, state.changed(job["without"]), [waiting])
@@ -120,7 +152,7 @@ def build_app(settings: Settings) -> Dash:
             sentence = (
                 "The fault is the program's; its log has the details. Your settings are kept."
             )
-            return [frames.message("This page could not be drawn", sentence)]
+            return [problems.message("This page could not be drawn", sentence)]
 
     app.clientside_callback(
         ClientsideFunction("settings", "changed"),
@@ -137,15 +169,25 @@ def build_app(settings: Settings) -> Dash:
 
 def _layout() -> Component:
     brand = html.Div([html.Span(className="logo"), "Engel Explorer"], className="brand")
-    buttons = [action("save", "Save"), action("open", "Open"), action("theme", "Theme")]
+    buttons = [
+        action("save", "Save"),
+        action("open", "Open"),
+        action("report", "Report"),
+        action("theme", "Theme"),
+    ]
     side = html.Aside(
-        [brand, html.Div(id="shared", className="controls"), html.Div(buttons, className="files")],
+        [
+            brand,
+            html.Div(id="shared", className="controls"),
+            html.Nav(id="learn", **_named("Learning")),
+            html.Div(buttons, className="files"),
+        ],
         id="sidebar",
         **_named("Data and households"),
     )
     options = html.Section(id="options", className="controls", **_named("Options of this page"))
     result = html.Div([html.Div(id="tabs", className="tabs"), html.Div(id="result")])
-    content = html.Main([result, options], id="content")
+    content = html.Main([result, options], id="content", tabIndex=-1)
     body = html.Div([html.Nav(id="pages", **_named("Pages")), content], id="body")
     shell = html.Div(
         [dcc.Location(id="address", refresh=False), side, body, job_panel.job_panel()], id="shell"

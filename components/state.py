@@ -148,7 +148,7 @@ class State:
     @property
     def source(self) -> Study:
         """The study without its roles, which are not needed to read its files."""
-        reading = {*Reading.model_fields, "example", "price_file"} - {"missing"}
+        reading = {*Reading.model_fields, "example", "lab", "price_file"} - {"missing"}
         data = {key: value for key, value in self.tables["data"].items() if key in reading}
         view = {key: self.get(f"view.{key}") for key in ("upload", "price_upload")}
         return parse_study({"data": data, "view": view})

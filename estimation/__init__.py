@@ -30,6 +30,7 @@ from estimation.rank.estimate import local_rank_test
 from estimation.rank.local import LocalRank
 from estimation.rank.series import RankTest, rank_test
 from estimation.result import Result
+from estimation.study.export import export_table
 from estimation.study.parsing import load_study
 from estimation.study.running import run
 from estimation.study.schema import Study
@@ -64,6 +65,7 @@ __all__ = [
     "count_factors",
     "demand_system",
     "engel_curves",
+    "export_table",
     "fastica",
     "form_test",
     "hadi_outliers",

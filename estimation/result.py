@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,28 @@ class Result:
                 parts.append(f"{name}{cut}\n{body}")
         parts.extend(f"Note: {note}" for note in self.notes)
         return "\n\n".join(parts)
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the first table open, and the others folded."""
+        parts = [f"<p><b>{escape(self.answer)}</b></p>"]
+        parts += [f"<p><small>Note: {escape(note)}</small></p>" for note in self.notes]
+        filled = [(name, table) for name, table in self.tables.items() if len(table)]
+        for position, (name, table) in enumerate(filled):
+            body = table.to_html(index=False, max_rows=20, float_format="{:.6g}".format, border=0)
+            title = f"<summary>{name} ({len(table):,} rows)</summary>"
+            parts.append(f"<details{' open' * (not position)}>{title}{body}</details>")
+        # Notebooks would read dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+class Results(dict[str, Result]):
+    """Results by the name of their analysis."""
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"[{name}]\n{result!r}" for name, result in self.items())
+
+    def _repr_html_(self) -> str:
+        return "".join(f"<h4>{name}</h4>{result._repr_html_()}" for name, result in self.items())
 
 
 def stack(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:

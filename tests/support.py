@@ -1,6 +1,7 @@
 """Data and small helpers that tests share."""
 
 import json
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -27,6 +28,11 @@ MEXICO = {
     "logs": ["lnw", *(f"lnp{i}" for i in range(1, 7))],
     "total": "lnw",
 }
+
+
+def missing(reason):
+    """Under CI, which installs every program that tests need, a skip would hide a fault."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def real_file(name):

@@ -30,6 +30,7 @@ def _by_factor(
             across,
             style.axis(hoverformat=".2f"),
             [0],
+            f"Factor {factor}",
         )
         for factor, part in rows.groupby("factor")
     ]

@@ -14,11 +14,14 @@ _TOP, _BOTTOM, _GAP = 26, 48, 54
 
 @dataclass(frozen=True)
 class Panel:
+    """``key`` matches it with another chart's panel, where the title would not."""
+
     title: str
     traces: list[Trace]
     x: dict[str, Any]
     y: dict[str, Any]
     levels: list[float] = field(default_factory=list)
+    key: str = ""
 
 
 def small_multiples(
@@ -58,8 +61,12 @@ def small_multiples(
         listed = {} if legend and not position else {"showlegend": False}
         traces += [trace | {"xaxis": x, "yaxis": y} | listed for trace in panel.traces]
     above = _TOP + (30 if legend else 0)
-    if legend:
-        layout["legend"] = {"orientation": "h", "x": 0, "y": 1 + _TOP / inner, "yanchor": "bottom"}
+    layout["legend"] = {"orientation": "h", "x": 0, "y": 1 + _TOP / inner, "yanchor": "bottom"}
+    # Which axes each title has, for an overlay.
+    layout["meta"] = {
+        style.text(panel.key or panel.title): str(i + 1) if i else ""
+        for i, panel in enumerate(panels)
+    }
     return style.figure(
         traces,
         names,

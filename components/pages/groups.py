@@ -252,7 +252,7 @@ def _equality(result: Result, *, ticked: bool) -> list[Block]:
             first = refits[refits.parameters == refits.parameters[0]]
             blocks += _estimates(result, first, "refits", "The model with those held equal")
     fit = tables["fit"].iloc[0]
-    caption = "Form: the year of Satorra and Bentler's scaling."
+    caption = "Form: the year of Satorra and Bentler's scaling, or a Wald test."
     if fit.df:
         caption += (
             f" The free model's χ² is {fit.chi2:.2f}, or {fit.scaled_chi2:.2f} scaled, on "

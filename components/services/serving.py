@@ -10,25 +10,26 @@ from waitress.server import create_server
 
 from estimation import EngelError
 
+OWN_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
-def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
+def serve(server: Flask, host: str, port: int, *, browser: bool, prefix: str = "/") -> None:
     if host in _LOOPBACK:
         # Otherwise any web site could reach this server by pointing its own name at loopback.
-        server.config["TRUSTED_HOSTS"] = ["127.0.0.1", "localhost", "[::1]"]
+        server.config["TRUSTED_HOSTS"] = server.config["TRUSTED_HOSTS"] or OWN_HOSTS
     else:
         print(f"Warning: there is no login. Whoever can reach {host} can use it.", file=sys.stderr)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        listener = create_server(server, host=host, port=port, threads=8)
+        listener = create_server(server, host=host, port=port, threads=8, connection_limit=500)
     except (OSError, ValueError, OverflowError) as error:
         raise EngelError(
             f"The dashboard cannot listen on {host}:{port} ({error}). If the port is in use, "
             "choose another: engel serve --port 8051"
         ) from None
     name = f"[{host}]" if ":" in host else host
-    address = f"http://{name}:{getattr(listener, 'effective_port', port)}/"
+    address = f"http://{name}:{getattr(listener, 'effective_port', port)}{prefix}"
     print(f"Engel Explorer is at {address} (Ctrl+C stops it)", flush=True)
     if browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

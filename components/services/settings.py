@@ -2,7 +2,8 @@
 
 import math
 import os
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import platformdirs
@@ -19,6 +20,10 @@ class Settings:
     upload_days: float = 30
     upload_bytes: float = 5e9
     most_jobs: int = 2
+    cache_bytes: float = 1e9
+    redis_url: str = field(default="", repr=False)
+    prefix: str = "/"
+    hosts: tuple[str, ...] = ()
 
     @property
     def jobs(self) -> Path:
@@ -30,11 +35,15 @@ class Settings:
         data = Path(home) if home else platformdirs.user_data_path(_NAME, appauthor=False)
         cache = Path(home) if home else platformdirs.user_cache_path(_NAME, appauthor=False)
         return cls(
-            uploads=data / "uploads",
+            uploads=Path(os.environ.get("ENGEL_UPLOADS") or data / "uploads"),
             cache=cache / "results",
             upload_days=_number("ENGEL_UPLOAD_DAYS", cls.upload_days),
             upload_bytes=_number("ENGEL_UPLOAD_MB", cls.upload_bytes / 1e6) * 1e6,
             most_jobs=math.ceil(_number("ENGEL_JOBS", cls.most_jobs)),
+            cache_bytes=_number("ENGEL_CACHE_MB", cls.cache_bytes / 1e6) * 1e6,
+            redis_url=os.environ.get("REDIS_URL", ""),
+            prefix=_prefix(),
+            hosts=tuple(os.environ.get("ENGEL_HOSTS", "").replace(",", " ").split()),
         )
 
 
@@ -58,3 +67,10 @@ def _number(name: str, default: float) -> float:
     if not 0 < value < math.inf:
         raise EngelError(f"{name} is {os.environ[name]!r}. Set it to a number above zero.")
     return value
+
+
+def _prefix() -> str:
+    path = os.environ.get("ENGEL_PREFIX", "").strip("/")
+    if not re.fullmatch(r"[\w./-]*", path, re.ASCII):
+        raise EngelError(f"ENGEL_PREFIX is {path!r}. Set it to a path such as /engel/.")
+    return f"/{path}/" if path else "/"

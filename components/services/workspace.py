@@ -12,7 +12,7 @@ from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
 from estimation import Result, Study
-from estimation.data.examples import example_table
+from estimation.data.examples import table_of_example
 from estimation.data.files.reading import read_table
 from estimation.data.joining import read_price_file
 from estimation.data.spec import Reading
@@ -35,9 +35,9 @@ class Workspace:
 
     def __init__(self, server: Flask, settings: Settings) -> None:
         self.uploads = Uploads(settings)
-        self._cache = ResultCache(server, settings.cache)
-        self._tables = Recent(4)
-        self._surveys = Recent(3)
+        self._cache = ResultCache(server, settings)
+        self._tables = Recent(6)
+        self._surveys = Recent(4)
 
     def table(self, study: Study, *, prices: bool = False) -> Table:
         """The survey's table, or with ``prices`` that of its price file."""
@@ -84,7 +84,9 @@ class Workspace:
 
     def _source(self, study: Study, prices: bool) -> _Source:
         if not prices and (name := study.data.example):
-            return _Source(("example", name), lambda: example_table(name))
+            return _Source(
+                ("example", name, study.data.lab.model_dump()), lambda: table_of_example(study.data)
+            )
         reading = (study.data.price_file if prices else study.data) or Reading()
         upload = self.uploads.find(study.view.price_upload if prices else study.view.upload)
         if upload is None:

@@ -126,3 +126,14 @@ def runs_across(header: Sequence[str]) -> list[int]:
     ordered = starts in (sorted(set(starts)), sorted(set(starts), reverse=True))
     most = len(starts) >= 3 and len(starts) >= sum(map(bool, header)) * 0.6
     return list(spans) if ordered and most else []
+
+
+def in_years(spans: Sequence[Span]) -> tuple[list[float], bool]:
+    """When each period starts, and whether that is in years. Whole numbers such as 20161 and
+    201603 are quarters and months."""
+    starts = [span.start for span in spans]
+    for digits, parts in ((10, 4), (100, 12)):
+        pairs = [divmod(start, digits) for start in starts]
+        if all(1500 < year < 2200 and part in range(1, parts + 1) for year, part in pairs):
+            return [year + (part - 1) / parts for year, part in pairs], True
+    return starts, all(1500 < start < 2200 for start in starts)

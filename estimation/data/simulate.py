@@ -48,7 +48,9 @@ class Simulation:
     """A survey drawn from a QUAIDS model, with the model.
 
     ``roles`` is the ``[data]`` table of a study of ``frame``. ``expected`` holds each
-    household's true shares. ``alpha`` has a row for each household type.
+    household's true shares. ``alpha`` has a row for each household type. ``real`` is each
+    household's true log real spending, from that of a typical one, and ``log_prices`` its true
+    prices.
     """
 
     frame: pd.DataFrame
@@ -59,6 +61,8 @@ class Simulation:
     beta: Array
     gamma: Array
     curvature: Array
+    real: Array
+    log_prices: Array
 
     def shares_at(self, total: Array, *, prices: Array | None = None, kind: int = 0) -> Array:
         """The true Engel curves (totals, G) of one household type. Prices default to one."""
@@ -67,14 +71,18 @@ class Simulation:
         real = np.log(total / _TYPICAL_TOTAL) - _log_index(alpha, self.gamma, log_prices)
         return _shares(alpha, self.beta, self.gamma, self.curvature, log_prices, real)
 
+    def shares_at_real(self, real: Array, prices: Array, *, kind: int = 0) -> Array:
+        """As ``shares_at``, at values of ``real``."""
+        return _shares(
+            self.alpha[kind], self.beta, self.gamma, self.curvature, np.log(prices), real
+        )
+
     def compensation(self, total: Array, before: Array, after: Array, *, kind: int = 0) -> Array:
-        """The true compensating variation of one household type, for a rank of 1 or 2."""
-        if self.rank > 2:
-            raise StudyError(
-                "The true variation is known for ranks 1 and 2. Simulate one of those."
-            )
-        start, end = (_log_index(self.alpha[kind], self.gamma, np.log(p)) for p in (before, after))
-        real = (np.log(total / _TYPICAL_TOTAL) - start) * np.exp(np.log(after / before) @ self.beta)
+        """The true compensating variation of one household type."""
+        old, new = np.log(before), np.log(after)
+        start, end = (_log_index(self.alpha[kind], self.gamma, logs) for logs in (old, new))
+        utility = (np.log(total / _TYPICAL_TOTAL) - start) * np.exp(-old @ self.beta)
+        real = np.exp(new @ self.beta) * utility / (1 + utility * ((old - new) @ self.curvature))
         return _TYPICAL_TOTAL * np.exp(end + real) - total
 
 
@@ -151,7 +159,7 @@ def simulate_survey(
     total = _TYPICAL_TOTAL * np.exp(real + log_index)
 
     errors = np.outer(np.arange(periods), np.log1p(cpi_bias) * np.ones(goods))
-    log_prices += errors[year]
+    recorded = log_prices + errors[year]
 
     columns: dict[str, Any] = {
         "year": 2000 + year,
@@ -167,7 +175,7 @@ def simulate_survey(
         "cpi": 100 * np.exp(_log_index(size, gamma, national) + errors @ size)[year],
     }
     columns |= dict(zip(names, (draws / draws.sum(axis=1, keepdims=True)).T, strict=True))
-    columns |= {f"p_{name}": np.exp(logs) for name, logs in zip(names, log_prices.T, strict=True)}
+    columns |= {f"p_{name}": np.exp(logs) for name, logs in zip(names, recorded.T, strict=True)}
     roles = {
         "shares": names,
         "prices": [f"p_{name}" for name in names],
@@ -179,7 +187,8 @@ def simulate_survey(
         "adults": "adults",
         "children": "children",
     }
-    return Simulation(pd.DataFrame(columns), roles, expected, rank, alpha, beta, gamma, curvature)
+    model = (alpha, beta, gamma, curvature)
+    return Simulation(pd.DataFrame(columns), roles, expected, rank, *model, real, log_prices)
 
 
 def _draw_types(rng: np.random.Generator, progress: Array, types: int) -> Index:

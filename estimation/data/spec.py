@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from estimation.data.lab import LabSettings
 from estimation.options import Options, Period
 from estimation.phrases import quoted
 
@@ -55,6 +56,7 @@ class DataSpec(Reading):
     """Where the data are, and the role of each column."""
 
     example: str | None = None
+    lab: LabSettings = LabSettings()
     shares: Columns = ()
     spending: Columns = ()
     total: Column = None

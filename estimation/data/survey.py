@@ -177,7 +177,7 @@ def build_survey(
     table = table.read_as(spec)
     if prices is not None and spec.price_file:
         table, spec = join_prices(table, prices.read_as(spec.price_file), spec)
-    table = with_life_cycle(table, select)
+    table = with_life_cycle(table, select, spec.logs)
     _check_roles(table, spec)
     screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
     periods = select_periods(screen, spec, select)

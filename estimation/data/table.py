@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.numbers import UndecidedError, is_number, parse_text, readings
+from estimation.data.simulate import Simulation
 from estimation.data.spec import Reading
 from estimation.data.tidy import clean_name, tidy_frame
 from estimation.errors import AmbiguityError, DataError
@@ -41,7 +42,8 @@ class Table:
 
     Text becomes numbers only when a column is used, so a doubt about another costs nothing.
     ``labels`` and ``value_labels`` are a statistical package's. ``decimal`` is the file's usual
-    mark, if it has one. ``sheets`` lists the file's other tables too.
+    mark, if it has one. ``sheets`` lists the file's other tables too. ``truth`` is known
+    for the Lab's survey.
     """
 
     frame: pd.DataFrame
@@ -51,6 +53,7 @@ class Table:
     decimal: str | None = None
     sheets: tuple[str, ...] = ()
     simulated: bool = False
+    truth: Simulation | None = None
     reading: Reading = field(default_factory=Reading)
     _numbers: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
 

@@ -8,7 +8,7 @@ from estimation.demand import diagnostics
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
 from estimation.demand.options import DemandOptions
-from estimation.demand.point import Point
+from estimation.demand.point import Point, beyond_the_data
 from estimation.demand.restrictions import specification_tests
 from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
@@ -58,10 +58,12 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     if options.compare and options.model == "les":
         tables["variants"], failed = diagnostics.les_variants(survey, options)
         notes += failed
-    if survey.select.group_by and not set(survey.select.group_by) & set(options.demographics):
+    if not isinstance(options.at, str):
+        notes += beyond_the_data(fit.sample, point.at)
+    if unbought := [found.survey.label(g) for g in tables["point"].query("share <= 0").good]:
         notes.append(
-            "One system is fitted to all groups. To let their tastes differ, add "
-            f"{listed(survey.select.group_by)} to the demographics."
+            f"At this point the share of {listed(unbought)} is zero or less, so it has "
+            "no elasticities."
         )
     for name, columns in _SOMETIMES.items():
         tables.setdefault(name, pd.DataFrame(columns=columns.split()))

@@ -27,10 +27,11 @@ class Elasticities:
         return Elasticities(*(part[point] for part in parts))
 
 
-def stacked(response: Response, money: Array) -> Array:
-    """Shares, expenditure, Marshallian and Hicksian elasticities side by side, (..., G, 2 + 2G).
+def _averaged(response: Response, money: Array) -> tuple[Array, Array, Array, Array]:
+    """Shares and marginal shares (..., G, 1); and shares times the Marshallian and the Hicksian
+    elasticities (..., G, G), of which the last is the Slutsky matrix.
 
-    Households count by ``money``, so that these are the elasticities of their summed demand.
+    Households count by ``money``, so that these are of their summed demand.
     """
     money = money / money.sum()
 
@@ -42,13 +43,23 @@ def stacked(response: Response, money: Array) -> Array:
         (money @ part)[..., None] for part in (response.shares, response.own, marginal)
     )
     identity = np.eye(shares.shape[-2])
-    by_price = response.fixed + identity * own - sum(crossed(*pair) for pair in response.pairs)
+    moved = (
+        response.fixed + identity * (own - shares) - sum(crossed(*pair) for pair in response.pairs)
+    )
+    return (
+        np.broadcast_to(shares, spent.shape),
+        spent,
+        moved,
+        moved + crossed(marginal, response.shares),
+    )
+
+
+def _stacked(response: Response, money: Array) -> Array:
+    """Shares, then expenditure, Marshallian and Hicksian elasticities, (..., G, 2 + 2G)."""
+    shares, *slopes = _averaged(response, money)
     # No elasticity is defined for a good that is not bought.
     unit = 1 / np.where(shares.real > 0, shares, 1) * np.where(shares.real > 0, 1, np.nan)
-    marshallian = by_price * unit - identity
-    hicksian = marshallian + crossed(marginal, response.shares) * unit
-    parts = [np.broadcast_to(shares, spent.shape), spent * unit, marshallian, hicksian]
-    return np.concatenate(parts, axis=-1)
+    return np.concatenate([shares, *(slope * unit for slope in slopes)], axis=-1)
 
 
 def elasticities(
@@ -57,7 +68,7 @@ def elasticities(
     """``at`` holds m points of n households each. The results have the points as a first axis."""
     goods = fit.model.goods
     found = fit.delta(
-        lambda batch: stacked(fit.model.respond(batch[:, None], at, shares, exact), money),
+        lambda batch: _stacked(fit.model.respond(batch[:, None], at, shares, exact), money),
         at.log_prices.size + len(at.log_total) * goods**2,
     )
     return Elasticities(
@@ -71,8 +82,7 @@ def slutsky_eigenvalues(
     """Of the symmetric part of share times Hicksian elasticity, from the highest down."""
 
     def matrix(batch: Array) -> Array:
-        found = stacked(fit.model.respond(batch, at, shares, exact), money)
-        substitution = found[..., :1] * found[..., 2 + fit.model.goods :]
+        substitution = _averaged(fit.model.respond(batch, at, shares, exact), money)[3]
         return (substitution + np.swapaxes(substitution, -1, -2)) / 2
 
     turn = np.linalg.eigh(matrix(fit.estimate.parameters))[1][:, ::-1]

@@ -119,7 +119,7 @@ def _kind_of_errors(
             raise DataError("There is only one cluster. Choose a column with many (`cluster`).")
         return "clustered"
     # Households' spending errors grow with their totals, whatever the LES is told.
-    survey = np.ptp(sample.weights) > 0 or (specification.model == "les" and len(sample) > 500)
+    survey = np.ptp(sample.weights) > 0 or specification.model == "les"
     return errors or ("robust" if survey else "classical")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from estimation.data.table import label
 from estimation.demand.options import DemandOptions
-from estimation.demand.sample import Households
+from estimation.demand.sample import DemandSample, Households
 from estimation.demand.survey_fit import SurveyFit
 from estimation.errors import StudyError
 from estimation.numerics import weighted
@@ -60,3 +60,13 @@ class Point:
         words += ", in the short run" * (options.habit != "none")
         shares = weighted.mean(sample.shares[members], weights)[None] if observed else None
         return cls(at, money, shares, exact, centre, words + ".")
+
+
+def beyond_the_data(sample: DemandSample, at: Households) -> list[str]:
+    real = sample.real_log_total(at.log_prices[0])
+    if real.min() <= at.log_total.min() and at.log_total.max() <= real.max():
+        return []
+    return [
+        f"At these prices, the data's totals run from {amount(np.exp(real.min()))} to "
+        f"{amount(np.exp(real.max()))}. A result outside that range is an extrapolation."
+    ]

@@ -29,6 +29,8 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
     plain = fit.errors == "classical" and not (fit.sample.first_stage or np.ptp(fit.sample.weights))
     ratios = plain and (chosen.estimator == "ml" or chosen.model == "la-aids")
 
+    clusters = 0 if fit.sample.clusters is None else int(fit.sample.clusters.max()) + 1
+
     def variant(model: str, restrict: str) -> Fit | None:
         if (model, restrict) not in fits:
             settings = chosen.model_copy(update={"model": model, "restrict": restrict})
@@ -45,7 +47,14 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
         free = variant(*wide)
         if free is None or not len(contrasts := _contrasts(free, null)):
             return
-        statistic, df, p_value = wald(contrasts, free.estimate.parameters, free.estimate.covariance)
+        statistic, df, p_value = wald(
+            contrasts, free.estimate.parameters, free.estimate.covariance, clusters=clusters
+        )
+        if 0 < clusters <= df:
+            notes.append(
+                f"There is no test of {null}: its {df} restrictions need more than "
+                f"{clusters} clusters."
+            )
         held = variant(*narrow) if ratios and narrow else None
         ratio = (
             2 * (free.estimate.log_likelihood - held.estimate.log_likelihood) if held else np.nan

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from estimation.data.calendar import in_years
 from estimation.data.controls import with_controls, with_income
 from estimation.data.prices import with_prices
 from estimation.data.survey import Survey
@@ -12,7 +13,7 @@ from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.sample import DemandSample, Households
 from estimation.errors import DataError, StudyError
 from estimation.numerics.arrays import Array, Mask
-from estimation.phrases import counted, quoted
+from estimation.phrases import counted, listed, quoted
 from estimation.result import Names
 
 _LAGS = {"none": 0, "last": 1, "max3": 3, "mean3": 3}
@@ -35,7 +36,14 @@ class SurveyFit:
 def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
     def fit() -> SurveyFit:
         used, terms, sample, notes = demand_sample(survey, options)
-        return SurveyFit(used, terms, fit_system(sample, options, options.errors), notes)
+        if survey.select.group_by and not set(survey.select.group_by) & set(options.demographics):
+            notes.append(
+                "One system is fitted to all groups. To let their tastes differ, add "
+                f"{listed(survey.select.group_by)} to the demographics."
+            )
+        series = is_time_series(used) and not (np.ptp(sample.weights) or options.cluster)
+        errors = options.errors or ("classical" if series else None)
+        return SurveyFit(used, terms, fit_system(sample, options, errors), notes)
 
     return survey.remembered(("demand", options.of_fit), fit)
 
@@ -120,8 +128,7 @@ def _habits(survey: Survey, quantities: Array, habit: Habit, lags: int) -> tuple
             "Habits need a time series, with one row for each period (in each group), and these "
             "data have several. Choose no habit (`habit`)."
         )
-    starts = np.array([span.start for span in survey.spans])
-    gaps = np.diff(starts)
+    gaps = np.diff(in_years(survey.spans)[0])
     # A period that the file lacks breaks the series.
     time = np.r_[0, np.cumsum(np.where(gaps > 1.5 * np.median(gaps), 2, 1))][survey.period] + lags
     grid = np.full((len(survey.groups), time.max() + 1, quantities.shape[1]), np.nan)

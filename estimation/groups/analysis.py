@@ -9,6 +9,7 @@ import pandas as pd
 from estimation.data.survey import Survey
 from estimation.errors import FitError
 from estimation.groups.effects import effects
+from estimation.groups.equality import wald_of_equal
 from estimation.groups.estimate import LatentIncome, fit_groups
 from estimation.groups.model import Structure
 from estimation.groups.options import GroupsOptions
@@ -36,17 +37,29 @@ class _Tests:
 
     @classmethod
     def of(cls, fit: LatentIncome, sets: Sequence[tuple[str, Sequence[str]]]) -> "_Tests":
-        rows, refits, common, notes = [], [], [], []
+        rows, refits, common, notes, unfitted = [], [], [], [], []
         for title, names in sets:
             try:
                 test, held = fit.held_equal(names)
             except FitError as error:
-                rows.append({"parameters": title, "form": ""})
-                notes.append(f"There is no test of equal {title}. {error}")
+                other = wald_of_equal(fit._solution, names)
+                rows.append({"parameters": title, **(asdict(other) if other else {"form": ""})})
+                if other:
+                    unfitted.append(title)
+                else:
+                    notes.append(f"There is no test of equal {title}. {error}")
                 continue
             rows.append({"parameters": title, **asdict(test)})
             refits.append(held.estimates.assign(parameters=title))
-            common.append(refits[-1][refits[-1].parameter.isin(names)].drop_duplicates("parameter"))
+            own = refits[-1][refits[-1].parameter.isin(names)]
+            common.append(
+                own[own.duplicated(["parameter", "estimate"])].drop_duplicates("parameter")
+            )
+        if unfitted:
+            notes.append(
+                f"The model with equal {listed(unfitted, word='or')} did not converge. Such a row "
+                "has a robust Wald test in place of the difference test, and no common estimate."
+            )
         columns = [name for name in _REFIT if name != "group"]
         return cls(
             pd.DataFrame(rows, columns=_TEST), stack(common, columns), stack(refits, _REFIT), notes
@@ -55,9 +68,11 @@ class _Tests:
 
 def _paper_sets(structure: Structure, fit: LatentIncome) -> list[tuple[str, Sequence[str]]]:
     """Each slope, loading and intercept, then the three joint tests of Tables 1 to 4."""
-    counts = fit.estimates.parameter.value_counts()
+    own = [group.structure for group in fit._solution.groups]
     names = [
-        n for n in structure.names if n.startswith(tuple(_JOINT.values())) and counts.get(n, 0) > 1
+        n
+        for n in structure.names
+        if n.startswith(tuple(_JOINT.values())) and sum(s.shares(n) for s in own) > 1
     ]
     covariates = {f"slope_{name}" for name in structure.covariates}
     joint = {
@@ -89,7 +104,7 @@ class _Fitted:
             samples, main = screened.samples(structure.variables), outcome == options.outcome
             try:
                 fit = fit_groups(
-                    structure, samples, options.estimator, options.is_censored(outcome)
+                    structure, samples, options.estimator, (outcome in screened.censored)
                 )
             except FitError as error:
                 if main:
@@ -99,7 +114,7 @@ class _Fitted:
             fits[outcome] = fit, _Tests.of(fit, _paper_sets(structure, fit))
             own = [*fit.notes, *fits[outcome][1].notes]
             zeros = np.mean(screened.columns[outcome][screened.survey.rows] == 0)
-            if zeros > 0.2 and not options.is_censored(outcome):
+            if zeros > 0.2 and outcome not in screened.censored:
                 own.append(
                     f"Spending is zero for {zeros:.0%} of households. If those are infrequent "
                     "purchases, treat it as censored (`censored`)."
@@ -123,7 +138,7 @@ class _Fitted:
             ),
             "tests": paper.tests,
             "common": paper.common,
-            **effects(screened, fit, censored=options.is_censored(screened.outcomes[0])),
+            **effects(screened, fit, censored=screened.outcomes[0] in screened.censored),
             "products": _with_limits(products[of_outcome].drop(columns="normal_se")),
             "overview": overview.reset_index("outcome")[["outcome", *_TEST[:4]]].reset_index(
                 drop=True
@@ -131,6 +146,11 @@ class _Fitted:
             "description": screened.description(),
             "outliers": screened.outliers,
         }
+        if (tables["reliability"].se > 0.5).any():
+            notes.append(
+                "In some groups the model is barely identified, because spending is hardly related "
+                "to income there. Add a covariate or a third report."
+            )
         if not fit.df:
             notes.append("The model has no degrees of freedom, so there is no test of its fit.")
         elif fit.p_value < 0.05:

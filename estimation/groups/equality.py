@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.errors import FitError
 from estimation.groups.fitting import Solution, solve
+from estimation.numerics.inference import wald
 from estimation.numerics.linear import chi2_tail
 
 __all__ = ["EqualityTest"]
@@ -15,7 +16,7 @@ __all__ = ["EqualityTest"]
 @dataclass(frozen=True)
 class EqualityTest:
     """``statistic`` is ``difference``, that of the plain chi-squares, over ``scaling``. ``form``
-    is "2001" or "2010", for Satorra and Bentler's paper of that year."""
+    is "2001" or "2010", for Satorra and Bentler's paper of that year, or "Wald"."""
 
     statistic: float
     df: int
@@ -43,3 +44,19 @@ def held_equal(free: Solution, names: Sequence[str]) -> tuple[EqualityTest, Solu
     return EqualityTest(
         statistic, df, float(chi2_tail(statistic, df)), difference, scaling, form
     ), held
+
+
+def wald_of_equal(free: Solution, names: Sequence[str]) -> EqualityTest | None:
+    """Needs no refit, and in large samples agrees with the scaled difference."""
+    rows = []
+    for name in dict.fromkeys(names):
+        places = [
+            own[g.structure.names.index(name)]
+            for g, own in zip(free.groups, free.places, strict=True)
+            if g.structure.shares(name)
+        ]
+        unit = np.eye(len(free.parameters))[places]
+        rows.append(unit[1:] - unit[:1])
+    if not len(contrasts := np.vstack(rows)):
+        return None
+    return EqualityTest(*wald(contrasts, free.parameters, free.covariance), np.nan, np.nan, "Wald")

@@ -12,7 +12,7 @@ from estimation.groups.equality import EqualityTest, held_equal
 from estimation.groups.fitting import Estimator, Group, Solution, placed, solve
 from estimation.groups.model import Structure
 from estimation.groups.moments import Moments
-from estimation.numerics.arrays import Array, as_matrix, as_weights
+from estimation.numerics.arrays import Array, Mask, as_matrix, as_weights
 from estimation.numerics.linear import chi2_tail, independent_columns
 from estimation.options import check_choice
 from estimation.phrases import counted, listed, quoted, suggestion
@@ -135,13 +135,14 @@ def fit_groups(
     fits: dict[str, Solution] = {}
     dropped: dict[str, list[str]] = {covariate: [] for covariate in structure.covariates}
     negative, failures = [], []
+    varying = np.ptp(np.vstack([values for values, _ in samples.values()]), axis=0) > 0
     for name, (values, weights) in samples.items():
         subject = f"Group {quoted(name)}" if len(samples) > 1 else "The selection"
         try:
-            own, values = _usable(structure, values, weights)
+            own, values = _usable(structure, values, weights, varying)
             group = Group(own, Moments.of(values, weights, censored=censored), estimator)
             with np.errstate(all="ignore"):
-                fits[name] = solve([group], [own.start(group.moments)])
+                fits[name] = _alone(group)
         except FitError as error:
             failures.append(f"{subject} cannot be fitted. {error}")
             continue
@@ -152,7 +153,8 @@ def fit_groups(
                 negative.append(f"{parameter} in group {quoted(name)}")
     notes = [
         f"{quoted(covariate)} is left out in group {listed(names)}: it is constant there, or a "
-        "combination of other covariates. The intercept takes its effect in."
+        "combination of other covariates. The intercept takes its effect in, and so is kept out "
+        "of tests of equality."
         for covariate, names in dropped.items()
         if names
     ]
@@ -169,8 +171,21 @@ def fit_groups(
     return LatentIncome(joint, tuple(fits), (*failures, *notes))
 
 
-def _usable(structure: Structure, values: Array, weights: Array) -> tuple[Structure, Array]:
-    """Without the covariates that do not vary on their own."""
+def _alone(group: Group) -> Solution:
+    try:
+        return solve([group], [group.structure.start(group.moments)])
+    except FitError as error:
+        # A weakly identified solution can lie beyond an infinite loading, which no step crosses.
+        try:
+            return solve([group], [group.structure.instrumented_start(group.moments)])
+        except FitError:
+            raise error from None
+
+
+def _usable(
+    structure: Structure, values: Array, weights: Array, varying: Mask
+) -> tuple[Structure, Array]:
+    """Without the covariates that do not vary on their own. ``varying`` is over all groups."""
     needed, known = max(20, 3 * values.shape[1]), len(structure.covariates)
     if len(values) < needed:
         raise FitError(
@@ -186,4 +201,5 @@ def _usable(structure: Structure, values: Array, weights: Array) -> tuple[Struct
                 "other columns. Choose another."
             )
     covariates = tuple(name for at, name in enumerate(structure.covariates, 1) if keep[at])
-    return replace(structure, covariates=covariates), values[:, keep]
+    comparable = not values[:, ~keep & varying].any()
+    return replace(structure, covariates=covariates, comparable=comparable), values[:, keep]

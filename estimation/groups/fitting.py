@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Literal
 
 import numpy as np
@@ -15,7 +16,7 @@ from estimation.numerics.arrays import Array, Index
 from estimation.numerics.inference import flat_direction, inverse
 
 Estimator = Literal["ml", "gls"]
-_ITERATIONS = 400
+_EVALUATIONS = 400
 
 
 @dataclass(frozen=True)
@@ -158,7 +159,10 @@ def placed(groups: Sequence[Group], equal: Collection[str] = ()) -> list[Index]:
     return [
         np.array(
             [
-                numbers.setdefault((-1 if name in equal else at, name), len(numbers))
+                numbers.setdefault(
+                    (-1 if name in equal and group.structure.shares(name) else at, name),
+                    len(numbers),
+                )
                 for name in group.structure.names
             ]
         )
@@ -176,7 +180,8 @@ def solve(
     at, anderson, size = Solution.at(groups, places, first), Anderson(), np.inf
     if at is None:
         raise FitError("There is no start at which every group's covariance is positive definite.")
-    for iteration in range(_ITERATIONS):
+    evaluations = count()
+    for iteration in count():
         if size > 0.1 or iteration % 10 == 0:
             if not np.isfinite(at.information).all():
                 break
@@ -193,7 +198,10 @@ def solve(
             trial = Solution.at(groups, places, at.parameters + step)
             if trial and trial.chi2 < at.chi2 + 1e-8:
                 break
+            next(evaluations)
         else:
+            break
+        if next(evaluations) > _EVALUATIONS:
             break
         anderson.took(step, trial.score - at.score)
         at = trial

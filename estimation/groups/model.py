@@ -17,12 +17,20 @@ class Structure:
 
     The variables are the outcome, the covariates and the measures. Latent incomes have mean zero
     and the unit of their first measure. Parameters are Lambda's free entries, the intercepts,
-    the lower triangle of xi's covariance, and the variances of e.
+    the lower triangle of xi's covariance, and the variances of e. The outcome's intercept is
+    not ``comparable`` with other groups' if it has taken in the effect of a dropped covariate.
     """
 
     outcome: str
     covariates: tuple[str, ...]
     latent: Mapping[str, Sequence[str]]
+    comparable: bool = True
+
+    def shares(self, parameter: str) -> bool:
+        """Whether this group takes part in holding a parameter equal."""
+        return parameter in self.names and (
+            self.comparable or parameter != f"intercept_{self.outcome}"
+        )
 
     @cached_property
     def measures(self) -> list[str]:
@@ -132,8 +140,27 @@ class Structure:
         spread, crossed = mixing @ covariance @ mixing.T, covariance @ mixing.T
         paths = crossed / np.diag(spread)
         paths[0] = inverse(spread) @ crossed[0]
-        levels = moments.mean.copy()
-        levels[0] -= paths[0, :known] @ levels[1 : 1 + known]
         noise = 0.25 * sd**2
         noise[0] = sd[0] ** 2 - paths[0] @ crossed[0]
+        return self._packed(moments, paths, spread, noise)
+
+    def instrumented_start(self, moments: Moments) -> Array:
+        """Each loading from the other variables as instruments. It is the solution where the
+        model is just identified, even one with a negative variance."""
+        covariance, known = moments.covariance, len(self.covariates)
+        spread = covariance[np.ix_(self.proxies, self.proxies)]
+        paths = np.eye(len(covariance))[:, self.proxies]
+        scaled = covariance / np.sqrt(np.diag(covariance))
+        for cause, columns in enumerate(self.latent.values(), known):
+            first, *rest = (self.variables.index(column) for column in columns)
+            for measure in rest:
+                base, own = np.delete(scaled[[first, measure]], [first, measure], axis=1)
+                paths[measure, cause] = own @ base / (base @ base)
+            spread[cause, cause] = covariance[first, rest[0]] / paths[rest[0], cause]
+        paths[0] = np.linalg.lstsq(np.nan_to_num(spread), covariance[0, self.proxies])[0]
+        return self._packed(moments, paths, spread, np.diag(covariance - paths @ spread @ paths.T))
+
+    def _packed(self, moments: Moments, paths: Array, spread: Array, noise: Array) -> Array:
+        levels, known = moments.mean.copy(), len(self.covariates)
+        levels[0] -= paths[0, :known] @ levels[1 : 1 + known]
         return np.r_[paths[self._free], levels, spread[self._pairs], noise[self._noisy]]

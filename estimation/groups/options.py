@@ -28,6 +28,3 @@ class GroupsOptions(Options):
     @property
     def of_fit(self) -> dict[str, Any]:
         return self.model_dump(exclude={"equal"})
-
-    def is_censored(self, outcome: str) -> bool:
-        return self.censored if isinstance(self.censored, bool) else outcome in self.censored

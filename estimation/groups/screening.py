@@ -27,6 +27,7 @@ class Screened:
     survey: Survey
     structure: Structure
     outcomes: list[str]
+    censored: list[str]
     columns: dict[str, Array]
     outliers: pd.DataFrame
     points: pd.DataFrame
@@ -45,7 +46,17 @@ class Screened:
         structure, *_ = [checked(Structure(name, controls.terms, latent)) for name in outcomes]
         screen = survey.screen()
         per = screen.positive(options.per, "a divisor") if options.per else 1.0
-        columns = {name: screen.recorded(name, "spending") / per for name in outcomes}
+        find, columns = survey.table.find, {}
+        for name in outcomes:
+            spent = screen.recorded(name, "spending")
+            columns[name] = (
+                spent - np.log(per) if find(name) in map(find, survey.spec.logs) else spent / per
+            )
+        named = (
+            options.censored if isinstance(options.censored, tuple) else outcomes * options.censored
+        )
+        cut = set(map(find, named))
+        censored = [name for name in outcomes if find(name) in cut]
         columns |= dict(zip(controls.terms, controls.values.T, strict=True))
         columns |= {name: screen.recorded(name, "an income") for name in structure.measures}
         survey = survey.screened(screen)
@@ -79,7 +90,7 @@ class Screened:
                 "So many outliers point to data that are far from normal, not to wrong rows."
             )
         outliers = every[every.times_cutoff >= 1].iloc[:, :3]
-        return cls(survey, structure, outcomes, columns, outliers, points, notes)
+        return cls(survey, structure, outcomes, censored, columns, outliers, points, notes)
 
     def samples(self, variables: list[str]) -> dict[str, tuple[Array, Array]]:
         values = np.column_stack([self.columns[name] for name in variables])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from estimation.numerics.arrays import Array, Index, blocks
 from estimation.numerics.linear import chi2_tail
@@ -88,13 +88,20 @@ def delta_method(
     return Uncertain(estimate, np.sqrt(variance))
 
 
-def wald(contrasts: Array, parameters: Array, covariance: Array) -> tuple[float, int, float]:
+def wald(
+    contrasts: Array, parameters: Array, covariance: Array, *, clusters: int = 0
+) -> tuple[float, int, float]:
     """Statistic, degrees of freedom and p-value of the null ``contrasts @ parameters = 0``.
 
     The statistic is NaN where the covariance is singular, as with fewer clusters than contrasts.
+    With ``clusters`` the p-value is from Hotelling's law, since few make the chi-square reject.
     """
     value, spread = contrasts @ parameters, contrasts @ covariance @ contrasts.T
-    if flat_direction(spread) is not None:
+    if flat_direction(spread) is not None or 0 < clusters <= len(value):
         return np.nan, len(value), np.nan
     statistic = float(value @ inverse(spread) @ value)
+    if clusters:
+        spare = clusters - len(value)
+        ratio = statistic * spare / (len(value) * (clusters - 1))
+        return statistic, len(value), float(special.fdtrc(len(value), spare, ratio))
     return statistic, len(value), float(chi2_tail(statistic, len(value)))

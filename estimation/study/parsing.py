@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+import tomli_w
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from estimation.data.examples import example
 from estimation.data.spec import Reading
 from estimation.errors import StudyError
 from estimation.phrases import listed, quoted, suggestion
@@ -82,6 +84,18 @@ def parse_study(study: Mapping[str, Any]) -> Study:
         return Study.model_validate(dict(study))
     except ValidationError as error:
         raise StudyError(_explain(error.errors())) from None
+
+
+def study_text(study: Study) -> str:
+    """A study as TOML, with the keys that were set."""
+    tables = study.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+    # A null is a default, except that it takes a role away from an example.
+    emptied = [
+        key for key in sorted(study.data.model_fields_set) if key not in tables.get("data", {})
+    ]
+    own = example(study.data.example).roles if study.data.example else {}
+    tables["data"] = tables.get("data", {}) | {key: "" for key in emptied if key in own}
+    return tomli_w.dumps({"format": 1} | tables)
 
 
 def _explain(errors: list[ErrorDetails]) -> str:

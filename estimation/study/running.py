@@ -7,8 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.curves.analysis import analyse_curves
-from estimation.data.examples import example_table
+from estimation.checks.repeats import analyse_lab
+from estimation.checks.robustness import analyse_robustness
+from estimation.checks.truth import with_truth
+from estimation.curves.analysis import CurvesOptions, analyse_curves
+from estimation.data.examples import table_of_example
 from estimation.data.files.reading import read_table
 from estimation.data.joining import read_price_file
 from estimation.data.summary import summarise
@@ -21,12 +24,13 @@ from estimation.factors.analysis import analyse_factors, rank_comparison
 from estimation.groups.analysis import analyse_groups
 from estimation.options import Options
 from estimation.progress import Progress, reporting
-from estimation.rank.analysis import analyse_rank
+from estimation.rank.analysis import RankOptions, analyse_rank
 from estimation.rank.local_analysis import analyse_local_rank
-from estimation.result import Result
+from estimation.result import Result, Results
 from estimation.study.parsing import load_study, parse_study
 from estimation.study.schema import Study
-from estimation.trends.counterfactual import analyse_counterfactual
+from estimation.trends.bias_options import PriceBiasOptions
+from estimation.trends.counterfactual import CounterfactualOptions, analyse_counterfactual
 from estimation.trends.price_bias import analyse_price_bias
 from estimation.welfare.analysis import analyse_welfare
 
@@ -44,9 +48,21 @@ ANALYSES: Mapping[str, Callable[..., Result]] = {
     "counterfactual": analyse_counterfactual,
     "price_bias": analyse_price_bias,
     "groups": analyse_groups,
+    "robustness": analyse_robustness,
+    "lab": analyse_lab,
 }
 # The tables that an analysis reads beside its own. Absent, they have their defaults.
-ALSO_READS: Mapping[str, Mapping[str, Options]] = {"welfare": {"demand": DemandOptions()}}
+_HEADLINES = {
+    "curves": CurvesOptions(),
+    "rank": RankOptions(),
+    "counterfactual": CounterfactualOptions(),
+    "price_bias": PriceBiasOptions(),
+}
+ALSO_READS: Mapping[str, Mapping[str, Options]] = {
+    "welfare": {"demand": DemandOptions()},
+    "robustness": _HEADLINES,
+    "lab": _HEADLINES,
+}
 
 
 def run(
@@ -71,7 +87,7 @@ def run(
         results = {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
     if "factors" in results and "rank" in results:
         results["factors"].notes[:0] = rank_comparison(results["factors"], results["rank"])
-    return results
+    return Results(results)
 
 
 def options_of(name: str, study: Study) -> list[Options]:
@@ -83,6 +99,7 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
     if name != "groups":
         survey.require_goods()
     result = ANALYSES[name](survey, *options_of(name, study))
+    with_truth(name, result, survey, getattr(study, name))
     if survey.table.simulated:
         result.notes.insert(0, SIMULATED)
     return result
@@ -92,7 +109,7 @@ def _table(study: Study, data: pd.DataFrame | None) -> Table:
     if data is not None:
         return Table.from_frame(data)
     if study.data.example:
-        return example_table(study.data.example)
+        return table_of_example(study.data)
     if study.data.file:
         return read_table(study.data.file, study.data)
     raise StudyError("The study names no data. Give `file` or `example` in [data].")

@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
+from estimation.checks.repeats import LabOptions
+from estimation.checks.robustness import RobustnessOptions
 from estimation.curves.analysis import CurvesOptions
 from estimation.data.examples import example
 from estimation.data.spec import DataSpec, Selection
@@ -34,6 +36,9 @@ class View(Options):
     vector: int | None = None
     section: str | None = None
     goods: tuple[str, ...] = ()
+    pin: str | None = None
+    lesson: str | None = None
+    step: int = 1
 
 
 class Study(Options):
@@ -52,6 +57,8 @@ class Study(Options):
     counterfactual: CounterfactualOptions | None = None
     price_bias: PriceBiasOptions | None = None
     groups: GroupsOptions | None = None
+    robustness: RobustnessOptions | None = None
+    lab: LabOptions | None = None
     view: View = View()
 
     @model_validator(mode="before")

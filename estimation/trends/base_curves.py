@@ -13,7 +13,7 @@ from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, blocks
 from estimation.numerics.linear import independent_columns, least_squares
 from estimation.numerics.splines import SplineSmoother
-from estimation.phrases import counted, quoted
+from estimation.phrases import counted, listed, quoted
 from estimation.trends.series import Series
 
 Method = Literal["spline", "iv", "restricted-iv", "linear"]
@@ -67,7 +67,22 @@ class Fitter:
                     )
         except FitError as error:
             raise FitError(f"Period {period} cannot be fitted. {error}") from None
+        notes += self._unseen(rows, period)
+        if self.instrument:
+            notes += self.series.weak_instrument(int(self.series.period[rows[0]]))
         return curves, notes
+
+    def _unseen(self, rows: Index, period: object) -> list[str]:
+        controls, survey = self.series.controls, self.series.survey
+        fixed = np.flatnonzero(np.ptp(controls.values[survey.rows[rows]], axis=0) == 0)
+        names = [
+            quoted(controls.terms[at]) for at in fixed if np.ptp(controls.values[survey.rows, at])
+        ]
+        note = (
+            f"In {period}, {listed(names)} does not vary, so its effect is unknown and taken to be "
+            "zero. Choose another base period (`base`)."
+        )
+        return [note] if names else []
 
     def _one(self, rows: Index, rng: np.random.Generator) -> Curve:
         if self.method == "spline":

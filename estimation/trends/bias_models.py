@@ -17,6 +17,7 @@ from estimation.numerics.inference import Uncertain, flat_direction, inverse
 from estimation.trends.regressors import Regressors
 
 Model = Literal[1, 2, 3, 4, 5, 6, "hamilton"]
+FEW_ROWS = 20
 _FLAT = 3.0
 
 
@@ -137,6 +138,10 @@ def fit_bias(given: Regressors, model: Model) -> BiasFit:
             )
     except np.linalg.LinAlgError:
         raise _not_converged() from None
+    except FitError:
+        if predicted is not actual and (weak := series.weak_instrument()):
+            raise FitError(f"{weak[0]} Model 1 needs none.") from None
+        raise
     terms = [*given.terms, *["log_relative_price"] * (given.gamma is None)]
     for name, marked in (("log_total", equation.slopes), ("log_total_sq", equation.bends)):
         terms += [f"{name}:{given.terms[i]}" if i else name for i in np.flatnonzero(marked)]
@@ -201,7 +206,10 @@ def _solve(
         size = score @ metric @ score
         if size < 1e-12 * max(float(weighted.mean(residuals**2, weights)), 1e-10):
             rows = len(weights)
-            meat = equation.cross(left, left, (weights * residuals) ** 2)
+            # A small period's own effect takes up its residuals, so it gets the usual variance.
+            few = (np.bincount(equation.period) < FEW_ROWS)[equation.period]
+            squares = np.where(few, weighted.mean(residuals**2, weights), residuals**2)
+            meat = equation.cross(left, left, weights**2 * squares)
             return parameters, turn @ meat @ turn.T * rows / max(rows - len(parameters), 1)
         for halvings in range(30):
             trial = parameters + turn @ score / 2**halvings

@@ -44,6 +44,9 @@ class CounterfactualOptions(Options):
     bootstrap: Annotated[int, Field(ge=20, le=5000)] = 400
     seed: Seed = 0
 
+    def instruments(self, method: Method) -> bool:
+        return method in _INSTRUMENTED or (method == "spline" and self.instrument)
+
 
 @dataclass(frozen=True)
 class _Prepared:
@@ -59,7 +62,7 @@ class _Prepared:
         self, options: CounterfactualOptions, method: Method, period: int
     ) -> tuple[dict[int, Curve], list[str]]:
         series = self.people.series
-        instrument = method in _INSTRUMENTED or (method == "spline" and options.instrument)
+        instrument = options.instruments(method)
         settings = (method, instrument, options.bootstrap, options.seed)
         return self.fits.get(
             (period, settings),
@@ -69,8 +72,9 @@ class _Prepared:
         )
 
 
-def _prepare(survey: Survey, options: CounterfactualOptions) -> _Prepared:
-    income = options.instrument or bool({options.method, *options.compare} & set(_INSTRUMENTED))
+def _prepare(survey: Survey, options: CounterfactualOptions, method: Method) -> _Prepared:
+    """Only an instrumented method loses the households that have no income."""
+    income = options.instruments(method)
 
     def compute() -> _Prepared:
         series = Series.of(
@@ -93,7 +97,7 @@ def _prepare(survey: Survey, options: CounterfactualOptions) -> _Prepared:
 
 
 def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Result:
-    prepared = _prepare(survey, options)
+    prepared = _prepare(survey, options, options.method)
     people, series = prepared.people, prepared.people.series
     base, periods = series.position(options.base), series.periods
     own = np.arange(len(periods))
@@ -117,6 +121,8 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
         extrapolated=applied.extrapolated(own, own),
     )
     gamma, notes = _gamma(prepared, options)
+    if options.instrument and options.method == "linear":
+        notes.append('This method has no instrument. The straight line with one is "iv".')
     moved = np.nan_to_num(np.log(trends.relative_price.to_numpy()))
     parts = applied.decomposed(base) | {"prices": moved * (gamma.estimate if gamma else 0)}
     change = actual - actual[base]
@@ -128,7 +134,7 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
             {"period": periods}, change=change, **parts, unexplained=change - sum(parts.values())
         ),
         "what_if": _what_if(applied, options, base, gamma, sampling),
-        "comparison": _comparison(prepared, options, base),
+        "comparison": _comparison(survey, options, periods[base]),
         "trends": trends,
         "mix": long_table({"period": periods, "group": groups}, part=people.mix[:, list(curves)]),
         "base_curves": drift[drift.period == periods[base]][_CURVES[1:]].reset_index(drop=True),
@@ -155,12 +161,13 @@ def _gamma(
     prepared: _Prepared, options: CounterfactualOptions
 ) -> tuple[Uncertain | None, list[str]]:
     price = prepared.people.series.relative_price
-    if options.gamma is not None:
-        return Uncertain(np.array(options.gamma), np.array(0.0)), []
+    given = None if options.gamma is None else Uncertain(np.array(options.gamma), np.array(0.0))
     if price is None:
-        return None, [
+        return given, [
             "The good has no price, so any effect of prices stays in the unexplained rest."
         ]
+    if given:
+        return given, []
     if prepared.gamma is None and np.ptp(price) > 1e-6:
         return None, [
             "The relative price is the same for all households in a period, so its effect cannot "
@@ -203,12 +210,16 @@ def _what_if(
     )[columns]
 
 
-def _comparison(prepared: _Prepared, options: CounterfactualOptions, base: int) -> pd.DataFrame:
-    periods, parts = prepared.people.series.periods, []
-    own = np.arange(len(periods))
+def _comparison(survey: Survey, options: CounterfactualOptions, base: Period) -> pd.DataFrame:
+    parts = []
     for method in dict.fromkeys(options.compare):
         if method != options.method:
-            applied = Evaluated.at(prepared.people, prepared.curves(options, method, base)[0])
+            prepared = _prepare(survey, options, method)
+            series = prepared.people.series
+            periods, own = series.periods, np.arange(len(series.periods))
+            applied = Evaluated.at(
+                prepared.people, prepared.curves(options, method, series.position(base))[0]
+            )
             draws = applied.share(own, own, own)
             share = _summarised(draws, applied.sampling_variance(draws[:, 0]))
             axes = {"method": [method], "period": periods}
@@ -273,5 +284,7 @@ def _answer(tables: dict[str, pd.DataFrame], name: str, base: int, periods: list
     )
     if len(tables["what_if"]):
         return f"{start}, and in your what-if {tables['what_if'].share[end]:.1%}."
-    rest = 100 * tables["decomposition"].unexplained[end]
-    return f"{start}. Unexplained: {rest:+z.1f} points."
+    prices, rest = 100 * tables["decomposition"].loc[end, ["prices", "unexplained"]]
+    if abs(prices) < 0.05:
+        return f"{start}, which leaves {rest:+z.1f} points unexplained."
+    return f"{start}. Prices add {prices:+.1f} points, and {rest:+z.1f} are unexplained."

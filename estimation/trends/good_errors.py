@@ -189,6 +189,12 @@ def errors_by_good(given: Regressors, base: int) -> tuple[pd.DataFrame, pd.DataF
     )
     kinds = ["by good"] * size + ["average", "equal"]
     table = pd.DataFrame({"errors": kinds, "good": [*goods, "", ""], **in_levels(logs, "rate")})
+    notes = []
+    if np.abs(rates).max() > 0.1 or logs.se.max() > 0.05:
+        notes.append(
+            "Some goods' errors are above 10% a year, or very uncertain. They more likely show "
+            "drifts in tastes, or too little variation in prices."
+        )
     largest = int(shares.argmax())
     try:
         relative = problem.relative(base, largest, logs[size])
@@ -196,14 +202,14 @@ def errors_by_good(given: Regressors, base: int) -> tuple[pd.DataFrame, pd.DataF
         return (
             table,
             pd.DataFrame(columns=RELATIVE),
-            [f"There are no relative errors by period. {error}"],
+            [*notes, f"There are no relative errors by period. {error}"],
         )
     axes = {
         "period": given.series.periods,
         "good": np.delete(goods, largest),
         "by": [goods[largest]],
     }
-    return table, long_table(axes, **in_levels(relative, "error"))[RELATIVE], []
+    return table, long_table(axes, **in_levels(relative, "error"))[RELATIVE], notes
 
 
 def in_levels(logs: Uncertain, name: str) -> dict[str, Array]:

@@ -23,7 +23,7 @@ class Population:
 
     ``spread`` (T, K, nodes) puts a group's money on ``nodes`` of relative spending, so that any
     cubic has its exact mean. ``mix`` (T, K) is a group's part of the households, ``wealth`` its
-    part of the money over that, and ``traits`` (T, K, k) its controls, averaged by money.
+    spending a household over the level, and ``traits`` (T, K, k) its controls, averaged by money.
     """
 
     series: Series
@@ -46,8 +46,7 @@ class Population:
         spent = people * np.exp(series.log_real)
         money = spent / np.bincount(period, spent)[period]
         sums, sizes = (np.bincount(cell, part, cells).reshape(shape) for part in (spent, people))
-        overall = sums.sum(axis=1, keepdims=True) / sizes.sum(axis=1, keepdims=True)
-        means = np.divide(sums, sizes, out=overall * np.ones(shape), where=sizes > 0)
+        means = _with_gaps_filled(sums, sizes)
         level = np.log(means @ sizes.sum(axis=0) / sizes.sum())
         relative = series.log_real - level[period]
         step = max(np.ptp(relative), 1e-6) / (_NODES - 4)
@@ -66,6 +65,7 @@ class Population:
             [np.bincount(at + k, part * w, cells * _NODES) for k, w in lagrange.items()], 0
         )
         mix = np.bincount(cell, survey.weights, cells).reshape(shape)
+        wealth = sums / np.where(mix > 0, mix, 1) / np.exp(level)[:, None]
         mix = mix / mix.sum(axis=1, keepdims=True)
         traits = weighted.sums_by(cell, series.controls.values[survey.rows] * part[:, None], cells)
         return cls(
@@ -77,7 +77,7 @@ class Population:
             nodes,
             spread.reshape(*shape, _NODES),
             mix,
-            held.reshape(shape) / np.where(mix > 0, mix, 1),
+            wealth,
             traits.reshape(*shape, -1),
         )
 
@@ -89,6 +89,18 @@ class Population:
         source = np.where(self.mix[spread_from] > 0, spread_from[:, None], mix_from[:, None])
         money = self.mix[mix_from] * self.wealth[source, np.arange(source.shape[1])]
         return money / money.sum(axis=1, keepdims=True), source
+
+
+def _with_gaps_filled(sums: Array, sizes: Array) -> Array:
+    """Mean spending (T, K). A group that a period lacks gets the product of their usual levels."""
+    period, group = np.nonzero(sizes)
+    means = np.divide(sums, sizes, out=np.zeros_like(sums), where=sizes > 0)
+    if sizes.all():
+        return means
+    design = np.hstack([np.eye(len(sums))[period], np.eye(sums.shape[1])[group]])
+    root = np.sqrt(sizes[period, group])
+    levels = np.linalg.lstsq(design * root[:, None], root * np.log(means[period, group]))[0]
+    return np.where(sizes > 0, means, np.exp(levels[: len(sums), None] + levels[len(sums) :]))
 
 
 @dataclass(frozen=True)
@@ -165,7 +177,8 @@ class Evaluated:
             | (relative > (ends[1] - self.level.max())[group])
         )
         group, period = group[rows], series.period[rows]
-        part = people.money[rows] / (people.mix * people.wealth)[period, group]
+        held = people.mix * people.wealth
+        part = people.money[rows] * held.sum(axis=1)[period] / held[period, group]
         beyond = np.zeros(len(self.level))
         for t, level in enumerate(self.level):
             used = np.flatnonzero(source[t, group] == period)

@@ -6,13 +6,16 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from estimation.data.calendar import in_years
 from estimation.data.survey import Survey
 from estimation.errors import FitError, MissingRoleError
 from estimation.memory import Recent
+from estimation.numerics.arrays import Array
 from estimation.numerics.inference import Uncertain
+from estimation.phrases import counted
 from estimation.result import Result, long_table
 from estimation.trends import good_errors, slopes
-from estimation.trends.bias_models import BiasFit, Model, fit_bias
+from estimation.trends.bias_models import FEW_ROWS, BiasFit, Model, fit_bias
 from estimation.trends.bias_options import PriceBiasOptions
 from estimation.trends.good_errors import in_levels
 from estimation.trends.regressors import Regressors
@@ -31,7 +34,7 @@ class _Prepared:
     """What no base period changes."""
 
     given: Regressors
-    spending: np.ndarray
+    spending: Array
     kept: Recent = field(default_factory=lambda: Recent(16))
 
     @classmethod
@@ -55,11 +58,7 @@ def analyse_price_bias(survey: Survey, options: PriceBiasOptions) -> Result:
         except (FitError, MissingRoleError) as error:
             notes.append(f"{title(model)} is left out. {error}")
     fits = {model: fits[model] for model in get_args(Model) if model in fits}
-    if series.log_income is None:
-        notes += ["There is no income, so spending is not instrumented."] * bool(
-            set(fits) - {1, "hamilton"}
-        )
-        notes += ["There is no income, so Hamilton's model uses spending."] * ("hamilton" in fits)
+    notes += prepared.kept.get(("cautions", list(fits)), lambda: _cautions(series, set(fits)))
 
     since = np.eye(len(periods)) - np.eye(len(periods))[base]
     errors = {
@@ -84,7 +83,11 @@ def analyse_price_bias(survey: Survey, options: PriceBiasOptions) -> Result:
         "relative_errors": pd.DataFrame(columns=good_errors.RELATIVE),
     }
     if options.slopes:
-        table, failed = prepared.kept.get(("slopes",), lambda: slopes.demand_slopes(given))
+        # These models have no period effects, so seasons that would repeat those stay in.
+        seasons = options.model_copy(update={"trend": True})
+        table, failed = prepared.kept.get(
+            ("slopes",), lambda: slopes.demand_slopes(Regressors.of(survey, seasons))
+        )
         tables["slopes"], notes = table.copy(), notes + failed
     if options.by_good:
         try:
@@ -101,6 +104,35 @@ def analyse_price_bias(survey: Survey, options: PriceBiasOptions) -> Result:
     names = replace(series.survey, unit=f"at {periods[base]} prices").names
     notes += series.survey.notes
     return Result(_answer(average, series, options.model), tables, notes, names, {"about": about})
+
+
+def _cautions(series: Series, models: set[Model]) -> list[str]:
+    notes = []
+    if models - {1, "hamilton"}:
+        lacking = ["There is no income, so spending is not instrumented."]
+        notes += lacking if series.log_income is None else series.weak_instrument()
+    if "hamilton" in models and series.log_income is None:
+        notes.append("There is no income, so Hamilton's model uses spending.")
+    if (fewest := np.bincount(series.period).min()) < FEW_ROWS:
+        notes.append(f"A period has only {counted(int(fewest), 'row')}, so its error is rough.")
+    if not in_years(series.survey.spans)[1]:
+        notes.append("The periods are not dates, so a year here means one unit of that column.")
+
+    def local(values: Array) -> bool:
+        return bool(np.abs(values - series.means(values)[series.period]).max() > 1e-6)
+
+    prices = series.log_prices
+    if (
+        models - {5, 6}
+        and prices is not None
+        and local(prices[:, 1])
+        and not local(series.log_level)
+    ):
+        notes.append(
+            "Prices differ within periods and the deflator does not. So its error includes how "
+            "dear the surveyed places were. Models 5 and 6 use each household's own prices."
+        )
+    return notes
 
 
 def title(model: object) -> str:

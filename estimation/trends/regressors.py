@@ -82,19 +82,24 @@ class Regressors:
             return np.array([False, *(t in columns or t.startswith(starts) for t in terms[1:])])
 
         endogenous, excluded = marked(options.endogenous), instruments.values[survey.rows]
-        if endogenous.sum() > excluded.shape[1]:
+        traits = traits[:, keep[:-1]]
+        known = _beyond_time(series, time, np.column_stack([traits[:, ~endogenous], excluded]))
+        useful = int(independent_columns(known, weights)[(~endogenous).sum() :].sum())
+        if endogenous.sum() > useful:
             raise StudyError(
                 f"There {'is' if endogenous.sum() == 1 else 'are'} "
                 f"{counted(int(endogenous.sum()), 'instrumented control')} and "
-                f"{counted(excluded.shape[1], 'instrument')} beside income. Name at least as many "
-                "instruments (`instruments`)."
+                f"{counted(useful, 'instrument')} beside income, not counting any that is constant "
+                "or repeats the controls. Name at least as many (`instruments`)."
             )
         interacted = marked(
-            [*options.interact, *options.seasonal] if options.interact else listed_controls
+            [*options.interact, *options.seasonal]
+            if options.interact
+            else [*listed_controls, "group"]
         )
         seasonal = marked(options.seasonal)
         return cls(
-            series, terms, traits[:, keep[:-1]], seasonal, interacted, endogenous, excluded,
+            series, terms, traits, seasonal, interacted, endogenous, excluded,
             price, gamma, time, notes,
         )  # fmt: skip
 

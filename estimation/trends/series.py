@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from estimation.data.calendar import in_years
 from estimation.data.controls import Controls, with_controls, with_income
 from estimation.data.prices import price_level
 from estimation.data.survey import Survey
@@ -79,7 +80,7 @@ class Series:
     @cached_property
     def years(self) -> Array:
         """Each period's time since the first."""
-        starts = np.array([self.survey.spans[code].start for code in self.survey.present_periods])
+        starts = np.array(in_years(self.survey.spans)[0])[self.survey.present_periods]
         return starts - starts[0]
 
     @cached_property
@@ -113,6 +114,21 @@ class Series:
             "estimated effect is stretched far. Compare with one from another study (`gamma`)."
         )
         return [note] if np.ptp(means) > 10 * within > 1e-6 else []
+
+    def weak_instrument(self, period: int | None = None) -> list[str]:
+        """A note if income explains little of spending within one period, or within all."""
+        if self.log_income is None:
+            return []
+        rows = slice(None) if period is None else self.period == period
+        x, y = ((v - self.means(v)[self.period])[rows] for v in (self.log_real, self.log_income))
+        pull = self.survey.weights[rows] * y
+        residuals = x - y * (pull @ x) / max(pull @ y, 1e-300)
+        strength = (pull @ x) ** 2 / max(((pull * residuals) ** 2).sum(), 1e-300)
+        note = (
+            f"Income is a weak instrument for spending (F = {strength:.1f}, under 10), so the "
+            "instrumented results are unreliable. Check that column (`income`)."
+        )
+        return [note] if strength < 10 else []
 
     def position(self, wanted: Period | None, what: str = "base period") -> int:
         """Of a period among those present. None is the first."""

@@ -9,6 +9,7 @@ from estimation.data.grouping import ALL
 from estimation.data.survey import Survey
 from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions
+from estimation.demand.point import beyond_the_data
 from estimation.demand.sample import Households
 from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
@@ -101,6 +102,13 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
     if options.totals:
         tables["changes"]["total"] = options.totals
     notes = out_of_range(survey, np.array([before, after]), low, high)
+    if options.totals:
+        notes += beyond_the_data(fit.sample, typical[:1].spending(totals))
+    if (fit.model.respond(fit.estimate.parameters, typical).shares < 0).any():
+        notes.append(
+            "For some groups or tenths a fitted share is below zero, so a dearer good can show as "
+            "a gain there. The model does not suit those households."
+        )
     if demand.restrict != "symmetry" and options.model != "les":
         notes.append("A cost function needs symmetry, so it is imposed here.")
     if (tables["changes"].cv > tables["changes"].basket + 1e-6 * tables["changes"].total).any():

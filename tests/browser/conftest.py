@@ -1,16 +1,14 @@
 """A real server and a real Chromium. Under CI, a missing Chromium is a failure."""
 
 import os
-import re
 import shutil
-import subprocess
-import sys
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from benchmarks._dashboard import served
 from tests.browser.dashboard import Dashboard
-from tests.support import ROOT
+from tests.support import missing
 
 expect.set_options(timeout=20_000)
 
@@ -23,8 +21,7 @@ def browser():
         try:
             chromium = playwright.chromium.launch(executable_path=path)
         except Error:
-            stop = pytest.fail if os.environ.get("CI") else pytest.skip
-            stop("no Chromium: put it on PATH, or name it in ENGEL_CHROMIUM")
+            missing("no Chromium: put it on PATH, or name it in ENGEL_CHROMIUM")
         yield chromium
         chromium.close()
 
@@ -36,13 +33,8 @@ def home(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def origin(browser, home):
-    command = [sys.executable, ROOT / "app.py", "serve", "--port", "0", "--no-browser"]
-    environment = os.environ | {"ENGEL_HOME": str(home)}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://[\d.:]+", server.stdout.readline())[0]
-        finally:
-            server.terminate()
+    with served(ENGEL_HOME=home) as address:
+        yield address
 
 
 @pytest.fixture

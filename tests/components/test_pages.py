@@ -52,7 +52,7 @@ def test_a_wrong_address_still_draws_the_controls(workspace, page, wrong):
     assert "select.group_by" in content
 
 
-@pages
+@pytest.mark.parametrize("page", [p for p in PAGES.values() if p.listed], ids=lambda p: p.path)
 def test_figures_are_valid_and_keep_the_users_text_as_text(workspace, survey, page):
     frame = survey.frame.replace({"type": {"family": HOSTILE}})
     upload = workspace.uploads.save(io.BytesIO(frame.to_csv(index=False).encode()), "a.csv")
@@ -73,4 +73,4 @@ def test_the_report_escapes_the_users_text():
     study = parse_study(
         {"data": {"example": "uk-1980", "labels": {"wfood": HOSTILE}}, "curves": {}}
     )
-    assert HOSTILE not in report(study, run(study))
+    assert HOSTILE not in report(study, run(study), {HOSTILE: "0"})

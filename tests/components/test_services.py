@@ -41,8 +41,8 @@ def test_results_are_keyed_by_content_and_by_what_the_analysis_reads(workspace, 
     assert len(calls) == 3
 
 
-def test_equal_requests_at_once_compute_once(tmp_path):
-    cache, calls, ready = ResultCache(Flask(__name__), tmp_path), [], threading.Barrier(8)
+def test_equal_requests_at_once_compute_once(settings):
+    cache, calls, ready = ResultCache(Flask(__name__), settings), [], threading.Barrier(8)
 
     def ask(_):
         ready.wait()

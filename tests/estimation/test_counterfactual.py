@@ -164,3 +164,25 @@ def test_five_points_a_year_allow_straight_lines():
     result = analyse("counterfactual", quintiles(), method="iv", compare=["linear"])
     assert len(result.tables["path"]) == 40
     assert any("only 5 rows" in note for note in result.notes)
+
+
+def test_a_group_that_vanishes_is_a_change_of_mix():
+    truth, frame = two_periods(lambda rows: rows[rows.type != "family"])
+    parts = analyse("counterfactual", truth.roles, frame, select=BY_TYPE).tables["decomposition"]
+    assert_allclose(parts[["growth", "distribution"]], 0, atol=1e-7)
+
+
+def test_a_comparison_leaves_the_main_result_alone(survey):
+    frame = survey.frame.assign(income=survey.frame.income.where(survey.frame.age < 60))
+    alone, beside = (
+        analyse("counterfactual", survey.roles, frame, compare=m) for m in ([], ["iv"])
+    )
+    pd.testing.assert_frame_equal(alone.tables["decomposition"], beside.tables["decomposition"])
+
+
+def test_an_unseen_control_and_a_weak_instrument_are_named(survey):
+    frame = survey.frame.query("year > 2000 or type != 'family'")
+    frame = frame.assign(income=np.random.default_rng(0).lognormal(size=len(frame)))
+    notes = analyse("counterfactual", survey.roles, frame, controls="type", method="iv").notes
+    for words in ('"type=family" does not vary', "weak instrument"):
+        assert any(words in note for note in notes)

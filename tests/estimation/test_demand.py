@@ -233,3 +233,21 @@ def test_without_a_price_for_the_rest_the_system_is_conditional(survey):
     assert result.tables["point"].share.sum() == pytest.approx(1)
     assert len(result.tables["point"]) == 4
     assert any("has no price" in note for note in result.notes)
+
+
+def test_a_point_with_a_negative_share_has_no_elasticity_for_that_good(survey):
+    result = analyse("demand", survey.roles, survey.frame, at=20)
+    assert result.tables["elasticities"].estimate.isna().any()
+    assert np.isfinite(result.tables["slutsky"].eigenvalue).all()
+    for words in ("zero or less", "extrapolation"):
+        assert any(words in note for note in result.notes)
+
+
+def test_tests_keep_their_size_with_few_clusters():
+    p_values = []
+    for seed in range(15):
+        truth = draw(seed, goods=7, rank=2, regions=10, households=400, periods=2)
+        result = analyse("demand", truth.roles, truth.frame, model="la-aids", cluster="region")
+        p_values.append(result.tables["tests"].p_value[0])
+    assert np.mean(np.array(p_values) < 0.05) < 0.3
+    assert any("need more than 10 clusters" in note for note in result.notes)

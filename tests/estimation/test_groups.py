@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from benchmarks.groups import LATENT, REFERENCE, REFERENCE_MODEL, censored_slopes, fitted, p_values
-from estimation import EngelError, hadi_outliers, latent_income, simulate_incomes
+from estimation import EngelError, FitError, hadi_outliers, latent_income, simulate_incomes
 from estimation.data.simulate_incomes import SLOPES
 from estimation.groups.moments import Moments
 from tests.support import analyse, real_file, reference
@@ -230,3 +230,53 @@ def test_what_cannot_be_fitted_says_why(frame):
             analyse("groups", {}, rows, **MODEL | options)
     with pytest.raises(EngelError, match="No goods"):
         analyse("curves", {}, frame)
+
+
+def test_an_intercept_that_holds_a_dropped_covariate_is_not_tested(frame):
+    rows = frame[frame.type == "children"]
+    rows = rows.assign(type=np.where(rows.index % 3, rows.index % 3, 3 * (rows.members == 3)))
+    fit = fitted(rows[rows.type > 0], "food")
+    test, _ = fit.held_equal(["intercept_food"])
+    assert test.df == 1
+    assert test.p_value > 0.01
+
+
+def test_names_logs_and_couples_are_not_misread(frame):
+    def slope(rows=frame, roles=None, **options):
+        return (
+            analyse("groups", roles or {}, rows, **MODEL | options).tables["estimates"].estimate[1]
+        )
+
+    assert slope(outcome="durables", censored=["DURABLES"]) == slope(
+        outcome="durables", censored=True
+    )
+    with pytest.raises(EngelError, match="no column"):
+        slope(censored=["durable"])
+    logged = frame.assign(food=np.log(frame.rest * frame.age), rest=np.log(frame.rest))
+    assert slope(logged, {"logs": ["food"]}, per="age") == pytest.approx(
+        slope(logged, outcome="rest")
+    )
+    rule = {"age": "age", "size": "members", "couple": "couple", "youngest": "youngest"}
+    worded = frame.assign(couple=np.where(frame.couple, "yes", "no"))
+    for rows, more, words in (
+        (worded, {}, "values that mean a couple"),
+        (worded, {"couple_values": ["Yes"]}, 'Did you mean "yes"'),
+        (frame.fillna({"youngest": 0}), {}, "seems to mean no child"),
+    ):
+        with pytest.raises(EngelError, match=words):
+            analyse("groups", {}, rows, select={"life_cycle": rule | more}, **MODEL)
+
+
+def test_where_a_refit_fails_the_wald_test_stands_in_and_says_so(frame, monkeypatch):
+    def tests():
+        return analyse("groups", {}, frame, select=BY_TYPE, **MODEL | {"outcome": "transport"})
+
+    def fail(*_):
+        raise FitError("No.")
+
+    usual = tests().tables["tests"][:5]
+    monkeypatch.setattr("estimation.groups.equality.solve", fail)
+    other = tests()
+    assert set(other.tables["tests"].form) == {"Wald"}
+    assert_allclose(other.tables["tests"].statistic[:5], usual.statistic, rtol=0.35)
+    assert any("Wald test in place" in note for note in other.notes)

@@ -78,6 +78,12 @@ def test_the_control_function_removes_the_bias_of_households_tastes():
     assert errors[1] < 3
 
 
+def test_households_get_robust_errors_and_a_series_classical_ones(survey):
+    few = analyse("demand", survey.roles | {"weight": ""}, survey.frame[::10], model="les")
+    series = analyse("demand", LES_ROLES, les_series(0), model="les")
+    assert [result.tables["fit"].errors[0] for result in (few, series)] == ["robust", "classical"]
+
+
 def test_refusals(survey):
     frame = les_series(0)
     with pytest.raises(FitError, match="subsistence quantities are not identified"):

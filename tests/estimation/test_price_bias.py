@@ -127,3 +127,28 @@ def test_refusals_name_the_cause(survey, roles, select, options, words):
 def test_a_flat_curve_is_refused():
     with pytest.raises(EngelError, match="curve is flat"):
         analyse("price_bias", {"example": "simulated-rank-1"})
+
+
+@pytest.mark.parametrize("form", ["{}Q{}", "{}{}", "{}{:02d}"])
+def test_a_year_is_a_year_however_periods_are_written(biased, form):
+    parts = 1 + np.arange(len(biased.frame)) % (12 if "02d" in form else 4)
+    frame = biased.frame.assign(year=list(map(form.format, biased.frame.year, parts)))
+    options = {"trend": True, "model": 5}
+    usual, found = (
+        analyse("price_bias", biased.roles, f, **options).tables["average"].bias[0]
+        for f in (biased.frame, frame)
+    )
+    assert found == pytest.approx(usual, abs=0.003)
+
+
+def test_a_period_of_one_household_is_uncertain(biased):
+    frame = biased.frame[: 5 * 1500 + 1]
+    result = analyse("price_bias", biased.roles, frame)
+    assert result.tables["average"].se[0] > 0.05
+    assert any("only 1 row" in note for note in result.notes)
+
+
+def test_a_weak_instrument_is_named_as_the_cause(biased):
+    noise = np.random.default_rng(0).lognormal(size=len(biased.frame))
+    with pytest.raises(EngelError, match="weak instrument"):
+        analyse("price_bias", biased.roles, biased.frame.assign(income=noise))

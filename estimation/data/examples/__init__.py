@@ -1,15 +1,17 @@
 """The built-in data sets, each with the roles of its columns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from estimation.data import lab
 from estimation.data.simulate import simulate_survey
 from estimation.data.simulate_incomes import SLOPES, simulate_incomes
+from estimation.data.spec import DataSpec
 from estimation.data.table import Table
 from estimation.errors import StudyError
 from estimation.phrases import listed, quoted, suggestion
@@ -45,21 +47,25 @@ def _shipped(name: str) -> Callable[[], pd.DataFrame]:
     return partial(pd.read_csv, Path(__file__).with_name(name))
 
 
+def _labels(roles: Mapping[str, Any]) -> dict[str, str]:
+    return {good: good.capitalize() for good in roles["shares"]} | {"total": "Weekly spending"}
+
+
 def _simulated(rank: int, shape: str, bias: float = 0.0) -> Example:
     draw = partial(
         simulate_survey, goods=8, rank=rank, types=4, regions=6, price_spread=0.06, cpi_bias=bias
     )
     roles = draw(households=1).roles
-    labels = {good: good.capitalize() for good in roles["shares"]} | {"total": "Weekly spending"}
     return Example(
         "Simulated, biased prices" if bias else f"Simulated, rank {rank}",
         f"Simulated: 20 years of 1,500 households of four types in six regions, with {shape}.",
-        roles | {"labels": labels},
+        roles | {"labels": _labels(roles)},
         lambda: draw(households=1500, periods=20, seed=rank).frame,
         simulated=True,
     )
 
 
+_LAB_ROLES = simulate_survey(households=1).roles
 EXAMPLES: Mapping[str, Example] = {
     "engel-1857": Example(
         "Belgium, 1857 (Engel)",
@@ -121,6 +127,14 @@ EXAMPLES: Mapping[str, Example] = {
     "simulated-rank-2": _simulated(2, "Engel curves that are straight in log spending"),
     "simulated-rank-1": _simulated(1, "flat Engel curves"),
     "simulated-bias": _simulated(3, "recorded prices that rise 1.5% a year too fast", 0.015),
+    lab.NAME: Example(
+        "The Lab's survey",
+        "Simulated: ten years of households in 30 regions, with the settings of the Lab page.",
+        _LAB_ROLES | {"labels": _labels(_LAB_ROLES)},
+        lambda: lab.LabSettings().draw().frame,
+        simulated=True,
+        opens_with={"groups": {"outcome": "food", "latent": {"spending": lab.REPORTS}}},
+    ),
     "simulated-incomes": Example(
         "Simulated, two income reports",
         "Simulated: 5,000 households of five life-cycle types. Each reports its money income "
@@ -168,3 +182,10 @@ def example(name: str) -> Example:
 def example_table(name: str) -> Table:
     chosen = example(name)
     return Table.from_frame(chosen.load(), simulated=chosen.simulated)
+
+
+def table_of_example(spec: DataSpec) -> Table:
+    if spec.example != lab.NAME:
+        return example_table(str(spec.example))
+    truth = spec.lab.draw()
+    return replace(Table.from_frame(truth.frame, simulated=True), truth=truth)

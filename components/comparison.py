@@ -1,0 +1,155 @@
+"""A page's result beside a pinned one, or beside the truth."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from components import address
+from components.blocks import Block, Chart
+from components.figures.overlay import PINNED, TRUTH, Layer, can_overlay, marked, overlaid
+from components.page import Page
+from components.state import State
+from estimation import EngelError, Result, Study
+
+_UPLOADS = ("upload", "price_upload")
+_NAMES = {
+    "select.periods": "Periods",
+    "select.where": "Filter",
+    "select.group_by": "Groups",
+    "select.real": "Real terms",
+    "data.example": "Example",
+}
+
+
+def pin_of(state: State) -> str:
+    """The study as text. Of its view, only which files it reads."""
+    view = {key: state.get(f"view.{key}") for key in _UPLOADS if state.get(f"view.{key}")}
+    return address.encode(state.tables | {"view": view})
+
+
+def pinned_state(state: State) -> State | None:
+    pin = state.get("view.pin")
+    if not pin or not isinstance(pin, str):
+        return None
+    tables = State.from_query(state.workspace, pin).tables
+    shown = {
+        key: value for key, value in state.tables["view"].items() if key not in (*_UPLOADS, "pin")
+    }
+    files = {key: value for key, value in tables.get("view", {}).items() if key in _UPLOADS}
+    return State(state.workspace, tables | {"view": shown | files})
+
+
+@dataclass(frozen=True)
+class Pin:
+    """``differences`` has a setting, its pinned value and its present one."""
+
+    answer: str
+    blocks: list[Block]
+    differences: list[tuple[str, str, str]]
+
+    @classmethod
+    def of(cls, page: Page, state: State) -> "Pin | None":
+        if (pinned := pinned_state(state)) is None:
+            return None
+        differences = list(_differences(page, pinned, state))
+        if not differences:
+            return cls("", [], [])
+        # What only a long job could give is left out, whether or not the cache has it.
+        pinned = pinned.changed(page.long_options(pinned))
+        try:
+            result, study = pinned.result(page.analysis), pinned.study(page.analysis)
+        except EngelError as error:
+            return cls(f"There is no result. {error}", [], differences)
+        return cls(page.answer(result, study), page.blocks(result, study), differences)
+
+
+def _differences(page: Page, pinned: State, state: State) -> Iterator[tuple[str, str, str]]:
+    parts = [each.part(page.analysis) for each in (pinned, state)]
+    same_data = all(pinned.get(key) == state.get(key) for key in ("data.example", "view.upload"))
+    if not same_data:
+        old, new = (
+            str(each.get("data.example") or each.get("data.file")) for each in (pinned, state)
+        )
+        yield "Data", old, new + " (another upload)" * (old == new)
+    for table in (name for name in parts[0] if name != "view" and (same_data or name != "data")):
+        for key in dict.fromkeys([*parts[0][table], *parts[1][table]]):
+            name = f"{table}.{key}"
+            try:
+                old, new = pinned.get(name), state.get(name)
+            except KeyError:
+                continue  # An unknown key, which the result's own error names.
+            title = _NAMES.get(name, key.replace("_", " ").capitalize())
+            if name == "data.lab" and isinstance(old, dict) and isinstance(new, dict):
+                old, new = (state.default(name) | values for values in (old, new))
+                changed = (inner for inner in old if old[inner] != new.get(inner))
+                yield from (
+                    (k.replace("_", " ").capitalize(), _text(old[k]), _text(new.get(k)))
+                    for k in changed
+                )
+            elif _text(old) != _text(new):
+                joint = " to " if key == "periods" else ", "
+                yield title, _text(old, joint), _text(new, joint)
+
+
+def _text(value: Any, joint: str = ", ") -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if value in (None, "", [], {}):
+        return "all" if joint == " to " else "none"
+    if isinstance(value, list):
+        return joint.join(map(_text, value))
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_text(inner)}" for key, inner in value.items())
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def layered(blocks: list[Block], others: list[Block], layer: Layer) -> list[Block]:
+    """A chart that cannot take an overlay, such as a heat map, is followed by the other."""
+    charts = {block.name: block for block in others if isinstance(block, Chart)}
+    result: list[Block] = []
+    for block in blocks:
+        other = charts.get(block.name) if isinstance(block, Chart) else None
+        if not isinstance(block, Chart) or other is None or other.figure == block.figure:
+            result.append(block)
+        elif can_overlay(block.figure) and ("meta" in block.figure["layout"]) == (
+            "meta" in other.figure["layout"]
+        ):
+            result.append(replace(block, figure=overlaid(block.figure, other.figure, layer)))
+        elif layer is PINNED or block.figure["data"] != other.figure["data"]:
+            title = f"{layer.name}: {other.title}"
+            result += [block, Chart(f"{block.name}-{layer.name.lower()}", title, other.figure)]
+        else:
+            result.append(block)
+    return result
+
+
+def blocks_with_truth(page: Page, result: Result, study: Study) -> list[Block]:
+    blocks = page.blocks(result, study)
+    if "truth" not in result.tables:
+        return blocks
+    true = {name[5:]: table for name, table in result.tables.items() if name.startswith("true_")}
+    others = page.blocks(replace(result, tables=result.tables | true), study)
+    others = [block for block in others if isinstance(block, Chart) and block.table in true]
+    rank = int(result.tables["truth"]["rank"][0])
+    marks = {
+        "rank": (rank, f"True rank: {rank}"),
+        "scree": (rank - 0.5, f"True factors: {rank - 1}"),
+    }
+    return [
+        replace(block, figure=marked(block.figure, *marks[block.name]))
+        if isinstance(block, Chart) and block.name in marks
+        else block
+        for block in layered(blocks, others, TRUTH)
+    ]
+
+
+def truth_in_words(result: Result) -> str:
+    if "truth" not in result.tables:
+        return ""
+    rank, factors, bias = next(result.tables["truth"].itertuples(index=False))
+    index = f"errs by {bias:+.1%} a year" if bias else "is right"
+    return (
+        f"The rank is {rank}, which makes {factors} factor{'s' * (factors != 1)}, and the price "
+        f"index {index}. Charts show the truth in magenta."
+    )

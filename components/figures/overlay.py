@@ -1,0 +1,125 @@
+"""Lays one chart's estimates over another's: a pinned result, or the truth."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from components.figures import style
+from components.figures.style import Figure, Trace
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Without a ``shade``, each line keeps the colour of its good or group."""
+
+    name: str
+    dash: str
+    symbol: str
+    shade: str = ""
+
+
+PINNED = Layer("Pinned", "longdashdot", "diamond-open")
+TRUTH = Layer("Truth", "dot", "x-thin-open", "#d6249f")
+
+
+def can_overlay(figure: Figure) -> bool:
+    flat = any(
+        trace["type"] == "heatmap" or "barmode" in figure["layout"] for trace in figure["data"]
+    )
+    return not flat and figure["layout"]["xaxis"].get("visible", True)
+
+
+def overlaid(figure: Figure, other: Figure, layer: Layer) -> Figure:
+    """Panels are matched by title and categories by label. Bands, households, and whatever is
+    the same in both are left out."""
+    ours, theirs = (chart["layout"].get("meta", {"": ""}) for chart in (figure, other))
+    same_panel = {theirs[title]: ours[title] for title in theirs.keys() & ours.keys()}
+    layout, added = dict(figure["layout"]), []
+    drawn = [_points(trace) for trace in figure["data"]]
+    for trace in other["data"]:
+        panel = trace.get("xaxis", "x")[1:]
+        if trace.get("hoverinfo") == "skip" or panel not in same_panel:
+            continue
+        to = same_panel[panel]
+        moved = trace | {"xaxis": f"x{to}", "yaxis": f"y{to}"}
+        for side in "xy":
+            axis, source = layout[f"{side}axis{to}"], other["layout"][f"{side}axis{panel}"]
+            if _has_categories(axis):
+                moved[side] = _placed(trace[side], source, axis)
+            elif "range" in axis and "range" in source:
+                ends = [*axis["range"], *source["range"]]
+                layout[f"{side}axis{to}"] = axis | {"range": [min(ends), max(ends)]}
+        if _points(moved) not in drawn:
+            added.append(_restyled(moved, layer))
+    if not added:
+        return figure
+    key = _restyled(style.line([None, None], [float("nan")] * 2, layer.name, style.NEUTRAL), layer)
+    key |= {"mode": added[0]["mode"], "name": layer.name, "showlegend": True}
+    own = [trace | {"showlegend": False} for trace in figure["data"]]
+    if not layout["showlegend"] and "meta" in layout:
+        layout |= {
+            "height": layout["height"] + 30,
+            "margin": layout["margin"] | {"t": layout["margin"]["t"] + 30},
+        }
+    data = [*(figure["data"] if layout["showlegend"] or len(own) < 4 else own), *added, key]
+    return {"data": data, "layout": layout | {"showlegend": True}}
+
+
+def marked(figure: Figure, x: float, words: str) -> Figure:
+    """With an upright line in the truth's colour."""
+    stroke = {"color": TRUTH.shade, "width": 2, "dash": TRUTH.dash}
+    line = {
+        "type": "line",
+        "xref": "x",
+        "yref": "paper",
+        "x0": x,
+        "x1": x,
+        "y0": 0,
+        "y1": 1,
+        "line": stroke,
+    }
+    label = style.caption(words, x, 1, xref="x", xanchor="left", yanchor="top", xshift=4)
+    layout = figure["layout"]
+    more = {
+        "shapes": [*layout.get("shapes", []), line],
+        "annotations": [*layout["annotations"], label],
+    }
+    return figure | {"layout": layout | more}
+
+
+def _points(trace: Trace) -> tuple[Any, ...]:
+    return trace.get("xaxis", "x"), trace.get("x"), trace.get("y")
+
+
+def _has_categories(axis: dict[str, Any]) -> bool:
+    return "ticktext" in axis and axis.get("type") != "log"
+
+
+def _placed(positions: list[Any], source: dict[str, Any], axis: dict[str, Any]) -> list[Any]:
+    places = dict(zip(axis["ticktext"], axis["tickvals"], strict=True))
+    labels = dict(zip(source.get("tickvals", ()), source.get("ticktext", ()), strict=False))
+    found = ((at, places.get(labels.get(round(at)))) for at in positions)
+    return [None if place is None else place + at - round(at) for at, place in found]
+
+
+def _restyled(trace: Trace, layer: Layer) -> Trace:
+    own = (trace.get("line") or trace.get("marker") or {}).get("color")
+    shade = layer.shade or (own if isinstance(own, str) else style.NEUTRAL)
+    mode = trace.get("mode", "markers")
+    many = len(trace["x"]) > 40
+    return {
+        "type": "scatter",
+        "mode": "lines"
+        if "lines" in mode and not isinstance(trace.get("marker", {}).get("symbol"), list)
+        else mode,
+        **{key: trace[key] for key in ("x", "y", "xaxis", "yaxis") if key in trace},
+        "line": {"color": shade, "width": 2, "dash": layer.dash},
+        "marker": {
+            "color": shade,
+            "size": 5 if many else 11,
+            "symbol": layer.symbol,
+            "line": {"width": 2},
+        },
+        "legendgroup": layer.name,
+        "showlegend": False,
+        "hovertemplate": f"{layer.name}: {trace.get('hovertemplate') or '%{y}<extra></extra>'}",
+    }

@@ -1,0 +1,108 @@
+"""The Lab page."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components import controls
+from components.blocks import Block, Chart, decimals, listing, percent
+from components.figures import checks as figures
+from components.page import Page
+from components.state import State
+from estimation import Result, Study
+
+_METHOD = r"""
+The Lab draws ten years of households from a QUAIDS model that you choose. Since the truth is known,
+every other page then draws it beside its estimate.
+
+An **error in spending** is added to each household's recorded log total. It flattens the Engel
+curves, unless income is the instrument. A **bias in the price index** makes all recorded prices
+rise too fast.
+
+A rank counts as right if it is the true one, and another estimate if its 95% interval holds the
+truth. A sound method is right in about 95 draws of 100. Elasticities are those of a quadratic curve
+at median spending, and the bias is that of model 3.
+"""
+_SETTINGS: dict[str, tuple[str, dict]] = {
+    "rank": (
+        "True rank",
+        {1: "1: flat curves", 2: "2: straight in logs", 3: "3: curves that bend"},
+    ),
+    "households": ("Households a year", {size: f"{size:,}" for size in (30, 100, 300, 1000, 3000)}),
+    "noise": ("Noise in the shares", {0.1: "Almost none", 0.5: "Half", 1: "Typical", 2: "Double"}),
+    "spending_error": ("Error in spending", {0: "None", 0.1: "10%", 0.2: "20%", 0.4: "40%"}),
+    "cpi_bias": (
+        "Bias in the price index",
+        {0: "None"} | {b: f"{b:+.1%} a year" for b in (-0.01, 0.015, 0.03)},
+    ),
+}
+REPEATS = 200
+
+
+def _options(state: State) -> list[Component | None]:
+    if state.get("data.example") != "lab":
+        return []
+    own = state.tables["data"].get("lab")
+    own = own if isinstance(own, dict) else {}
+    settings = state.default("data.lab") | own
+    seed = settings["seed"] if isinstance(settings["seed"], int) else 0
+    return [
+        html.H2("The truth"),
+        *(
+            controls.select(
+                state,
+                "data.lab",
+                label,
+                choices,
+                path=[key],
+                base=own,
+                shown=settings[key],
+                resets=["lab.repeats"],
+            )
+            for key, (label, choices) in _SETTINGS.items()
+        ),
+        controls.setter("Draw again", {"data.lab": own | {"seed": seed + 1}, "lab.repeats": None}),
+        controls.setter(f"Repeat {REPEATS} times", {"lab.repeats": REPEATS}),
+        controls.hint("Then open any page above: it draws the truth beside its estimate."),
+    ]
+
+
+def _blocks(result: Result, study: Study) -> list[Block]:
+    rates = result.tables["rates"]
+    repeated = rates.draws[0] > 1
+    rows = (rates if repeated else result.tables["draws"]).replace({"question": figures.QUESTIONS})
+    limits = percent(0) if repeated else decimals(3)
+    chart = []
+    if result.tables["draws"].estimate.notna().any():
+        title = "Each draw against the truth" if repeated else "This draw against the truth"
+        chart = [Chart("draws", title, figures.draws(result), "Bars: 95% intervals.", "draws")]
+    return [
+        *chart,
+        *listing(
+            result,
+            "rates" if repeated else "draws",
+            "How often each method is right" if repeated else "In figures",
+            {
+                "question": "Question",
+                "truth": ("Truth", decimals(3)),
+                "estimate": ("Estimate", decimals(3)),
+                "mean_estimate": ("Mean estimate", decimals(3)),
+                **({"right": ("Right", percent(0))} if repeated else {}),
+                "lower": ("95% from", limits),
+                "upper": ("to", limits),
+            },
+            frame=rows,
+        ),
+    ]
+
+
+PAGE = Page(
+    "lab",
+    "Lab",
+    "lab",
+    _options,
+    _blocks,
+    _METHOD,
+    "lab",
+    long_options=lambda state: {"lab.repeats": None} if state.get("lab.repeats") else {},
+    listed=False,
+)

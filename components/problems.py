@@ -1,0 +1,61 @@
+"""What a page shows in place of a result."""
+
+import re
+
+from dash import dcc, get_relative_path, html
+from dash.development.base_component import Component
+
+from components import address
+from components.page import Page
+from components.services.uploads import UploadGoneError
+from components.sidebar import action
+from components.state import State, example_study
+from estimation import AmbiguityError, EngelError, FitError, MissingRoleError, StudyError
+from estimation.data.examples import EXAMPLES
+
+_KEY_IN_BRACKETS = re.compile(r" \(`[^()]*\)")
+_ABOUT_KEYS = re.compile(r"(?<=\.) (?:Say which|Set `|That key).*|(?<=Choose one) \(`.*(?=\.)")
+
+
+def message(title: str, sentence: str, *actions: Component) -> Component:
+    parts = [
+        html.H1(title),
+        html.P(without_keys(sentence)),
+        html.Div(list(actions), className="actions"),
+    ]
+    return html.Div(parts, id="problem", className="card problem", role="alert")
+
+
+def link(text: str, path: str, query: str) -> Component:
+    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
+
+
+def problem(error: EngelError, page: Page, state: State) -> Component:
+    sentence = str(error)
+    if isinstance(error, UploadGoneError):
+        upload = action("prices" if error.prices else "upload", "Upload the file", variant="filled")
+        return message("The file is needed", sentence, upload)
+    if isinstance(error, AmbiguityError):
+        answers = [
+            action("answer", text, **{"data-query": state.changed({error.key: value}).query})
+            for text, value in error.choices.items()
+        ]
+        # The buttons take the place of the sentence about study keys.
+        return message("One question about this file", _ABOUT_KEYS.sub("", sentence), *answers)
+    actions = [] if page.path == "data" else [link("Check the columns", "data", state.query)]
+    if isinstance(error, MissingRoleError):
+        if page.path == "data":
+            return message("Choose the roles of the columns", sentence)
+        offer = f"Try an example: {EXAMPLES[page.example].title}"
+        actions.append(link(offer, page.path, address.encode(example_study(page.example))))
+        return message("These data cannot serve this page", sentence, *actions)
+    if isinstance(error, StudyError | FitError):
+        rest = {name: table for name, table in state.tables.items() if name != page.analysis}
+        reset = link("Reset this page's options", page.path, address.encode(rest))
+        actions = [reset] if page.analysis in state.tables else []
+    return message("There is no result with these settings", sentence, *actions)
+
+
+def without_keys(sentence: str) -> str:
+    """Messages name study keys in brackets, for those who edit the file and not the controls."""
+    return _KEY_IN_BRACKETS.sub("", sentence).replace("`", "")

@@ -1,0 +1,68 @@
+"""Keeps finished views as the bytes that were sent, so that a repeat costs no drawing."""
+
+import gzip
+import re
+import threading
+from collections import OrderedDict
+from urllib.parse import unquote
+
+from flask import Flask, Response, g, request
+
+from components.services.uploads import Uploads
+
+_MOST_BYTES = 64e6
+_IDS = re.compile(r"upload=([0-9a-f]{32})")
+
+
+def keep_view() -> None:
+    """Called by a callback whose answer follows from the address and the data alone."""
+    g.keep_view = True
+
+
+class ViewCache:
+    def __init__(self, server: Flask, uploads: Uploads) -> None:
+        self._uploads = uploads
+        self._views: OrderedDict[tuple[str, ...], bytes] = OrderedDict()
+        self._bytes = 0
+        self._guard = threading.Lock()
+        server.before_request(self._answer)
+        server.after_request(self._keep)
+
+    def _answer(self) -> Response | None:
+        if not request.path.endswith("/_dash-update-component"):
+            return None
+        try:
+            body = request.get_json(silent=True) or {}
+            key = (body["output"], *(part["value"] for part in body["inputs"][:2]))
+        except (KeyError, TypeError):
+            return None
+        if len(key) != 3 or not all(isinstance(part, str) for part in key):
+            return None
+        # A view must not outlive an upload, or hide that one has come back. A pin has its own.
+        key += tuple(name for name in _IDS.findall(unquote(key[2])) if self._uploads.find(name))
+        g.view_key = key
+        with self._guard:
+            if (packed := self._views.get(key)) is None:
+                return None
+            self._views.move_to_end(key)
+        return _sent(Response(mimetype="application/json"), packed)
+
+    def _keep(self, response: Response) -> Response:
+        if not (g.get("keep_view") and "view_key" in g and response.status_code == 200):
+            return response
+        packed = gzip.compress(response.get_data(), 5)
+        with self._guard:
+            self._bytes += len(packed) - len(self._views.pop(g.view_key, b""))
+            self._views[g.view_key] = packed
+            while self._bytes > _MOST_BYTES:
+                self._bytes -= len(self._views.popitem(last=False)[1])
+        return _sent(response, packed)
+
+
+def _sent(response: Response, packed: bytes) -> Response:
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        response.headers["Content-Encoding"] = "gzip"
+        response.set_data(packed)
+    else:
+        response.set_data(gzip.decompress(packed))
+    return response

@@ -1,0 +1,1 @@
+"""Checks on the other analyses: against a known truth, and across specifications."""

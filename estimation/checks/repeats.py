@@ -1,0 +1,104 @@
+"""The ``[lab]`` analysis: how often each method is right, over new draws of the Lab's survey."""
+
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy import stats
+
+from estimation.checks.headlines import Headlines, Number, Target
+from estimation.checks.truth import Known
+from estimation.data.examples import table_of_example
+from estimation.data.prices import in_chosen_money
+from estimation.data.survey import Survey, build_survey
+from estimation.errors import EngelError, MissingRoleError
+from estimation.numerics import weighted
+from estimation.options import Options
+from estimation.progress import reporting, tracked
+from estimation.result import Result
+
+__all__ = ["LabOptions", "analyse_lab"]
+
+# Each question, with the headline number and the method that answer it.
+_QUESTIONS: dict[str, tuple[Target, str]] = {
+    "rank": ("rank", "series"),
+    "elasticity": ("elasticity", "quadratic"),
+    "instrumented elasticity": ("elasticity", "quadratic-iv"),
+    "bias": ("bias", "3"),
+}
+
+
+class LabOptions(Options):
+    """The survey's own settings are in ``[data.lab]``."""
+
+    repeats: Annotated[int, Field(ge=0, le=2000)] = 0
+
+
+def analyse_lab(survey: Survey, options: LabOptions, *others: Any) -> Result:
+    if survey.table.truth is None or list(survey.goods) != survey.table.truth.roles["shares"]:
+        raise MissingRoleError(
+            'The Lab needs its own survey and goods, whose truth is known (`example = "lab"`).'
+        )
+    settings, headlines = survey.spec.lab, Headlines("food", *others)
+    pooled = survey.select.model_copy(update={"group_by": ()})
+    notes: dict[str, None] = {}
+
+    def one(seed: int) -> list[tuple]:
+        spec = survey.spec.model_copy(update={"lab": settings.model_copy(update={"seed": seed})})
+        fresh = build_survey(table_of_example(spec), spec, pooled)
+        truth = fresh.table.truth
+        assert truth is not None
+        known, real = Known(truth, fresh, None), in_chosen_money(fresh)[0]
+        median = pd.Series(weighted.quantiles(real.total, real.weights, [0.5]))
+        elasticity = known.along(
+            pd.DataFrame({"good": ["food"]}), known.in_money_of_the_day(median)
+        )[1][0]
+        truths, rows = {"rank": truth.rank, "elasticity": elasticity, "bias": settings.cpi_bias}, []
+        for question, (target, method) in _QUESTIONS.items():
+            try:
+                with reporting(None):
+                    found = headlines.of(target)(fresh, method)
+            except EngelError as error:
+                found = Number(np.nan)
+                if not any(note.startswith(f"No {question} ") for note in notes):
+                    notes[f"No {question} could be estimated in some draws. {error}"] = None
+            true = truths[target]
+            right = (
+                found.estimate == true if target == "rank" else found.lower <= true <= found.upper
+            )
+            rows.append((seed, question, true, *found, bool(right)))
+        return rows
+
+    seeds = range(settings.seed, settings.seed + max(options.repeats, 1))
+    columns = ["seed", "question", "truth", "estimate", "lower", "upper", "right"]
+    draws = pd.DataFrame(
+        [row for seed in tracked(seeds, "Draws") for row in one(seed)], columns=columns
+    )
+    tables = {"draws": draws, "rates": _rates(draws)}
+    return Result(_answer(draws, tables["rates"]), tables, list(notes), survey.names)
+
+
+def _rates(draws: pd.DataFrame) -> pd.DataFrame:
+    """A draw that could not be estimated counts as wrong. The limits are Wilson's."""
+    rows = []
+    for question, own in draws.groupby("question", sort=False):
+        limits = stats.binomtest(int(own.right.sum()), len(own)).proportion_ci(method="wilson")
+        rows.append(
+            (question, len(own), own.truth.mean(), own.estimate.mean(), own.right.mean(), *limits)
+        )
+    return pd.DataFrame(
+        rows, columns=["question", "draws", "truth", "mean_estimate", "right", "lower", "upper"]
+    )
+
+
+def _answer(draws: pd.DataFrame, rates: pd.DataFrame) -> str:
+    rank, right = draws.iloc[0], rates.set_index("question").right
+    if rates.draws[0] == 1:
+        found = "no rank" if np.isnan(rank.estimate) else f"{rank.estimate:.0f}"
+        return f"The true rank is {rank.truth:.0f}, and in this draw the test finds {found}."
+    return (
+        f"In {rates.draws[0]:,} draws the test finds the true rank of {rank.truth:.0f} in "
+        f"{right['rank']:.0%}, and the 95% interval holds food's true elasticity in "
+        f"{right['elasticity']:.0%}."
+    )

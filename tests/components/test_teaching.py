@@ -1,0 +1,116 @@
+import pytest
+
+from components import address
+from components.blocks import Chart
+from components.comparison import Pin, blocks_with_truth, layered, pin_of
+from components.figures.overlay import PINNED, TRUTH
+from components.pages import PAGES
+from components.python_code import python_code
+from components.state import State, example_study
+from components.teaching.glossary import TERMS, split, terms_in
+from components.teaching.lessons import LESSONS
+
+OWN_RESULTS = [page for page in PAGES.values() if page.path not in ("lab", "robustness")]
+
+
+def charts(blocks):
+    return {block.name: block.figure for block in blocks if isinstance(block, Chart)}
+
+
+def added(figure, layer):
+    return [trace for trace in figure["data"] if trace.get("legendgroup") == layer.name][:-1]
+
+
+@pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
+def test_each_step_shows_what_its_answer_rests_on(workspace, lesson):
+    for number, step in enumerate(lesson.steps, 1):
+        path, query = lesson.place(number)
+        page, state = PAGES[path], State.from_query(workspace, query)
+        assert step.shows in page.answer(state.result(page.analysis), state.study(page.analysis))
+
+
+@pytest.mark.parametrize("page", OWN_RESULTS, ids=lambda page: page.path)
+def test_every_page_draws_the_labs_truth(workspace, page):
+    state = State(workspace, example_study("lab"))
+    figures = charts(
+        blocks_with_truth(page, state.result(page.analysis), state.study(page.analysis))
+    )
+    assert TRUTH.shade in str(next(iter(figures.values())))
+
+
+def pinned(workspace, page, example, edits):
+    first = State(workspace, example_study(example))
+    state = first.changed({**edits, "view.pin": pin_of(first)})
+    state = State.from_query(workspace, state.query)
+    pin = Pin.of(PAGES[page], state)
+    own = PAGES[page].blocks(state.result(PAGES[page].analysis), state.study(PAGES[page].analysis))
+    return pin, charts(layered(own, pin.blocks, PINNED))
+
+
+def test_a_pin_is_overlaid_with_the_settings_that_differ(workspace):
+    edits = {"curves.method": "quadratic", "select.periods": [2005, 2010], "rank.level": 0.1}
+    pin, figures = pinned(workspace, "curves", "simulated", edits)
+    assert pin.differences == [
+        ("Periods", "all", "2005 to 2010"),
+        ("Method", "spline", "quadratic"),
+    ]
+    (line,) = added(figures["curve"], PINNED)
+    assert (
+        line["y"]
+        == next(
+            t
+            for t in charts(pin.blocks)["curve"]["data"]
+            if t["name"] == "Spline" and "fill" not in t
+        )["y"]
+    )
+    assert len(added(figures["all-goods"], PINNED)) == 8
+
+
+def test_categories_are_matched_by_name_and_heat_maps_follow(workspace):
+    pin, figures = pinned(workspace, "demand", "simulated", {"demand.at": 250})
+    labels = figures["expenditure"]["layout"]["xaxis"]["ticktext"]
+    old = charts(pin.blocks)["expenditure"]
+    assert labels != old["layout"]["xaxis"]["ticktext"]
+    shown = {
+        labels[round(trace["x"][0])]: trace["y"] for trace in added(figures["expenditure"], PINNED)
+    }
+    assert shown == {trace["name"]: trace["y"] for trace in old["data"]}
+    assert "marshallian-pinned" in figures
+
+
+@pytest.mark.parametrize("page", OWN_RESULTS, ids=lambda page: page.path)
+def test_every_page_takes_a_pin(workspace, page):
+    edits = {"select.periods": [2002, 2009], "select.group_by": "adults", "data.lab": {"seed": 1}}
+    _, figures = pinned(workspace, page.path, "lab", edits)
+    assert any(added(figure, PINNED) for figure in figures.values())
+
+
+def test_terms_are_marked_once_and_the_longest_wins():
+    pieces = list(split("The local rank, the rank, and the rank of food aids.", set()))
+    assert [(text, term.name) for text, term in pieces if term] == [
+        ("local rank", "Local rank"),
+        ("rank", "Rank"),
+    ]
+    assert (
+        "".join(text for text, _ in pieces)
+        == "The local rank, the rank, and the rank of food aids."
+    )
+    assert len({term.name for term in TERMS}) == len(TERMS)
+
+
+@pytest.mark.parametrize("page", PAGES.values(), ids=PAGES)
+def test_every_term_that_a_method_sets_in_bold_is_in_the_glossary(page):
+    plain = {"bands", "candidates", "slope", "change is split", "error in spending"}
+    bold = [text for text in page.method.split("**")[1::2] if len(text.split()) < 5]
+    assert [text for text in bold if text not in plain and not terms_in([text])] == []
+
+
+def test_the_python_reproduces_the_view(workspace, capsys):
+    query = (
+        'data.example=uk-1980&select.where={"children":[2]}&curves.instrument=true&view.good=wfuel'
+    )
+    state = State(workspace, address.decode(query))
+    scope = {}
+    exec(python_code(state, "curves", ["at_median"]), scope)
+    assert scope["result"].tables["curves"].equals(state.result("curves").tables["curves"])
+    assert "wfuel" in capsys.readouterr().out
