@@ -6,6 +6,7 @@ import threading
 import webbrowser
 
 from flask import Flask
+from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from estimation import EngelError
@@ -14,15 +15,21 @@ OWN_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
+def one_thread_each() -> None:
+    """Requests and jobs run side by side, and BLAS threads inside each would only compete."""
+    threadpool_limits(1, user_api="blas")
+
+
 def serve(server: Flask, host: str, port: int, *, browser: bool, prefix: str = "/") -> None:
     if host in _LOOPBACK:
         # Otherwise any web site could reach this server by pointing its own name at loopback.
         server.config["TRUSTED_HOSTS"] = server.config["TRUSTED_HOSTS"] or OWN_HOSTS
     else:
         print(f"Warning: there is no login. Whoever can reach {host} can use it.", file=sys.stderr)
+    one_thread_each()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        listener = create_server(server, host=host, port=port, threads=8, connection_limit=500)
+        listener = create_server(server, host=host, port=port, threads=64, connection_limit=500)
     except (OSError, ValueError, OverflowError) as error:
         raise EngelError(
             f"The dashboard cannot listen on {host}:{port} ({error}). If the port is in use, "

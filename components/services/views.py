@@ -9,6 +9,7 @@ from urllib.parse import unquote
 from flask import Flask, Response, g, request
 
 from components.services.uploads import Uploads
+from estimation.memory import Locks, digest
 
 _MOST_BYTES = 64e6
 _IDS = re.compile(r"upload=([0-9a-f]{32})")
@@ -25,6 +26,8 @@ class ViewCache:
         self._views: OrderedDict[tuple[str, ...], bytes] = OrderedDict()
         self._bytes = 0
         self._guard = threading.Lock()
+        self._locks = Locks()
+        server.teardown_request(self._release)
         server.before_request(self._answer)
         server.after_request(self._keep)
 
@@ -41,11 +44,22 @@ class ViewCache:
         # A view must not outlive an upload, or hide that one has come back. A pin has its own.
         key += tuple(name for name in _IDS.findall(unquote(key[2])) if self._uploads.find(name))
         g.view_key = key
+        if (packed := self._kept(key)) is None:
+            # Those who ask while it is being drawn wait for it, and take no time from the others.
+            g.view_lock = self._locks[digest(key)]
+            g.view_lock.acquire()
+            packed = self._kept(key)
+        return None if packed is None else _sent(Response(mimetype="application/json"), packed)
+
+    def _kept(self, key: tuple[str, ...]) -> bytes | None:
         with self._guard:
-            if (packed := self._views.get(key)) is None:
-                return None
-            self._views.move_to_end(key)
-        return _sent(Response(mimetype="application/json"), packed)
+            if key in self._views:
+                self._views.move_to_end(key)
+            return self._views.get(key)
+
+    def _release(self, error: BaseException | None) -> None:
+        if lock := g.pop("view_lock", None):
+            lock.release()
 
     def _keep(self, response: Response) -> Response:
         if not (g.get("keep_view") and "view_key" in g and response.status_code == 200):
