@@ -19,6 +19,7 @@ METHODS = {
 }
 # More bands than this only make mud.
 MOST_BANDS = 6
+MOST_SMALL = 12
 
 
 def _shade(names: Names, group: str, good: str) -> str:
@@ -82,10 +83,13 @@ def one_good(result: Result, good: str, method: str, *, log: bool, households: b
 
 def all_goods(result: Result, *, log: bool) -> Figure:
     names, curves = result.names, result.tables["curves"]
+    groups = curves.group.unique()
+    curves = curves[curves.group.isin(groups[:MOST_SMALL])]
     across = style.spending_axis("", curves.total, log=log, ticks=4)
     panels = []
     for good, label in names.goods.items():
-        traces = _by_group(curves, "share", names, good, label) + _compared(result, good)
+        traces = _by_group(curves, "share", names, good, label)
+        traces += _compared(result, good) if len(groups) <= MOST_BANDS else []
         picking = [trace | {"customdata": [good] * len(trace["x"])} for trace in traces]
         panels.append(Panel(label, picking, across, style.share_axis("")))
     chart = small_multiples(

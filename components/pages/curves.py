@@ -88,6 +88,8 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     bands = "Shaded: pointwise 95% bands."
     if tables["fit"].group.nunique() > figures.MOST_BANDS:
         bands = f"With over {figures.MOST_BANDS} groups the bands are in the CSV only."
+    cut = f" The panels show the first {figures.MOST_SMALL} groups."
+    cut *= tables["fit"].group.nunique() > figures.MOST_SMALL
     large = figures.one_good(
         result, good, study.curves.method, log=view.log_axis, households=view.households
     )
@@ -97,7 +99,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "all-goods",
             "All goods",
             figures.all_goods(result, log=view.log_axis),
-            "Each panel has its own scale. Click a curve to see it large.",
+            f"Each panel has its own scale. Click a curve to see it large.{cut}",
             "curves",
             picks="view.good",
         ),

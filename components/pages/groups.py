@@ -1,10 +1,7 @@
 """The Household types page."""
 
 import pandas as pd
-from dash import html
-from dash.development.base_component import Component
 
-from components import controls
 from components.blocks import (
     Block,
     Chart,
@@ -19,7 +16,7 @@ from components.blocks import (
 from components.figures import groups as figures
 from components.figures.groups import in_words
 from components.page import Page
-from components.state import State
+from components.pages.groups_options import options
 from estimation import Result, Study
 from estimation.data.table import label
 from estimation.phrases import amount, p_phrase
@@ -49,67 +46,6 @@ _TEST: dict[str, Column] = {
     "p_value": ("P-value", p_value),
     "form": ("Form", str),
 }
-
-
-def _options(state: State) -> list[Component | None]:
-    numeric = state.profile.numeric if state.profile else []
-    latent = state.get("groups.latent") if isinstance(state.get("groups.latent"), dict) else {}
-    used = sum(map(bool, latent.values()))
-    incomes = list(dict.fromkeys([*latent, *(f"F{n}" for n in range(1, 5))]))[
-        : max(len(latent), used + 1)
-    ]
-    outcomes = [
-        *controls.as_list(state.get("groups.outcome")),
-        *controls.as_list(state.get("groups.compare")),
-    ]
-    result = state.result_if_any("groups")
-    names = list(result.tables["common"].parameter.unique()) if result else []
-    groups = {g: result.names.group(g) for g in result.tables["estimates"].group} if result else {}
-    section = state.get("view.section")
-    return [
-        controls.ticks(
-            state, "groups.equal", "Hold equal across groups", {n: in_words(n) for n in names}
-        )
-        if section == "equality" and names
-        else None,
-        controls.select(state, "view.group", "Group in the diagram", groups, placeholder="First")
-        if section == "diagram" and len(groups) > 1
-        else None,
-        html.H2("Household types"),
-        controls.column(state, "groups.outcome", "Spending on", numeric, resets=["groups.equal"]),
-        *(
-            controls.several(
-                state,
-                "groups.latent",
-                f"Income {n}: its reports",
-                numeric,
-                path=[n],
-                binding={"resets": ["groups.equal"]},
-            )
-            for n in incomes
-        ),
-        controls.control_columns(state, "groups.covariates", "Covariates"),
-        controls.several(state, "groups.compare", "Further products", numeric, most=12),
-        controls.switch(state, "groups.censored", "Censored at zero")
-        if state.get("groups.censored") is True
-        else controls.several(state, "groups.censored", "Censored at zero", outcomes),
-        controls.folded(
-            "Estimation",
-            [
-                controls.select(
-                    state,
-                    "groups.estimator",
-                    "Estimator",
-                    {"ml": "Maximum likelihood", "gls": "GLS"},
-                ),
-                controls.column(state, "groups.per", "Divide spending by", numeric),
-                controls.select(
-                    state, "groups.outliers", "Outliers", {"keep": "Keep", "leave-out": "Leave out"}
-                ),
-            ],
-        ),
-        None if state.get("select.group_by") else controls.hint("Choose the types with Group by."),
-    ]
 
 
 def _panels(rows: pd.DataFrame, column: str, *, words: bool = False) -> dict[str, pd.DataFrame]:
@@ -321,4 +257,4 @@ def _screening(result: Result, outcome: str) -> list[Block]:
     ]
 
 
-PAGE = Page("types", "Household types", "groups", _options, _blocks, _METHOD, "simulated-incomes")
+PAGE = Page("types", "Household types", "groups", options, _blocks, _METHOD, "simulated-incomes")

@@ -21,7 +21,8 @@ from estimation.rank.local import SeriesModel
 from estimation.rank.local_analysis import priced_sample
 from estimation.trends import base_curves, bias_models
 from estimation.trends.bias_options import PriceBiasOptions
-from estimation.trends.counterfactual import CounterfactualOptions, analyse_counterfactual
+from estimation.trends.counterfactual import analyse_counterfactual
+from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.trends.price_bias import analyse_price_bias
 
 Target = Literal["elasticity", "rank", "counterfactual", "bias"]

@@ -82,11 +82,11 @@ class System:
                 "The residuals of the goods are collinear: one share is a fixed mix of others. "
                 "Merge those goods (`merge`)."
             )
-        score, size = self.score(at), np.inf
+        score, size, before, gain = self.score(at), np.inf, np.inf, 0.0
         anderson = Anderson()
         for iteration in range(MAX_ITERATIONS):
-            # Close to the solution the derivatives hardly change, and they are the costly part.
-            if size > 1 or iteration % 10 == 0:
+            # The derivatives are the costly part: old ones serve while they make good progress.
+            if iteration % 10 == 0 or size > max(1, before / 4) or gain > len(self.sample) / 20:
                 turn = inverse(self.information(at, right=self.ml))
             size, before = float(score @ turn @ score), size
             if abs(size) < 1e-16 or before <= abs(size) < 1e-9:
@@ -101,7 +101,7 @@ class System:
                 break
             reached = self.score(trial)
             anderson.took(step, reached - score)
-            at, score = trial, reached
+            at, score, gain = trial, reached, trial.log_likelihood - at.log_likelihood
         raise not_converged(self.model, self.ml)
 
     def first_stage_effect(self, at: Position) -> Array:
@@ -124,14 +124,16 @@ class System:
             yield rows, scores
 
     def covariance(self, at: Position, errors: Errors) -> Array:
+        information = self.information(at)
         if errors == "classical":
-            middle = self.information(at, right=self.ml, power=2)
+            same = self.ml and not np.ptp(self.sample.weights)
+            middle = information.copy() if same else self.information(at, right=self.ml, power=2)
             if self.sample.first_stage:
                 effect = self.first_stage_effect(at)
                 middle += effect @ self.sample.first_stage_covariance() @ effect.T
         else:
             middle = score_variance(self.scores(at), self.sample.clusters)
-        turn = inverse(self.information(at))
+        turn = inverse(information)
         return turn @ middle @ turn.T
 
     def linear_start(self) -> Array:

@@ -9,7 +9,7 @@ from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import Point, beyond_the_data
-from estimation.demand.restrictions import specification_tests
+from estimation.demand.restrictions import COLUMNS, specification_tests
 from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
 from estimation.numerics import weighted
@@ -30,7 +30,10 @@ _SOMETIMES = {
 def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     found = fit_survey(survey, options)
     fit, point = found.fit, Point.chosen(found, options)
-    own, cautions = survey.remembered(("demand tables", options.of_fit), lambda: _of_fit(found))
+    own, cautions = survey.remembered(
+        ("demand tables", options.of_fit, options.tests),
+        lambda: _of_fit(found, tested=options.tests),
+    )
     where = (point.money, point.shares, point.exact)
     at_point = elasticities(fit, point.at[None], *where)[0]
     slutsky = slutsky_eigenvalues(fit, point.at, *where)
@@ -71,12 +74,12 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     return Result(answer(tables, found.names), tables, notes, found.names)
 
 
-def _of_fit(found: SurveyFit) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """What does not depend on the point."""
     fit = found.fit
     fitted = diagnostics.fitted_shares(fit)
     equations, notes = diagnostics.goodness(found, fitted)
-    tests, failed = specification_tests(fit)
+    tests, failed = specification_tests(fit) if tested else (pd.DataFrame(columns=COLUMNS), [])
     about = {
         "model": fit.specification.model,
         "rows": len(fit.sample),

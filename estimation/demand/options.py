@@ -10,7 +10,7 @@ from estimation.options import Positive
 __all__ = ["DemandOptions"]
 
 Habit = Literal["none", "last", "max3", "mean3"]
-_OF_REPORT = {"at", "group", "at_shares", "means", "formula", "compare"}
+_OF_REPORT = {"at", "group", "at_shares", "means", "formula", "compare", "tests"}
 
 
 class DemandOptions(Specification):
@@ -27,6 +27,7 @@ class DemandOptions(Specification):
     means: Literal["logs", "levels"] = "logs"
     formula: Literal["textbook", "exact"] | None = None
     compare: bool = False
+    tests: bool = True
 
     @property
     def of_fit(self) -> dict[str, Any]:

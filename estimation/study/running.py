@@ -30,7 +30,8 @@ from estimation.result import Result, Results
 from estimation.study.parsing import load_study, parse_study
 from estimation.study.schema import Study
 from estimation.trends.bias_options import PriceBiasOptions
-from estimation.trends.counterfactual import CounterfactualOptions, analyse_counterfactual
+from estimation.trends.counterfactual import analyse_counterfactual
+from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.trends.price_bias import analyse_price_bias
 from estimation.welfare.analysis import analyse_welfare
 

@@ -17,7 +17,7 @@ from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
 from estimation.trends.bias_options import PriceBiasOptions
-from estimation.trends.counterfactual import CounterfactualOptions
+from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.welfare.options import WelfareOptions
 
 __all__ = ["Study", "View"]

@@ -1,103 +1,28 @@
 """The ``[counterfactual]`` analysis: the base period's curves applied to every period."""
 
-from dataclasses import dataclass, field, replace
-from typing import Annotated, Literal
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
-from estimation.data.spec import Columns, Moment
 from estimation.data.survey import Survey
 from estimation.errors import FitError, MissingRoleError
-from estimation.memory import Recent
 from estimation.numerics.arrays import Array
 from estimation.numerics.inference import Uncertain
-from estimation.options import Options, Period, Seed
+from estimation.options import Period
 from estimation.result import Result, long_columns, long_table, stack
 from estimation.trends import description
-from estimation.trends.base_curves import Curve, Fitter, Method
-from estimation.trends.population import Evaluated, Population
-from estimation.trends.series import Series
+from estimation.trends.counterfactual_options import CounterfactualOptions
+from estimation.trends.population import Evaluated
+from estimation.trends.prepared import Prepared, prepare
 
-__all__ = ["CounterfactualOptions", "analyse_counterfactual"]
+__all__ = ["analyse_counterfactual"]
 
-Change = Annotated[float, Field(gt=-0.99, le=100)]
-_INSTRUMENTED = ("iv", "restricted-iv")
 _CURVES = ["period", "group", "total", "share", "lower", "upper"]
 
 
-class CounterfactualOptions(Options):
-    """The ``[counterfactual]`` table."""
-
-    good: Columns = ()
-    base: Moment | None = None
-    method: Method = "spline"
-    compare: tuple[Method, ...] = ()
-    controls: Columns = ()
-    instrument: bool = False
-    overlay: Annotated[tuple[Moment, ...], Field(max_length=8)] = ()
-    gamma: Annotated[float, Field(ge=-10, le=10)] | None = None
-    growth: Change = 0.0
-    price_change: Change = 0.0
-    hold: tuple[Literal["inequality", "mix"], ...] = ()
-    bootstrap: Annotated[int, Field(ge=20, le=5000)] = 400
-    seed: Seed = 0
-
-    def instruments(self, method: Method) -> bool:
-        return method in _INSTRUMENTED or (method == "spline" and self.instrument)
-
-
-@dataclass(frozen=True)
-class _Prepared:
-    """What no base period or what-if changes."""
-
-    people: Population
-    trends: pd.DataFrame
-    gamma: Uncertain | None
-    notes: list[str]
-    fits: Recent = field(default_factory=lambda: Recent(64))
-
-    def curves(
-        self, options: CounterfactualOptions, method: Method, period: int
-    ) -> tuple[dict[int, Curve], list[str]]:
-        series = self.people.series
-        instrument = options.instruments(method)
-        settings = (method, instrument, options.bootstrap, options.seed)
-        return self.fits.get(
-            (period, settings),
-            lambda: Fitter(series, *settings).curves(
-                np.flatnonzero(series.period == period), series.periods[period]
-            ),
-        )
-
-
-def _prepare(survey: Survey, options: CounterfactualOptions, method: Method) -> _Prepared:
-    """Only an instrumented method loses the households that have no income."""
-    income = options.instruments(method)
-
-    def compute() -> _Prepared:
-        series = Series.of(
-            survey, options.good, options.controls, income=income, purpose="A counterfactual"
-        )
-        people, notes = Population.of(series), []
-        top, rows = people.money.argmax(), np.bincount(series.period)
-        if people.money[top] > max(0.1, 20 / rows[series.period[top]]):
-            row = survey.table.frame.index[series.survey.rows[top]]
-            notes.append(
-                f"The household in row {row:,} alone has {people.money[top]:.0%} of its period's "
-                "spending, and so decides the result. Check it, or trim extreme totals (`trim`)."
-            )
-        if rows.min() < 20:
-            notes.append(f"A period has only {rows.min()} rows, so the bands are rough.")
-        gamma = description.price_effect(series, income)
-        return _Prepared(people, description.trends(people), gamma, notes)
-
-    return survey.remembered(("counterfactual", options.good, options.controls, income), compute)
-
-
 def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Result:
-    prepared = _prepare(survey, options, options.method)
+    prepared = prepare(survey, options, options.method)
     people, series = prepared.people, prepared.people.series
     base, periods = series.position(options.base), series.periods
     own = np.arange(len(periods))
@@ -158,7 +83,7 @@ def _summarised(draws: Array, variance: Array | float = 0.0) -> Uncertain:
 
 
 def _gamma(
-    prepared: _Prepared, options: CounterfactualOptions
+    prepared: Prepared, options: CounterfactualOptions
 ) -> tuple[Uncertain | None, list[str]]:
     price = prepared.people.series.relative_price
     given = None if options.gamma is None else Uncertain(np.array(options.gamma), np.array(0.0))
@@ -214,7 +139,7 @@ def _comparison(survey: Survey, options: CounterfactualOptions, base: Period) ->
     parts = []
     for method in dict.fromkeys(options.compare):
         if method != options.method:
-            prepared = _prepare(survey, options, method)
+            prepared = prepare(survey, options, method)
             series = prepared.people.series
             periods, own = series.periods, np.arange(len(series.periods))
             applied = Evaluated.at(
@@ -228,7 +153,7 @@ def _comparison(survey: Survey, options: CounterfactualOptions, base: Period) ->
 
 
 def _drift(
-    prepared: _Prepared, options: CounterfactualOptions, base: int
+    prepared: Prepared, options: CounterfactualOptions, base: int
 ) -> tuple[pd.DataFrame, list[str]]:
     """The curves of the base period and of those to overlay, in the base period's money."""
     series = prepared.people.series

@@ -166,6 +166,14 @@ def test_intervals_cover(case):
     assert 0.9 < np.mean([quaids_covers(seed, case)[0] for seed in range(30)]) < 0.985
 
 
+def test_the_tests_can_be_left_out(survey):
+    full, quick = (
+        analyse("demand", survey.roles, survey.frame, tests=t).tables for t in (True, False)
+    )
+    assert (len(full["tests"]), len(quick["tests"])) == (4, 0)
+    assert full["elasticities"].equals(quick["elasticities"])
+
+
 def test_tests_keep_their_size_and_have_power():
     assert np.mean([rejections(seed, 0) for seed in range(8)]) < 0.16
     assert (np.mean([rejections(seed, 1) for seed in range(4)], axis=0) >= 0.5).all()
