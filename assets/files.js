@@ -62,7 +62,7 @@
     prices: () => byId("prices-file").click(),
     answer: (button) => ask("api/reread", button.dataset.query),
     set: (button) => window.engel.apply(JSON.parse(button.dataset.edits)),
-    earlier: () => window.engel.go(location.pathname + sessionStorage.earlier),
+    earlier: () => window.engel.go(location.pathname.replace(/lab$/, "curves") + sessionStorage.earlier),
     open: () => byId("study-file").click(),
     dismiss: () => (byId("toast").hidden = true),
     async save() {
@@ -84,7 +84,7 @@
       getSelection().selectAllChildren(button.closest("details").querySelector("pre"));
       navigator.clipboard?.writeText(getSelection().toString()).catch(() => {});
     },
-    skip: () => byId("content").focus(),
+    skip: (link) => byId(link.hash.slice(1)).focus(),
     async image(button) {
       const card = button.closest("[data-chart]");
       const { data, layout, clientWidth: width } = card.querySelector(".js-plotly-plot");

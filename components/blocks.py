@@ -17,7 +17,8 @@ MAX_ROWS = 300
 @dataclass(frozen=True)
 class Chart:
     """``table`` names the result's table behind it. A click on a point sets the study's key
-    ``picks`` to the point's custom data."""
+    ``picks`` to the point's custom data. A chart with a ``headline``, a number's name and value,
+    is laid over another as a line at that value."""
 
     name: str
     title: str
@@ -25,6 +26,7 @@ class Chart:
     caption: str = ""
     table: str = ""
     picks: str = ""
+    headline: tuple[str, float] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """One frame around every chart and table, with its downloads."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -33,6 +34,8 @@ def card(block: Shown, page: Page, state: State, glossed: Glossed) -> Component:
         for suffix, name in formats.items()
         if block.table
     ]
+    if isinstance(block, Chart) and block.picks == "view.good":
+        block = replace(block, caption=f"{block.caption} Click a curve to see it large.")
     caption: list[Component] = (
         [html.P(glossed(block.caption), className="caption")] if block.caption else []
     )

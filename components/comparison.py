@@ -11,7 +11,11 @@ from components.figures.overlay import PINNED, TRUTH, Layer, can_overlay, marked
 from components.page import Page
 from components.state import State
 from estimation import EngelError, Result, Study
+from estimation.phrases import counted
 
+# These are identified only as a span, so the truth is the nearest function in the true one.
+_SPANS = ("basis", "fits")
+NEAREST = replace(TRUTH, name="Nearest true shape")
 _UPLOADS = ("upload", "price_upload")
 _NAMES = {
     "select.periods": "Periods",
@@ -112,6 +116,10 @@ def layered(blocks: list[Block], others: list[Block], layer: Layer) -> list[Bloc
         other = charts.get(block.name) if isinstance(block, Chart) else None
         if not isinstance(block, Chart) or other is None or other.figure == block.figure:
             result.append(block)
+        elif block.headline and other.headline:
+            alike = block.headline[0] == other.headline[0]
+            figure = marked(block.figure, "y", other.headline[1], layer.name, layer)
+            result.append(replace(block, figure=figure) if alike else block)
         elif can_overlay(block.figure) and ("meta" in block.figure["layout"]) == (
             "meta" in other.figure["layout"]
         ):
@@ -130,26 +138,33 @@ def blocks_with_truth(page: Page, result: Result, study: Study) -> list[Block]:
         return blocks
     true = {name[5:]: table for name, table in result.tables.items() if name.startswith("true_")}
     others = page.blocks(replace(result, tables=result.tables | true), study)
-    others = [block for block in others if isinstance(block, Chart) and block.table in true]
+    charts = [block for block in others if isinstance(block, Chart) and block.table in true]
+    exact: list[Block] = [chart for chart in charts if chart.table not in _SPANS]
+    spanned: list[Block] = [chart for chart in charts if chart.table in _SPANS]
     rank = int(result.tables["truth"]["rank"][0])
     marks = {
         "rank": (rank, f"True rank: {rank}"),
         "scree": (rank - 0.5, f"True factors: {rank - 1}"),
     }
     return [
-        replace(block, figure=marked(block.figure, *marks[block.name]))
+        replace(block, figure=marked(block.figure, "x", *marks[block.name], TRUTH))
         if isinstance(block, Chart) and block.name in marks
         else block
-        for block in layered(blocks, others, TRUTH)
+        for block in layered(layered(blocks, exact, TRUTH), spanned, NEAREST)
     ]
 
 
 def truth_in_words(result: Result) -> str:
     if "truth" not in result.tables:
         return ""
-    rank, factors, bias = next(result.tables["truth"].itertuples(index=False))
-    index = f"errs by {bias:+.1%} a year" if bias else "is right"
+    known = next(result.tables["truth"].itertuples())
+    index = f"errs by {known.cpi_bias:+.1%} a year" if known.cpi_bias else "is right"
+    spending = (
+        f"is recorded with an error of {known.spending_error:.0%}"
+        if known.spending_error
+        else "is exact"
+    )
     return (
-        f"The rank is {rank}, which makes {factors} factor{'s' * (factors != 1)}, and the price "
-        f"index {index}. Charts show the truth in magenta."
+        f"The rank is {known.rank} ({counted(known.factors, 'factor')}), spending {spending}, and "
+        f"the price index {index}. Charts show the truth dotted."
     )

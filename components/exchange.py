@@ -31,7 +31,8 @@ def after_upload(state: State, upload: Upload) -> tuple[address.Tables, bool]:
         if kept.summary or (waiting and kept.profile):
             return kept.tables, True
     fresh = {"data": {"file": upload.name}, "view": {"upload": upload.id}}
-    return _guessed(State(state.workspace, fresh)), False
+    guessed = State(state.workspace, _guessed(State(state.workspace, fresh)))
+    return guessed.changed({"view.pin": state.get("view.pin")}).tables, False
 
 
 def after_rereading(state: State) -> address.Tables:

@@ -19,6 +19,7 @@ class Page:
     user's text never goes into it. ``always`` is shown even when there is no result.
     ``long_options`` gives the edits, if any are needed, that spare a long job. Blocks after
     a ``Section`` show when it is chosen.
+    ``prompt`` says what the user has yet to choose, in place of an error.
     A page ``under`` another is one of that page's tabs. One that is not ``listed`` is
     reached from the sidebar.
     ``can_be_real`` says that the analysis follows the choice of real spending.
@@ -34,6 +35,7 @@ class Page:
     answer: Callable[[Result, Study], str] = lambda result, study: result.answer
     long_options: Callable[[State], dict[str, Any]] = lambda state: {}
     notes: Callable[[Result, State], list[str]] = lambda result, state: result.notes
+    prompt: Callable[[State], str] = lambda state: ""
     under: str | None = None
     listed: bool = True
     can_be_real: bool = False

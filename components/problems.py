@@ -42,12 +42,15 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         ]
         # The buttons take the place of the sentence about study keys.
         return message("One question about this file", _ABOUT_KEYS.sub("", sentence), *answers)
+    offer = f"Try an example: {EXAMPLES[page.example].title}"
+    example = link(offer, page.path, address.encode(example_study(page.example)))
+    if prompt := page.prompt(state):
+        return message("Choose what to compare", prompt, example)
     actions = [] if page.path == "data" else [link("Check the columns", "data", state.query)]
     if isinstance(error, MissingRoleError):
         if page.path == "data":
             return message("Choose the roles of the columns", sentence)
-        offer = f"Try an example: {EXAMPLES[page.example].title}"
-        actions.append(link(offer, page.path, address.encode(example_study(page.example))))
+        actions.append(example)
         return message("These data cannot serve this page", sentence, *actions)
     if isinstance(error, StudyError | FitError):
         rest = {name: table for name, table in state.tables.items() if name != page.analysis}

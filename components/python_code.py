@@ -24,7 +24,8 @@ def python_code(state: State, analysis: str, tables: Iterable[str]) -> str:
         ),
         "}",
         f"result = estimation.run(study)[{analysis!r}]",
-        "print(result.answer)",
+        # The answer is about the usual good, and the page may show another.
+        *["print(result.answer)"] * (not state.get("view.good")),
         *(f"print(result.tables[{name!r}])" for name in dict.fromkeys(tables) if name),
     ]
     return "\n".join(lines) + "\n"

@@ -44,6 +44,7 @@ _INDEX = """<!DOCTYPE html>
 <title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
 <body>
 <a class="skip" href="#content" data-action="skip">Skip to the result</a>
+<a class="skip" href="#options" data-action="skip">Skip to this page's options</a>
 {%app_entry%}
 <input type="file" id="survey-file" aria-label="Survey file" hidden>
 <input type="file" id="prices-file" aria-label="Price file" hidden>
@@ -185,7 +186,9 @@ def _layout() -> Component:
         id="sidebar",
         **_named("Data and households"),
     )
-    options = html.Section(id="options", className="controls", **_named("Options of this page"))
+    options = html.Section(
+        id="options", className="controls", tabIndex=-1, **_named("Options of this page")
+    )
     result = html.Div([html.Div(id="tabs", className="tabs"), html.Div(id="result")])
     content = html.Main([result, options], id="content", tabIndex=-1)
     body = html.Div([html.Nav(id="pages", **_named("Pages")), content], id="body")

@@ -116,7 +116,10 @@ def example_edits(name: str) -> dict[str, Any]:
 
 
 def _data_set(state: State) -> Component:
-    choices = {name: (example.title, example_edits(name)) for name, example in EXAMPLES.items()}
+    pin = {"view.pin": state.get("view.pin")}
+    choices = {
+        name: (example.title, example_edits(name) | pin) for name, example in EXAMPLES.items()
+    }
     current = str(state.get("data.example"))
     if not state.example:
         current = "upload"

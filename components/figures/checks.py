@@ -2,13 +2,23 @@
 
 from typing import Any
 
-from components.figures import style
+from components.figures import curves, price_bias, style, trends
 from components.figures.overlay import TRUTH
 from components.figures.panels import Panel, small_multiples
 from components.figures.style import Figure
 from estimation import Result
 
 _CHOICES = {"window": 0, "group": 2, "method": 3}
+METHODS = {
+    **curves.METHODS,
+    **trends.METHODS,
+    **price_bias.MODELS,
+    "quadratic-iv": "Quadratic, instrumented",
+    "spline-iv": "Spline, instrumented",
+    "series": "Series test",
+    "local": "At median prices",
+    "factors": "From the factors",
+}
 _ROW = 17
 QUESTIONS = {
     "rank": "Rank",
@@ -21,6 +31,10 @@ QUESTIONS = {
 def specification_curve(result: Result) -> Figure:
     """Estimates in order above; below, a dot for each choice that went into them."""
     rows, about = result.tables["specifications"], result.chart_data["about"].iloc[0]
+    rows = rows.assign(
+        method=rows.method.map(METHODS),
+        group=rows.group.map(result.names.group).replace("all", "All households"),
+    )
     rows = rows.assign(
         label=[style.text(f"{r.window}, {r.group}, {r.method}") for r in rows.itertuples()]
     )
@@ -45,7 +59,7 @@ def specification_curve(result: Result) -> Figure:
                     rows.index + 1, up, choice, style.colour(position), size=5, opacity=0.9, **look
                 )
             )
-            labels += [style.short(f"{choice.capitalize()}: {value}", 28) for value in values]
+            labels += [style.short(value, 28) for value in values]
     lower = _ROW * len(labels)
     split = lower / (lower + 270)
     title = about.title.removeprefix("the ")
@@ -63,7 +77,7 @@ def specification_curve(result: Result) -> Figure:
         xaxis=style.axis(
             "Specifications, from the lowest estimate to the highest",
             showgrid=False,
-            tickformat="d",
+            showticklabels=False,
             range=[0, len(rows) + 1],
             **{"anchor": "y2"} if labels else {},
         ),

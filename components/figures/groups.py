@@ -9,17 +9,23 @@ from components.figures import style
 from components.figures.panels import Panel, small_multiples
 from components.figures.style import Figure
 from estimation import Result
+from estimation.phrases import amount
 
-_WORDS = {"slope": "Slope in", "loading": "Loading of", "intercept": "Intercept of"}
+_WORDS = {
+    "slope_": "Slope in ",
+    "loading_": "Loading of ",
+    "intercept_": "Intercept of ",
+    "var_": "Variance of ",
+    "cov_": "Covariance, ",
+    "resid_var_": "Error variance of ",
+}
 
 
 def in_words(parameter: str) -> str:
-    kind, _, name = parameter.partition("_")
-    return (
-        f"{_WORDS[kind]} {name}"
-        if kind in _WORDS and name
-        else parameter[:1].upper() + parameter[1:]
-    )
+    for start, words in _WORDS.items():
+        if parameter.startswith(start):
+            return words + parameter.removeprefix(start)
+    return parameter[:1].upper() + parameter[1:]
 
 
 def across_groups(
@@ -78,7 +84,7 @@ def path_diagram(result: Result, group: str, outcome: str) -> Figure:
         notes.append({"text": text, "x": x, "y": y, "showarrow": False, **more})
 
     def box(name: str, x: float, y: float, anchor: str) -> None:
-        text = f"<b>{style.short(name, 20)}</b><br>intercept {value[f'intercept_{name}']:,.4g}"
+        text = f"<b>{style.short(name, 20)}</b><br>intercept {amount(value[f'intercept_{name}'])}"
         words(text, x, y, xanchor=anchor, bordercolor=style.NEUTRAL, borderpad=5, width=124)
 
     def arrow(

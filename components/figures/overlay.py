@@ -17,8 +17,9 @@ class Layer:
     shade: str = ""
 
 
+# The style sheet turns the truth's colour white on the dark theme.
 PINNED = Layer("Pinned", "longdashdot", "diamond-open")
-TRUTH = Layer("Truth", "dot", "x-thin-open", "#d6249f")
+TRUTH = Layer("Truth", "dot", "x-thin-open", "#111827")
 
 
 def can_overlay(figure: Figure) -> bool:
@@ -34,6 +35,7 @@ def overlaid(figure: Figure, other: Figure, layer: Layer) -> Figure:
     ours, theirs = (chart["layout"].get("meta", {"": ""}) for chart in (figure, other))
     same_panel = {theirs[title]: ours[title] for title in theirs.keys() & ours.keys()}
     layout, added = dict(figure["layout"]), []
+    names = set()
     drawn = [_points(trace) for trace in figure["data"]]
     for trace in other["data"]:
         panel = trace.get("xaxis", "x")[1:]
@@ -50,10 +52,13 @@ def overlaid(figure: Figure, other: Figure, layer: Layer) -> Figure:
                 layout[f"{side}axis{to}"] = axis | {"range": [min(ends), max(ends)]}
         if _points(moved) not in drawn:
             added.append(_restyled(moved, layer))
+            names.add(trace.get("name"))
     if not added:
         return figure
     key = _restyled(style.line([None, None], [float("nan")] * 2, layer.name, style.NEUTRAL), layer)
     key |= {"mode": added[0]["mode"], "name": layer.name, "showlegend": True}
+    if len(names) == 1 and layout["showlegend"]:
+        key["name"] += f": {names.pop()}"
     own = [trace | {"showlegend": False} for trace in figure["data"]]
     if not layout["showlegend"] and "meta" in layout:
         layout |= {
@@ -64,24 +69,17 @@ def overlaid(figure: Figure, other: Figure, layer: Layer) -> Figure:
     return {"data": data, "layout": layout | {"showlegend": True}}
 
 
-def marked(figure: Figure, x: float, words: str) -> Figure:
-    """With an upright line in the truth's colour."""
-    stroke = {"color": TRUTH.shade, "width": 2, "dash": TRUTH.dash}
-    line = {
-        "type": "line",
-        "xref": "x",
-        "yref": "paper",
-        "x0": x,
-        "x1": x,
-        "y0": 0,
-        "y1": 1,
-        "line": stroke,
-    }
-    label = style.caption(words, x, 1, xref="x", xanchor="left", yanchor="top", xshift=4)
+def marked(figure: Figure, side: str, value: float, words: str, layer: Layer) -> Figure:
+    """With a line across the chart at ``value`` on the axis ``side``, "x" or "y"."""
+    other = "y" if side == "x" else "x"
+    place = {f"{side}ref": side, f"{side}0": value, f"{side}1": value}
+    place |= {f"{other}ref": "paper", f"{other}0": 0, f"{other}1": 1}
+    stroke = {"color": layer.shade or style.NEUTRAL, "width": 2, "dash": layer.dash}
+    label = style.caption(words, 0, 1, xanchor="left", yanchor="top", xshift=4)
     layout = figure["layout"]
     more = {
-        "shapes": [*layout.get("shapes", []), line],
-        "annotations": [*layout["annotations"], label],
+        "shapes": [*layout.get("shapes", []), {"type": "line", "line": stroke, **place}],
+        "annotations": [*layout["annotations"], label | {side: value, f"{side}ref": side}],
     }
     return figure | {"layout": layout | more}
 

@@ -73,6 +73,12 @@ def share_axis(title: str = "Share of the budget", **more: Any) -> dict[str, Any
     return axis(title, tickformat=".3~%", hoverformat=".1%", **more)
 
 
+def _tick(value: float) -> str:
+    if value >= 1e4:
+        return f"{value / 1e6:,g}M" if value >= 1e6 else f"{value / 1e3:g}k"
+    return amount(value)
+
+
 def spending_axis(
     title: str, totals: pd.Series, *, log: bool, ticks: int = 8, pad: float = 0.0
 ) -> dict[str, Any]:
@@ -89,7 +95,7 @@ def spending_axis(
         if len(finer) > ticks and len(marks) > 1:
             break
         marks = finer.tolist()
-    labels = {"tickvals": marks, "ticktext": [amount(mark) for mark in marks]} if marks else {}
+    labels = {"tickvals": marks, "ticktext": [_tick(mark) for mark in marks]} if marks else {}
     return axis(title, type="log", range=ends.tolist(), hoverformat=",.4~r", **labels)
 
 
@@ -171,7 +177,14 @@ def category_axis(labels: Sequence[str], title: str = "") -> dict[str, Any]:
     """For traces drawn at 0, 1, 2, ..., so that labels need not be distinct or safe."""
     ticks = [short(label, 18) for label in labels]
     ends = [-0.5, len(ticks) - 0.5]
-    return axis(title, tickvals=list(range(len(ticks))), ticktext=ticks, range=ends, showgrid=False)
+    return axis(
+        title,
+        tickvals=list(range(len(ticks))),
+        ticktext=ticks,
+        range=ends,
+        showgrid=False,
+        ticklabeloverflow="allow",
+    )
 
 
 def level(value: float, axes: str = "y", across: str = "paper") -> dict[str, Any]:

@@ -99,7 +99,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "all-goods",
             "All goods",
             figures.all_goods(result, log=view.log_axis),
-            f"Each panel has its own scale. Click a curve to see it large.{cut}",
+            f"Each panel has its own scale.{cut}",
             "curves",
             picks="view.good",
         ),

@@ -16,7 +16,7 @@ from components.blocks import (
 from components.figures import groups as figures
 from components.figures.groups import in_words
 from components.page import Page
-from components.pages.groups_options import options
+from components.pages.groups_options import options, prompt
 from estimation import Result, Study
 from estimation.data.table import label
 from estimation.phrases import amount, p_phrase
@@ -257,4 +257,13 @@ def _screening(result: Result, outcome: str) -> list[Block]:
     ]
 
 
-PAGE = Page("types", "Household types", "groups", options, _blocks, _METHOD, "simulated-incomes")
+PAGE = Page(
+    "types",
+    "Household types",
+    "groups",
+    options,
+    _blocks,
+    _METHOD,
+    "simulated-incomes",
+    prompt=prompt,
+)

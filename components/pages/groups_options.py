@@ -38,7 +38,9 @@ def options(state: State) -> list[Component | None]:
             controls.several(
                 state,
                 "groups.latent",
-                f"Income {n}: its reports",
+                f"Reports of income ({n})"
+                if latent.get(n) or not used
+                else "Reports of a further income",
                 numeric,
                 path=[n],
                 binding={"resets": ["groups.equal"]},
@@ -67,3 +69,18 @@ def options(state: State) -> list[Component | None]:
         ),
         None if state.get("select.group_by") else controls.hint("Choose the types with Group by."),
     ]
+
+
+def prompt(state: State) -> str:
+    latent = state.get("groups.latent")
+    reports = (
+        [len(controls.as_list(columns)) for columns in latent.values() if columns]
+        if isinstance(latent, dict)
+        else []
+    )
+    if state.profile is None or (state.get("groups.outcome") and min(reports, default=0) > 1):
+        return ""
+    return (
+        "In this page's options, choose a column of spending on a product, and for each income "
+        "two or more columns that report it."
+    )

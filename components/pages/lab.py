@@ -27,7 +27,7 @@ _SETTINGS: dict[str, tuple[str, dict]] = {
         "True rank",
         {1: "1: flat curves", 2: "2: straight in logs", 3: "3: curves that bend"},
     ),
-    "households": ("Households a year", {size: f"{size:,}" for size in (30, 100, 300, 1000, 3000)}),
+    "households": ("Households a year", {size: f"{size:,}" for size in (50, 100, 300, 1000, 3000)}),
     "noise": ("Noise in the shares", {0.1: "Almost none", 0.5: "Half", 1: "Typical", 2: "Double"}),
     "spending_error": ("Error in spending", {0: "None", 0.1: "10%", 0.2: "20%", 0.4: "40%"}),
     "cpi_bias": (
@@ -68,7 +68,7 @@ def _options(state: State) -> list[Component | None]:
 
 def _blocks(result: Result, study: Study) -> list[Block]:
     rates = result.tables["rates"]
-    repeated = rates.draws[0] > 1
+    repeated = result.tables["draws"].seed.nunique() > 1
     rows = (rates if repeated else result.tables["draws"]).replace({"question": figures.QUESTIONS})
     limits = percent(0) if repeated else decimals(3)
     chart = []
@@ -91,6 +91,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
                 "upper": ("to", limits),
             },
             frame=rows,
+            caption="An empty cell is a number that could not be estimated, or has no interval.",
         ),
     ]
 

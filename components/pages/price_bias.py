@@ -4,12 +4,24 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import controls
-from components.blocks import Block, Chart, Column, Section, decimals, listing, percent, wide
+from components.blocks import (
+    Answer,
+    Block,
+    Chart,
+    Column,
+    Section,
+    decimals,
+    listing,
+    percent,
+    wide,
+)
 from components.figures import price_bias as figures
 from components.figures.price_bias import MODELS
 from components.page import Page
+from components.problems import without_keys
 from components.state import State
 from estimation import Result, Study
+from estimation.trends.price_bias import NO_RATES
 
 _METHOD = r"""
 By Engel's law, a household with a lower food share is better off. If the share falls over the years
@@ -164,7 +176,7 @@ def _slopes(result: Result) -> list[Block]:
 def _by_good(result: Result, limits: dict[str, Column]) -> list[Block]:
     rates, relative = result.tables["rates"], result.tables["relative_errors"]
     if rates.empty:
-        return []
+        return [Answer(without_keys(note)) for note in result.notes if note.startswith(NO_RATES)]
     reading = "At 1.03, a price is overstated by 3% more each year. Bars: 95% intervals."
     blocks: list[Block] = [
         Chart("rates", "Each good's error a year", figures.rates(result), reading, "rates")

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from components import controls
 from components.blocks import Block, Chart, Column, decimals, listing, percent
-from components.figures.checks import specification_curve
+from components.figures.checks import METHODS, specification_curve
 from components.page import Page
 from components.state import State
 from estimation import Result, Study
@@ -33,7 +33,9 @@ def _options(state: State) -> list[Component | None]:
     own = state.changed({"robustness.grid": False, "robustness.methods": None}).result_if_any(
         "robustness"
     )
-    methods = list(own.chart_data["methods"].method) if own else []
+    methods = (
+        {name: METHODS.get(name, name) for name in own.chart_data["methods"].method} if own else {}
+    )
     focus = state.goods[state.summary.names.focus()] if state.summary else "Food"
     lengths = {size: f"{size} periods" for size in range(2, len(state.window))}
     return [
@@ -56,13 +58,16 @@ def _options(state: State) -> list[Component | None]:
         else None,
         controls.several(state, "robustness.methods", "Methods", methods, "All"),
         controls.switch(state, "robustness.grid", "The whole grid"),
-        controls.hint("Group the households in the sidebar to add each group to the grid."),
+        None
+        if state.get("select.group_by")
+        else controls.hint("Group the households in the sidebar to add each group to the grid."),
     ]
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
     assert study.robustness
     show = {"elasticity": decimals(3), "rank": decimals(0)}.get(study.robustness.target, percent(2))
+    own = result.tables["specifications"].sort_values("own", ascending=False)
     choices: dict[str, Column] = {"window": "Window", "group": "Group", "method": "Method"}
     numbers = {"estimate": "Estimate", "lower": "95% from", "upper": "to"}
     return [
@@ -72,6 +77,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             specification_curve(result),
             "" if study.robustness.target == "rank" else "Bars: 95% intervals.",
             "specifications",
+            headline=(result.chart_data["about"].title[0], own.estimate.iloc[0]),
         ),
         *listing(
             result,

@@ -10,11 +10,10 @@ from scipy import stats
 from estimation.checks.headlines import Headlines, Number, Target
 from estimation.checks.truth import Known
 from estimation.data.examples import table_of_example
-from estimation.data.prices import in_chosen_money
 from estimation.data.survey import Survey, build_survey
 from estimation.errors import EngelError, MissingRoleError
-from estimation.numerics import weighted
 from estimation.options import Options
+from estimation.phrases import counted
 from estimation.progress import reporting, tracked
 from estimation.result import Result
 
@@ -41,29 +40,22 @@ def analyse_lab(survey: Survey, options: LabOptions, *others: Any) -> Result:
             'The Lab needs its own survey and goods, whose truth is known (`example = "lab"`).'
         )
     settings, headlines = survey.spec.lab, Headlines("food", *others)
-    pooled = survey.select.model_copy(update={"group_by": ()})
-    notes: dict[str, None] = {}
+    pooled = survey.select.model_copy(update={"group_by": (), "real": True})
+    failures: dict[str, list[str]] = {}
 
     def one(seed: int) -> list[tuple]:
         spec = survey.spec.model_copy(update={"lab": settings.model_copy(update={"seed": seed})})
         fresh = build_survey(table_of_example(spec), spec, pooled)
-        truth = fresh.table.truth
-        assert truth is not None
-        known, real = Known(truth, fresh, None), in_chosen_money(fresh)[0]
-        median = pd.Series(weighted.quantiles(real.total, real.weights, [0.5]))
-        elasticity = known.along(
-            pd.DataFrame({"good": ["food"]}), known.in_money_of_the_day(median)
-        )[1][0]
-        truths, rows = {"rank": truth.rank, "elasticity": elasticity, "bias": settings.cpi_bias}, []
+        assert fresh.table.truth is not None
+        known, rows = Known(fresh.table.truth, fresh, None), []
         for question, (target, method) in _QUESTIONS.items():
             try:
                 with reporting(None):
                     found = headlines.of(target)(fresh, method)
             except EngelError as error:
                 found = Number(np.nan)
-                if not any(note.startswith(f"No {question} ") for note in notes):
-                    notes[f"No {question} could be estimated in some draws. {error}"] = None
-            true = truths[target]
+                failures.setdefault(question, []).append(str(error).partition(". ")[0].rstrip("."))
+            true = known.headline(target, "food")
             right = (
                 found.estimate == true if target == "rank" else found.lower <= true <= found.upper
             )
@@ -76,16 +68,22 @@ def analyse_lab(survey: Survey, options: LabOptions, *others: Any) -> Result:
         [row for seed in tracked(seeds, "Draws") for row in one(seed)], columns=columns
     )
     tables = {"draws": draws, "rates": _rates(draws)}
-    return Result(_answer(draws, tables["rates"]), tables, list(notes), survey.names)
+    notes = [
+        f"The {question} could not be estimated in {counted(len(causes), 'draw')}. {causes[0]}."
+        for question, causes in failures.items()
+    ]
+    return Result(_answer(draws, tables["rates"]), tables, notes, survey.names)
 
 
 def _rates(draws: pd.DataFrame) -> pd.DataFrame:
-    """A draw that could not be estimated counts as wrong. The limits are Wilson's."""
+    """Over the draws that have an estimate. The limits are Wilson's."""
     rows = []
-    for question, own in draws.groupby("question", sort=False):
-        limits = stats.binomtest(int(own.right.sum()), len(own)).proportion_ci(method="wilson")
+    for question, every in draws.groupby("question", sort=False):
+        own = every.dropna(subset="estimate")
+        test = stats.binomtest(int(own.right.sum()), len(own)) if len(own) else None
+        limits = test.proportion_ci(method="wilson") if test else (np.nan, np.nan)
         rows.append(
-            (question, len(own), own.truth.mean(), own.estimate.mean(), own.right.mean(), *limits)
+            (question, len(own), every.truth.mean(), own.estimate.mean(), own.right.mean(), *limits)
         )
     return pd.DataFrame(
         rows, columns=["question", "draws", "truth", "mean_estimate", "right", "lower", "upper"]
@@ -94,11 +92,11 @@ def _rates(draws: pd.DataFrame) -> pd.DataFrame:
 
 def _answer(draws: pd.DataFrame, rates: pd.DataFrame) -> str:
     rank, right = draws.iloc[0], rates.set_index("question").right
-    if rates.draws[0] == 1:
+    if draws.seed.nunique() == 1:
         found = "no rank" if np.isnan(rank.estimate) else f"{rank.estimate:.0f}"
         return f"The true rank is {rank.truth:.0f}, and in this draw the test finds {found}."
     return (
-        f"In {rates.draws[0]:,} draws the test finds the true rank of {rank.truth:.0f} in "
+        f"In {draws.seed.nunique():,} draws the test finds the true rank of {rank.truth:.0f} in "
         f"{right['rank']:.0%}, and the 95% interval holds food's true elasticity in "
         f"{right['elasticity']:.0%}."
     )

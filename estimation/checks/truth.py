@@ -18,6 +18,7 @@ from estimation.data.survey import Survey
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import least_squares
+from estimation.options import Period
 from estimation.result import Result
 
 Tables = dict[str, pd.DataFrame]
@@ -33,7 +34,8 @@ def with_truth(name: str, result: Result, survey: Survey, options: Any) -> None:
         result.notes.append("The truth is shown only for the Lab's own goods and totals.")
         return
     settings = survey.spec.lab
-    known = {"rank": truth.rank, "factors": truth.rank - 1, "cpi_bias": settings.cpi_bias}
+    known = {"rank": truth.rank, "factors": truth.rank - 1}
+    known |= settings.model_dump(include={"cpi_bias", "spending_error"})
     result.tables["truth"] = pd.DataFrame([known])
     tables = _TRUE_TABLES[name](Known(truth, survey, options), result.tables)
     result.tables.update({f"true_{key}": table for key, table in tables.items()})
@@ -79,6 +81,29 @@ class Known:
         """Totals in the selection's money, moved to the mean prices."""
         level = in_chosen_money(self.survey)[1]
         return totals * np.exp(weighted.mean(np.log(level), self.survey.weights))
+
+    def path(self, goods: list[int], base: Period | None) -> Array:
+        """The counterfactual share in each period. It is at true real spending, so that a bias
+        in the index shows as a gap."""
+        survey, truth = self.survey, self.truth
+        years = truth.frame.year.to_numpy()[survey.rows]
+        first = years == int(base or years.min())
+        prices = np.exp(weighted.mean(truth.log_prices[survey.rows][first], survey.weights[first]))
+        share = truth.shares_at_real(truth.real[survey.rows], prices)[:, goods].sum(axis=1)
+        money, period = survey.weights * survey.total, np.unique(years, return_inverse=True)[1]
+        return np.bincount(period, money * share) / np.bincount(period, money)
+
+    def headline(self, target: str, good: str) -> float:
+        """The number that ``Headlines`` estimates."""
+        if target == "elasticity":
+            real = in_chosen_money(self.survey)[0]
+            median = pd.Series(weighted.quantiles(real.total, real.weights, [0.5]))
+            return self.along(pd.DataFrame({"good": [good]}), self.in_money_of_the_day(median))[1][
+                0
+            ]
+        if target == "counterfactual":
+            return self.path([self.survey.good(good)], None)[-1]
+        return self.truth.rank if target == "rank" else self.survey.spec.lab.cpi_bias
 
     def nearest(self, rows: pd.DataFrame, column: str) -> Array:
         """The function in the true curves' span that is nearest to an estimated one."""
@@ -163,25 +188,16 @@ def _welfare(known: Known, tables: Tables) -> Tables:
     }
 
 
-def _good(known: Known) -> list[int]:
-    return sorted(
-        {known.survey.good(name) for name in known.options.good or [known.survey.names.focus()]}
-    )
-
-
 def _counterfactual(known: Known, tables: Tables) -> Tables:
-    """At true real spending, so that a bias in the index shows as a gap."""
-    survey, truth = known.survey, known.truth
-    years = truth.frame.year.to_numpy()[survey.rows]
-    base = years == int(known.options.base or years.min())
-    prices = np.exp(weighted.mean(truth.log_prices[survey.rows][base], survey.weights[base]))
-    share = truth.shares_at_real(truth.real[survey.rows], prices)[:, _good(known)].sum(axis=1)
-    money, period = survey.weights * survey.total, np.unique(years, return_inverse=True)[1]
-    return {
-        "path": tables["path"].assign(
-            counterfactual=np.bincount(period, money * share) / np.bincount(period, money)
-        )
-    }
+    survey, options = known.survey, known.options
+    goods = sorted({survey.good(name) for name in options.good or [survey.names.focus()]})
+    return {"path": tables["path"].assign(counterfactual=known.path(goods, options.base))}
+
+
+def _robustness(known: Known, tables: Tables) -> Tables:
+    """That of the whole selection, in every row."""
+    true = known.headline(known.options.target, known.survey.names.focus(known.options.good))
+    return {"specifications": tables["specifications"].assign(estimate=true)}
 
 
 def _price_bias(known: Known, tables: Tables) -> Tables:
@@ -227,4 +243,5 @@ _TRUE_TABLES: dict[str, Callable[[Known, Tables], Tables]] = {
     "counterfactual": _counterfactual,
     "price_bias": _price_bias,
     "groups": _groups,
+    "robustness": _robustness,
 }

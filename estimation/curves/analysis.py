@@ -154,6 +154,11 @@ def _fit_group(
                 f"{subject} has a weak instrument (first-stage F {strength.min():.1f}, under 10): "
                 "its curves and bands are unreliable."
             )
+    if curves.effective_df > max(7, len(survey) / 40):
+        notes.append(
+            f"{subject} has curves that bend often for {len(survey):,} rows, as happens when rows "
+            "come in clumps. Compare with a quadratic or Working-Leser (`method`)."
+        )
     try:
         tests = {f: form_test(survey.total, survey.shares, form=f, **inputs) for f in DEGREES}
         tables["form_tests"] = pd.concat(

@@ -23,6 +23,7 @@ from estimation.trends.series import Series
 
 __all__ = ["analyse_price_bias"]
 
+NO_RATES = "There are no errors by good."
 ASSUMPTION = (
     "The method reads any drift in the Engel curve as an error in the price index. A drift in "
     "tastes, or in how the survey is run, is read as bias too."
@@ -95,7 +96,7 @@ def analyse_price_bias(survey: Survey, options: PriceBiasOptions) -> Result:
                 given, base
             )
         except (FitError, MissingRoleError) as error:
-            failed = [f"There are no errors by good. {error}"]
+            failed = [f"{NO_RATES} {error}"]
         notes += failed
     average = tables["average"].set_index("model").loc[str(options.model)]
     about = pd.DataFrame(
@@ -181,4 +182,6 @@ def _answer(average: pd.Series, series: Series, model: Model) -> str:
     if average.lower <= 0 <= average.upper:
         return f"{start} shows no clear bias: {average.bias:+z.1%} a year ({span})."
     verb = "overstates" if average.bias > 0 else "understates"
+    low, high = sorted([abs(average.lower), abs(average.upper)])
+    span = f"95%: {low:.1%} to {high:.1%}"
     return f"{start} {verb} inflation by {abs(average.bias):.1%} a year ({span})."

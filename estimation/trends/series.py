@@ -11,7 +11,7 @@ from estimation.data.controls import Controls, with_controls, with_income
 from estimation.data.prices import price_level
 from estimation.data.survey import Survey
 from estimation.data.table import label
-from estimation.errors import DataError, StudyError
+from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
 from estimation.options import Period
@@ -58,6 +58,11 @@ class Series:
             raise DataError(
                 f"{purpose} needs two periods or more, and the selection has only "
                 f"{survey.periods[present[0]]}. Widen the window of periods."
+            )
+        if len(present) == len(survey):
+            raise MissingRoleError(
+                f"{purpose} needs several households in each period, to trace an Engel curve, and "
+                "these data have one row a period. Use a household survey."
             )
         if not survey.spec.deflator:
             survey = survey.remark("Spending is deflated by a Stone index of the prices.")

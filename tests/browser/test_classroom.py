@@ -18,6 +18,8 @@ def test_pin_change_and_unpin(dashboard):
     expect(page.locator('[data-chart="curve"] .legend')).to_contain_text("Pinned")
     page.reload()
     expect(page.locator("#pin")).to_be_visible()
+    dashboard.choose("data", "Spain, 1980")
+    expect(page.locator("#pin")).to_contain_text("Data: uk-1980 → spain-1980")
     dashboard.press("Unpin")
     expect(page.locator("#pin")).to_have_count(0)
 

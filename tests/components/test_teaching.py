@@ -1,7 +1,7 @@
 import pytest
 
 from components import address
-from components.blocks import Chart
+from components.blocks import Chart, Section
 from components.comparison import Pin, blocks_with_truth, layered, pin_of
 from components.figures.overlay import PINNED, TRUTH
 from components.pages import PAGES
@@ -27,11 +27,16 @@ def test_each_step_shows_what_its_answer_rests_on(workspace, lesson):
         path, query = lesson.place(number)
         page, state = PAGES[path], State.from_query(workspace, query)
         assert step.shows in page.answer(state.result(page.analysis), state.study(page.analysis))
+        blocks = page.blocks(state.result(page.analysis), state.study(page.analysis))
+        assert state.get("view.section") in [
+            None,
+            *(b.name for b in blocks if isinstance(b, Section)),
+        ]
 
 
-@pytest.mark.parametrize("page", OWN_RESULTS, ids=lambda page: page.path)
+@pytest.mark.parametrize("page", [*OWN_RESULTS, PAGES["robustness"]], ids=lambda page: page.path)
 def test_every_page_draws_the_labs_truth(workspace, page):
-    state = State(workspace, example_study("lab"))
+    state = State(workspace, example_study("lab") | {"robustness": {"methods": ["quadratic"]}})
     figures = charts(
         blocks_with_truth(page, state.result(page.analysis), state.study(page.analysis))
     )
@@ -83,6 +88,13 @@ def test_every_page_takes_a_pin(workspace, page):
     edits = {"select.periods": [2002, 2009], "select.group_by": "adults", "data.lab": {"seed": 1}}
     _, figures = pinned(workspace, page.path, "lab", edits)
     assert any(added(figure, PINNED) for figure in figures.values())
+
+
+def test_on_the_specification_curve_a_pin_is_a_line_of_the_same_number(workspace):
+    _, figures = pinned(workspace, "robustness", "uk-1980", {"select.group_by": "children"})
+    assert figures["specifications"]["layout"]["shapes"][0]["y0"] == pytest.approx(0.64, abs=0.01)
+    _, figures = pinned(workspace, "robustness", "uk-1980", {"robustness.target": "rank"})
+    assert "shapes" not in figures["specifications"]["layout"]
 
 
 def test_terms_are_marked_once_and_the_longest_wins():

@@ -52,7 +52,7 @@ def test_repeats_count_how_often_each_method_is_right():
         "example": "lab",
         "lab": {"households": 200, "spending_error": 0.3, "rank": 2, "seed": 5},
     }
-    tables = analyse("lab", data, select={"real": True}, repeats=20).tables
+    tables = analyse("lab", data, repeats=20).tables
     right = tables["rates"].set_index("question").right
     assert right["elasticity"] < 0.1
     assert (right.drop("elasticity") >= 0.8).all()

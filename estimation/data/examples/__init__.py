@@ -47,6 +47,10 @@ def _shipped(name: str) -> Callable[[], pd.DataFrame]:
     return partial(pd.read_csv, Path(__file__).with_name(name))
 
 
+# The log of a typical simulated total. With another, QUAIDS is not the true model.
+_TRUE_ALPHA0 = {"alpha0": 6}
+
+
 def _labels(roles: Mapping[str, Any]) -> dict[str, str]:
     return {good: good.capitalize() for good in roles["shares"]} | {"total": "Weekly spending"}
 
@@ -62,6 +66,10 @@ def _simulated(rank: int, shape: str, bias: float = 0.0) -> Example:
         roles | {"labels": _labels(roles)},
         lambda: draw(households=1500, periods=20, seed=rank).frame,
         simulated=True,
+        opens_with={
+            "demand": _TRUE_ALPHA0 | {"demographics": ["type"]},
+            "price_bias": {"controls": ["type"]},
+        },
     )
 
 
@@ -133,7 +141,10 @@ EXAMPLES: Mapping[str, Example] = {
         _LAB_ROLES | {"labels": _labels(_LAB_ROLES)},
         lambda: lab.LabSettings().draw().frame,
         simulated=True,
-        opens_with={"groups": {"outcome": "food", "latent": {"spending": lab.REPORTS}}},
+        opens_with={
+            "demand": _TRUE_ALPHA0,
+            "groups": {"outcome": "food", "latent": {"F1": lab.REPORTS}},
+        },
     ),
     "simulated-incomes": Example(
         "Simulated, two income reports",
