@@ -29,7 +29,7 @@ _SMALL = {"defaultProps": {"size": "xs"}}
 _THEME: Any = {
     "fontFamily": "var(--font)",
     "primaryColor": "blue",
-    "primaryShade": {"light": 8, "dark": 7},
+    "primaryShade": {"light": 8, "dark": 8},
     "defaultRadius": "md",
     "fontSizes": {"xs": "0.8125rem"},
     "components": dict.fromkeys(

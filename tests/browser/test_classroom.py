@@ -100,6 +100,10 @@ def test_a_killed_job_gives_a_message(dashboard):
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_axe_finds_nothing_serious_and_nothing_overflows(dashboard, scheme):
     page, found = dashboard.page, set()
+    # Only the colours differ in the dark.
+    options = {"resultTypes": ["violations"]} | (
+        {"runOnly": ["color-contrast"]} if scheme == "dark" else {}
+    )
     page.emulate_media(color_scheme=scheme)
     lab = address.encode(example_study("lab")) + "&robustness.grid=false&select.group_by=adults"
     views = [path + lab for path in (*PAGES, "lessons", "glossary")]
@@ -110,7 +114,7 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(dashboard, scheme):
     for view in views:
         dashboard.open(view)
         page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
-        report = Axe().run(page)
+        report = Axe().run(page, options=options)
         found |= {
             (rule["id"], view.partition("?")[0], rule["nodes"][0]["html"][:200])
             for rule in report.response["violations"]

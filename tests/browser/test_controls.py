@@ -10,7 +10,8 @@ UK = "curves?data.example=uk-1980"
 def test_every_page_opens_on_a_result(dashboard):
     dashboard.open()
     expect(dashboard.page.locator("#sidebar")).to_contain_text("Simulated data")
-    for page in PAGES.values():
+    # The others bring their own data or are long jobs, and have tests of their own.
+    for page in (p for p in PAGES.values() if p.analysis not in ("groups", "robustness", "lab")):
         dashboard.go(page.title)
         dashboard.expect_result()
         dashboard.unfold("How this is computed")

@@ -15,6 +15,6 @@ def test_the_bias_and_the_parts_computed_on_demand(dashboard):
     dashboard.open("price-bias?data.example=simulated-bias&select.periods=[2000,2009]")
     expect(dashboard.answer).to_contain_text("overstates inflation")
     dashboard.press("Slopes of all goods")
-    expect(dashboard.page.locator('[data-table="slopes"]')).to_contain_text("−−")
+    expect(dashboard.page.locator('[data-table="slopes"]')).to_contain_text("−0.099**")
     dashboard.page.get_by_role("button", name="Errors by good").click()
     expect(dashboard.page.locator('[data-chart="rates"]')).to_be_visible(timeout=60_000)

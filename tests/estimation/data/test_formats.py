@@ -118,7 +118,7 @@ def test_a_choice_of_sheet(tmp_path):
         pd.DataFrame({"About": ["A survey", "of 2002"]}).to_excel(book, sheet_name="Notes")
         clean().to_excel(book, sheet_name="Data", startrow=3, startcol=2, index=False)
     assert 'sheet "Data"' in assert_reads_clean(path).notes[0]
-    with pd.ExcelWriter(path, mode="a") as book:
+    with pd.ExcelWriter(path, mode="a", engine="openpyxl") as book:
         clean().head(20).to_excel(book, sheet_name="Pilot")
     with pytest.raises(AmbiguityError, match="`sheet`") as raised:
         summary(path)
