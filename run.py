@@ -26,7 +26,7 @@ def install(*, for_tests: bool) -> None:
     target = ".[dev]" if for_tests else "."
     steps = [
         [sys.executable, "-m", "venv", str(VENV)],
-        [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target],
+        [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", target],
     ]
     for step in steps:
         if subprocess.call(step, cwd=ROOT, stdout=sys.stderr):
