@@ -1,3 +1,5 @@
+import os
+
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -106,7 +108,9 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(dashboard, scheme):
     )
     page.emulate_media(color_scheme=scheme)
     lab = address.encode(example_study("lab")) + "&robustness.grid=false&select.group_by=adults"
-    views = [path + lab for path in (*PAGES, "lessons", "glossary")]
+    # Every page takes three minutes, so by default two stand for the parts that all share.
+    paths = (*PAGES, "lessons", "glossary") if os.environ.get("ENGEL_AXE_ALL") else ("data", "lab")
+    views = [path + lab for path in paths]
     views += [
         "".join(LESSONS["types"].place(3)) + "&view.pin=%3Fdata.example%3Dlab",
         "demand?data.example=uk-1980",
