@@ -22,7 +22,6 @@ _NAMES = {
     "select.where": "Filter",
     "select.group_by": "Groups",
     "select.real": "Real terms",
-    "data.example": "Example",
 }
 
 

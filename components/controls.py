@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
 from components.state import State
@@ -271,6 +271,10 @@ def setter(label: str, edits: dict[str, Any]) -> Component:
     """A button that edits the study."""
     marks: dict[str, Any] = {"data-action": "set", "data-edits": json.dumps(edits)}
     return dmc.Button(label, variant="filled", **marks)
+
+
+def link(text: str, path: str, query: str) -> Component:
+    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
 
 
 def instrument(state: State, key: str) -> Component | None:

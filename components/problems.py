@@ -2,10 +2,11 @@
 
 import re
 
-from dash import dcc, get_relative_path, html
+from dash import html
 from dash.development.base_component import Component
 
 from components import address
+from components.controls import link
 from components.page import Page
 from components.services.uploads import UploadGoneError
 from components.sidebar import action
@@ -24,10 +25,6 @@ def message(title: str, sentence: str, *actions: Component) -> Component:
         html.Div(list(actions), className="actions"),
     ]
     return html.Div(parts, id="problem", className="card problem", role="alert")
-
-
-def link(text: str, path: str, query: str) -> Component:
-    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
 
 
 def problem(error: EngelError, page: Page, state: State) -> Component:

@@ -39,7 +39,6 @@ Chen (2008), *Nonparametric local rank test and reverse demand modeling strategy
 
 def _options(state: State) -> list[Component | None]:
     slopes = state.get("view.section") == "slopes" and state.summary
-    focus = state.summary.names.focus(str(state.get("view.good"))) if state.summary else None
     own = [
         controls.several(state, "local_rank.candidates", "Candidates", list(CANDIDATES)),
         controls.matrix(state, "local_rank.matrix", "Or mixes of the shares"),
@@ -49,7 +48,7 @@ def _options(state: State) -> list[Component | None]:
         html.H2("Prices"),
         *price_vector(state, "local_rank.at"),
         None if state.get("local_rank.at") == "all" else other_vectors(state, "local_rank.compare"),
-        controls.select(state, "view.good", "Good", state.goods, shown=focus) if slopes else None,
+        controls.good(state) if slopes else None,
         controls.log_axis(state),
         *method_controls(state),
         controls.folded("Your own functions", own),

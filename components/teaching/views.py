@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from dash import dcc, get_relative_path, html
+from dash import html
 from dash.development.base_component import Component
 
+from components.controls import link
 from components.state import State
 from components.teaching import glossary
 from components.teaching.glossary import TERMS, Term
@@ -40,10 +41,6 @@ def definitions(terms: Iterable[Term]) -> Component:
     return html.Dl(entries, className="definitions")
 
 
-def _link(text: str, path: str, query: str) -> Component:
-    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
-
-
 def lesson_card(state: State, path: str, glossed: Glossed) -> list[Component]:
     lesson, number = LESSONS.get(str(state.get("view.lesson"))), state.get("view.step")
     if lesson is None or number not in range(1, len(lesson.steps) + 1):
@@ -52,20 +49,20 @@ def lesson_card(state: State, path: str, glossed: Glossed) -> list[Component]:
     step, own = lesson.steps[number - 1], lesson.place(number)
     plain = state.changed({"view.lesson": None, "view.step": None}).query
     heading = html.Strong(f"{lesson.title} ({number} of {len(lesson.steps)})")
-    links = [_link("Leave", path, plain)]
+    links = [link("Leave", path, plain)]
     if path != own[0]:
-        body, links = [], [_link("Back to the lesson", *own), *links]
+        body, links = [], [link("Back to the lesson", *own), *links]
     else:
         answer = html.Details(
             [html.Summary("Show the answer"), html.P(glossed(step.answer))], key=own[1]
         )
         body = [html.P([*glossed(step.text), " ", html.Em(glossed(step.question))]), answer]
         last = number == len(lesson.steps)
-        links[:0] = [_link("Previous", *lesson.place(number - 1))] if number > 1 else []
+        links[:0] = [link("Previous", *lesson.place(number - 1))] if number > 1 else []
         links[-1:-1] = [
-            _link("All lessons", "lessons", plain)
+            link("All lessons", "lessons", plain)
             if last
-            else _link("Next", *lesson.place(number + 1))
+            else link("Next", *lesson.place(number + 1))
         ]
     header = html.Header([heading, html.Div(links, className="actions")])
     return [html.Div([header, *body], id="lesson", className="card lesson", key="lesson")]
@@ -77,7 +74,7 @@ def _lessons() -> list[Component]:
             [
                 html.H2(lesson.title),
                 html.P(lesson.about),
-                _link(f"Start ({len(lesson.steps)} steps)", *lesson.place(1)),
+                link(f"Start ({len(lesson.steps)} steps)", *lesson.place(1)),
             ],
             className="card",
         )

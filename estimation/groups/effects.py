@@ -16,9 +16,11 @@ from estimation.result import gather, long_columns
 def effects(screened: Screened, fit: LatentIncome, *, censored: bool) -> dict[str, pd.DataFrame]:
     solution, survey, pieces = fit._solution, screened.survey, []
     in_logs = set(map(survey.table.find, survey.spec.logs))
+    members = dict(survey.by_group())
     for name, group, own in zip(fit.groups, solution.groups, solution.places, strict=True):
         model, known = group.structure, len(group.structure.covariates)
-        values, weights = screened.samples(model.variables)[name]
+        rows, weights = members[name].rows, members[name].weights
+        values = np.column_stack([screened.columns[column][rows] for column in model.variables])
         parameters, covariance = solution.parameters[own], solution.covariance[np.ix_(own, own)]
         slopes = Uncertain(parameters, np.sqrt(np.diag(covariance)))[known : len(model.causes)]
 

@@ -58,7 +58,7 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
         "decomposition": long_table(
             {"period": periods}, change=change, **parts, unexplained=change - sum(parts.values())
         ),
-        "what_if": _what_if(applied, options, base, gamma, sampling),
+        "what_if": _what_if(applied, options, base, gamma, share.estimate, sampling),
         "comparison": _comparison(survey, options, periods[base]),
         "trends": trends,
         "mix": long_table({"period": periods, "group": groups}, part=people.mix[:, list(curves)]),
@@ -107,6 +107,7 @@ def _what_if(
     options: CounterfactualOptions,
     base: int,
     gamma: Uncertain | None,
+    usual: Array,
     sampling: Array,
 ) -> pd.DataFrame:
     columns = ["period", "share", "lower", "upper", "difference", "extrapolated"]
@@ -118,7 +119,6 @@ def _what_if(
             "give. Take it from another study (`gamma`), or leave the price as it is."
         )
     own, dearer = np.arange(len(sampling)), np.log1p(options.price_change)
-    usual = applied.share(own, own, own)[:, 0]
     # A dearer good also lowers real spending, by its part in the base period's basket.
     shift = np.log1p(options.growth) - usual[base] * dearer
     changed = Evaluated.at(applied.population, applied.curves, shift) if shift else applied
