@@ -1,20 +1,42 @@
+import hypothesis
 import pytest
-from hypothesis import HealthCheck, settings
+from flask import Flask
 
+from components.services.settings import Settings
+from components.services.workspace import Workspace
+from components.shell import build_app
 from estimation import simulate_survey
 
 pytest.register_assert_rewrite("tests.support")
-settings.register_profile(
+hypothesis.settings.register_profile(
     "quick",
     derandomize=True,
     deadline=None,
     database=None,
-    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+    suppress_health_check=[
+        hypothesis.HealthCheck.too_slow,
+        hypothesis.HealthCheck.function_scoped_fixture,
+    ],
 )
-settings.load_profile("quick")
+hypothesis.settings.load_profile("quick")
 
 
 @pytest.fixture(scope="session")
 def survey():
     """Six years of 500 households, with every role."""
     return simulate_survey(households=500, periods=6, types=3, regions=6, price_spread=0.08, seed=1)
+
+
+@pytest.fixture
+def settings(tmp_path):
+    return Settings(tmp_path / "uploads", tmp_path / "results")
+
+
+@pytest.fixture
+def client(settings):
+    return build_app(settings).server.test_client()
+
+
+@pytest.fixture
+def workspace(settings, client):
+    return Workspace(Flask(__name__), settings)
