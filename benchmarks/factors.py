@@ -9,8 +9,8 @@ import pandas as pd
 import estimation
 from benchmarks._tools import best_time, percent, table
 from estimation.data.spec import DataSpec, Selection
-from estimation.data.survey import build_survey
-from estimation.data.table import Table
+from estimation.data.survey.survey import build_survey
+from estimation.data.tables.table import Table
 from estimation.factors.model import FactorModel
 from estimation.factors.options import FactorsOptions
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import estimation
 from benchmarks._tools import table
 from estimation.data.files.reading import read_table
-from estimation.data.guess import guess_roles
-from estimation.data.profile import Profile
+from estimation.data.tables.profile import Profile
+from estimation.study.guess import guess_roles
 
 RUNS = 20_000
 _ROWS = [f"{2000 + i % 3},R{i % 2},0.{20 + i},0.{80 - i},{900 + 37 * i}.5,1" for i in range(12)]

@@ -9,8 +9,8 @@ import pandas as pd
 
 import estimation
 from benchmarks._tools import best_time, percent, table
-from estimation.data.life_cycle import TYPES
-from estimation.data.simulate_incomes import SLOPES
+from estimation.data.examples.incomes import SLOPES
+from estimation.data.survey.life_cycle import TYPES
 
 DRAWS = 600
 LATENT = {"money": ["income", "income_before"], "kind": ["in_kind", "in_kind_before"]}

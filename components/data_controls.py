@@ -9,9 +9,9 @@ from dash.development.base_component import Component
 from components import controls
 from components.sidebar import action
 from components.state import State
-from estimation.data.guess import paired_prices
-from estimation.data.profile import Profile
+from estimation.data.tables.profile import Profile
 from estimation.phrases import listed
+from estimation.study.guess import paired_prices
 
 # After these change, the server guesses the roles again if the old ones no longer fit.
 _REREAD: dict[str, Any] = {"via": "api/reread", "placeholder": "Automatic"}

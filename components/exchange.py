@@ -11,9 +11,9 @@ from components.report import report
 from components.services.uploads import Upload
 from components.state import State
 from estimation import AmbiguityError, EngelError
-from estimation.data.guess import guess_price_roles, guess_roles
 from estimation.data.spec import Reading
 from estimation.study.citations import example_hash
+from estimation.study.guess import guess_price_roles, guess_roles
 from estimation.study.parsing import parse_study, parse_toml, study_text
 from estimation.study.running import ANALYSES
 

@@ -17,8 +17,8 @@ from components.services.uploads import Upload
 from components.services.workspace import Workspace
 from components.state import State
 from estimation import EngelError, StudyError
+from estimation.data.examples.template import template
 from estimation.data.files.limits import check_bytes
-from estimation.data.template import template
 from estimation.study.export import Format, export_table, to_csv
 from estimation.study.running import ANALYSES
 

@@ -9,10 +9,10 @@ from dash.development.base_component import Component
 from components import controls
 from components.page import Page
 from components.state import State, example_study
-from estimation.data import life_cycle
 from estimation.data.examples import EXAMPLES
-from estimation.data.profile import ColumnProfile
-from estimation.data.table import label
+from estimation.data.survey import life_cycle
+from estimation.data.tables.profile import ColumnProfile
+from estimation.data.tables.table import label
 from estimation.phrases import amount
 
 _LISTED_NUMBERS = 12

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 from components import address
 from components.services.workspace import Workspace
 from estimation import EngelError, Result, Study
-from estimation.data.calendar import Span
+from estimation.data.cells.calendar import Span
 from estimation.data.examples import EXAMPLES, Example
-from estimation.data.periods import Periods, between
-from estimation.data.profile import Profile
 from estimation.data.spec import Reading
-from estimation.data.survey import Survey
-from estimation.data.table import Table
+from estimation.data.survey.survey import Survey
+from estimation.data.tables.periods import Periods, between
+from estimation.data.tables.profile import Profile
+from estimation.data.tables.table import Table
 from estimation.study.parsing import default_of, parse_study
 from estimation.study.running import ALSO_READS
 

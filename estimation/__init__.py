@@ -6,8 +6,8 @@
 
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import EngelCurves, engel_curves
-from estimation.data.simulate import Simulation, simulate_survey
-from estimation.data.simulate_incomes import simulate_incomes
+from estimation.data.examples.incomes import simulate_incomes
+from estimation.data.simulated.surveys import Simulation, simulate_survey
 from estimation.demand.elasticities import Elasticities
 from estimation.demand.estimate import DemandSystem, demand_system
 from estimation.errors import (

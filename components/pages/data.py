@@ -10,7 +10,7 @@ from components.figures.summary import households_by_period, mean_shares
 from components.page import Page
 from components.state import State
 from estimation import Result, Study
-from estimation.data.table import label
+from estimation.data.tables.table import label
 from estimation.phrases import amount, counted
 
 _METHOD = r"""

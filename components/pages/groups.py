@@ -18,7 +18,7 @@ from components.figures.groups import in_words
 from components.page import Page
 from components.pages.groups_options import options, prompt
 from estimation import Result, Study
-from estimation.data.table import label
+from estimation.data.tables.table import label
 from estimation.phrases import amount, p_phrase
 
 _METHOD = r"""

@@ -12,12 +12,12 @@ from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
 from estimation import Result, Study
+from estimation.data.assembly.joining import read_price_file
 from estimation.data.examples import table_of_example
 from estimation.data.files.reading import read_table
-from estimation.data.joining import read_price_file
 from estimation.data.spec import Reading
-from estimation.data.survey import Survey, build_survey
-from estimation.data.table import Table
+from estimation.data.survey.survey import Survey, build_survey
+from estimation.data.tables.table import Table
 from estimation.memory import Recent, digest
 from estimation.study.running import analyse, options_of
 

@@ -9,9 +9,9 @@ import numpy as np
 from estimation.curves.analysis import CurvesOptions
 from estimation.curves.estimate import engel_curves
 from estimation.curves.sample import Method
-from estimation.data.controls import with_controls, with_income
-from estimation.data.prices import in_chosen_money
-from estimation.data.survey import Survey
+from estimation.data.survey.controls import with_controls, with_income
+from estimation.data.survey.prices import in_chosen_money
+from estimation.data.survey.survey import Survey
 from estimation.factors.analysis import analyse_factors
 from estimation.factors.options import FactorsOptions
 from estimation.numerics import weighted

@@ -10,7 +10,7 @@ from scipy import stats
 from estimation.checks.headlines import Headlines, Number, Target
 from estimation.checks.truth import Known
 from estimation.data.examples import table_of_example
-from estimation.data.survey import Survey, build_survey
+from estimation.data.survey.survey import Survey, build_survey
 from estimation.errors import EngelError, MissingRoleError
 from estimation.options import Options
 from estimation.phrases import counted

@@ -8,10 +8,10 @@ import pandas as pd
 from pydantic import Field
 
 from estimation.checks.headlines import Headlines, Target
-from estimation.data.grouping import ALL
-from estimation.data.periods import between
 from estimation.data.spec import Column, Columns, Moment
-from estimation.data.survey import Survey
+from estimation.data.survey.grouping import ALL
+from estimation.data.survey.survey import Survey
+from estimation.data.tables.periods import between
 from estimation.errors import EngelError, StudyError
 from estimation.numerics.arrays import Mask
 from estimation.options import Options

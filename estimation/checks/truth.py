@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.data.lab import REPORTS
-from estimation.data.prices import in_chosen_money
-from estimation.data.simulate import Simulation
-from estimation.data.survey import Survey
+from estimation.data.simulated.lab import REPORTS
+from estimation.data.simulated.surveys import Simulation
+from estimation.data.survey.prices import in_chosen_money
+from estimation.data.survey.survey import Survey
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import least_squares

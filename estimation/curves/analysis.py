@@ -11,11 +11,11 @@ from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
 from estimation.curves.sample import DEGREES, Method
 from estimation.curves.verdicts import answer
-from estimation.data.controls import with_controls, with_income
-from estimation.data.groupwise import fit_groups
-from estimation.data.prices import in_chosen_money
 from estimation.data.spec import Columns
-from estimation.data.survey import Survey
+from estimation.data.survey.controls import with_controls, with_income
+from estimation.data.survey.groupwise import fit_groups
+from estimation.data.survey.prices import in_chosen_money
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array

@@ -1,1 +1,1 @@
-"""From a file to the households that an analysis sees: table, survey, selection."""
+"""From files to the households that an analysis sees: cells, files, tables, assembly, survey."""

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from estimation.data.lab import LabSettings
+from estimation.data.simulated.lab import LabSettings
 from estimation.options import Options, Period
 from estimation.phrases import quoted
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.demand import diagnostics
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.curves.estimate import engel_curves
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.fit import Fit, fit_system
 from estimation.demand.les import FLOOR, LinearExpenditure, Variance

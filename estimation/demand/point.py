@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.table import label
+from estimation.data.tables.table import label
 from estimation.demand.options import DemandOptions
 from estimation.demand.sample import DemandSample, Households
 from estimation.demand.survey_fit import SurveyFit

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.data.calendar import in_years
-from estimation.data.controls import with_controls, with_income
-from estimation.data.prices import with_prices
-from estimation.data.survey import Survey
+from estimation.data.cells.calendar import in_years
+from estimation.data.survey.controls import with_controls, with_income
+from estimation.data.survey.prices import with_prices
+from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit, fit_system
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.sample import DemandSample, Households

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.factors.bootstrap import bootstrap
 from estimation.factors.interpretation import interpret
 from estimation.factors.model import FactorModel, Window, average_count

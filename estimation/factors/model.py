@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.survey import Survey
-from estimation.data.table import label
+from estimation.data.survey.survey import Survey
+from estimation.data.tables.table import label
 from estimation.errors import FitError, StudyError
 from estimation.factors.counting import MIN_SERIES, FactorCounts, count_prepared
 from estimation.factors.identify import Factors, aligned, identify

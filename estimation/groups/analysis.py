@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.groups.effects import effects
 from estimation.groups.equality import wald_of_equal

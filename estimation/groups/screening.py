@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.data.controls import with_controls
-from estimation.data.survey import Survey
+from estimation.data.survey.controls import with_controls
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
 from estimation.groups.estimate import checked
 from estimation.groups.model import Structure

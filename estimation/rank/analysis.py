@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from estimation.data.controls import with_controls
-from estimation.data.groupwise import fit_groups
-from estimation.data.prices import in_chosen_money
 from estimation.data.spec import Columns
-from estimation.data.survey import Survey
+from estimation.data.survey.controls import with_controls
+from estimation.data.survey.groupwise import fit_groups
+from estimation.data.survey.prices import in_chosen_money
+from estimation.data.survey.survey import Survey
 from estimation.numerics.arrays import dummies
 from estimation.options import Options
 from estimation.phrases import listed, quoted

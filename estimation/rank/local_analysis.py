@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from estimation.data.controls import with_controls
-from estimation.data.prices import with_prices
 from estimation.data.spec import Columns
-from estimation.data.survey import Survey
+from estimation.data.survey.controls import with_controls
+from estimation.data.survey.prices import with_prices
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.numerics.arrays import Array, dummies
 from estimation.options import Bandwidth, Options, Positive, Seed

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.numerics.weighted import Z95

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.prices import with_prices
-from estimation.data.survey import Survey
+from estimation.data.survey.prices import with_prices
+from estimation.data.survey.survey import Survey
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
 

@@ -11,12 +11,11 @@ from estimation.checks.repeats import analyse_lab
 from estimation.checks.robustness import analyse_robustness
 from estimation.checks.truth import with_truth
 from estimation.curves.analysis import CurvesOptions, analyse_curves
+from estimation.data.assembly.joining import read_price_file
 from estimation.data.examples import table_of_example
 from estimation.data.files.reading import read_table
-from estimation.data.joining import read_price_file
-from estimation.data.summary import summarise
-from estimation.data.survey import Survey, build_survey
-from estimation.data.table import Table
+from estimation.data.survey.survey import Survey, build_survey
+from estimation.data.tables.table import Table
 from estimation.demand.analysis import analyse_demand
 from estimation.demand.options import DemandOptions
 from estimation.errors import StudyError
@@ -29,6 +28,7 @@ from estimation.rank.local_analysis import analyse_local_rank
 from estimation.result import Result, Results
 from estimation.study.parsing import load_study, parse_study
 from estimation.study.schema import Study
+from estimation.summary.analysis import summarise
 from estimation.trends.bias_options import PriceBiasOptions
 from estimation.trends.counterfactual import analyse_counterfactual
 from estimation.trends.counterfactual_options import CounterfactualOptions

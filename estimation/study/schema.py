@@ -9,13 +9,13 @@ from estimation.checks.robustness import RobustnessOptions
 from estimation.curves.analysis import CurvesOptions
 from estimation.data.examples import example
 from estimation.data.spec import DataSpec, Selection
-from estimation.data.summary import SummaryOptions
 from estimation.demand.options import DemandOptions
 from estimation.factors.options import FactorsOptions
 from estimation.groups.options import GroupsOptions
 from estimation.options import Options
 from estimation.rank.analysis import RankOptions
 from estimation.rank.local_analysis import LocalRankOptions
+from estimation.summary.analysis import SummaryOptions
 from estimation.trends.bias_options import PriceBiasOptions
 from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.welfare.options import WelfareOptions

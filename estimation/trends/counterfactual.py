@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
 from estimation.numerics.arrays import Array
 from estimation.numerics.inference import Uncertain

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.scales import read_scale
 from estimation.data.spec import Scale
+from estimation.data.survey.scales import read_scale
 from estimation.errors import MissingRoleError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from estimation.data.prices import with_prices
+from estimation.data.survey.prices import with_prices
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.almost_ideal_fit import Position, System, fit_almost_ideal
 from estimation.demand.fit import Specification, almost_ideal, check_sample

@@ -6,8 +6,8 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import in_years
-from estimation.data.survey import Survey
+from estimation.data.cells.calendar import in_years
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
 from estimation.memory import Recent
 from estimation.numerics.arrays import Array

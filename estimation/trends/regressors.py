@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.controls import with_controls
-from estimation.data.survey import Survey
+from estimation.data.survey.controls import with_controls
+from estimation.data.survey.survey import Survey
 from estimation.errors import StudyError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Mask, dummies

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from estimation.data.calendar import in_years
-from estimation.data.controls import Controls, with_controls, with_income
-from estimation.data.prices import price_level
-from estimation.data.survey import Survey
-from estimation.data.table import label
+from estimation.data.cells.calendar import in_years
+from estimation.data.survey.controls import Controls, with_controls, with_income
+from estimation.data.survey.prices import price_level
+from estimation.data.survey.survey import Survey
+from estimation.data.tables.table import label
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index

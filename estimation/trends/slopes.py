@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.prices import with_prices
+from estimation.data.survey.prices import with_prices
 from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Mask

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.demand.options import DemandOptions
 from estimation.errors import FitError
 from estimation.numerics import weighted

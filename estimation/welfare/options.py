@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from estimation.data.spec import Columns
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.errors import StudyError
 from estimation.numerics.arrays import Array
 from estimation.options import Bandwidth, Options, Positive, Seed

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.data.grouping import ALL
-from estimation.data.survey import Survey
+from estimation.data.survey.grouping import ALL
+from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import beyond_the_data

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.numerics.arrays import Array
 from estimation.phrases import amount, listed
 from estimation.result import long_table

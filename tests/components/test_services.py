@@ -17,7 +17,7 @@ from components.services.stored_tables import stored_table
 from components.services.uploads import Uploads
 from components.state import State
 from estimation import DataError
-from estimation.data.table import Table
+from estimation.data.tables.table import Table
 from tests.support import uk
 
 

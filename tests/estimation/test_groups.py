@@ -8,7 +8,7 @@ from scipy import stats
 
 from benchmarks.groups import LATENT, REFERENCE, REFERENCE_MODEL, censored_slopes, fitted, p_values
 from estimation import EngelError, FitError, hadi_outliers, latent_income, simulate_incomes
-from estimation.data.simulate_incomes import SLOPES
+from estimation.data.examples.incomes import SLOPES
 from estimation.groups.moments import Moments
 from tests.support import analyse, real_file, reference
 

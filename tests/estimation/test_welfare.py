@@ -5,8 +5,8 @@ from scipy.integrate import solve_ivp
 
 from benchmarks.local_rank import draw, welfare_errors
 from estimation import EngelError, demand_system, reverse_welfare, run
-from estimation.data.survey import build_survey
-from estimation.data.table import Table
+from estimation.data.survey.survey import build_survey
+from estimation.data.tables.table import Table
 from estimation.study import running
 from estimation.study.parsing import parse_study
 from tests.support import analyse, canada, mexico

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from estimation.data import lab
-from estimation.data.simulate import simulate_survey
-from estimation.data.simulate_incomes import SLOPES, simulate_incomes
+from estimation.data.examples.incomes import SLOPES, simulate_incomes
+from estimation.data.simulated import lab
+from estimation.data.simulated.surveys import simulate_survey
 from estimation.data.spec import DataSpec
-from estimation.data.table import Table
+from estimation.data.tables.table import Table
 from estimation.errors import StudyError
 from estimation.phrases import listed, quoted, suggestion
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import runs_across
+from estimation.data.cells.calendar import runs_across
+from estimation.data.cells.numbers import MISSING_MARKS, is_number, unambiguous
 from estimation.data.files import limits
-from estimation.data.numbers import MISSING_MARKS, is_number, unambiguous
 from estimation.data.spec import Reading
-from estimation.data.table import Table
-from estimation.data.tidy import tidy_frame
+from estimation.data.tables.table import Table
+from estimation.data.tables.tidy import tidy_frame
 from estimation.errors import AmbiguityError, DataError
 from estimation.phrases import counted
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from estimation.data.files import limits
 from estimation.data.spec import Reading
-from estimation.data.table import Table, label
-from estimation.data.tidy import clean_name
+from estimation.data.tables.table import Table, label
+from estimation.data.tables.tidy import clean_name
 
 
 def _read_with_labels(function: str, kind: str, path: Path, reading: Reading) -> Table:

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from estimation.data.files import limits, packages, text, workbooks
 from estimation.data.spec import Reading
-from estimation.data.table import Table
+from estimation.data.tables.table import Table
 from estimation.errors import DataError
 from estimation.phrases import quoted
 

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from estimation.data.cells.numbers import MISSING_MARKS, decimal_marks, is_number
 from estimation.data.files import limits
 from estimation.data.files.encodings import as_utf8
 from estimation.data.files.layout import HEAD_ROWS, Rows, assemble, find_layout
-from estimation.data.numbers import MISSING_MARKS, decimal_marks, is_number
 from estimation.data.spec import Reading
-from estimation.data.table import Table
+from estimation.data.tables.table import Table
 from estimation.errors import DataError
 from estimation.phrases import counted
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
+from estimation.data.cells.numbers import decimal_marks, unambiguous
 from estimation.data.files import limits
 from estimation.data.files.layout import HEAD_ROWS, assemble, find_layout, numeric_columns
-from estimation.data.numbers import decimal_marks, unambiguous
 from estimation.data.spec import Reading
-from estimation.data.table import Table
+from estimation.data.tables.table import Table
 from estimation.phrases import quoted
 
 # A sheet is held as one dense block, however few of its cells are filled.

@@ -3,8 +3,8 @@ import pytest
 
 from estimation.data.examples import EXAMPLES, example_table
 from estimation.data.files.reading import read_table
-from estimation.data.guess import guess_roles
-from estimation.data.table import Table
+from estimation.data.tables.table import Table
+from estimation.study.guess import guess_roles
 from tests.support import CANADA, MEXICO, real_file, uk
 
 

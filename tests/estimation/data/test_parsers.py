@@ -8,10 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.fuzz import try_mutation
-from estimation.data.calendar import read_periods
+from estimation.data.cells.calendar import read_periods
+from estimation.data.cells.numbers import (
+    MISSING_MARKS,
+    is_number,
+    parse_text,
+    readings,
+    unambiguous,
+)
 from estimation.data.files.layout import find_layout
-from estimation.data.numbers import MISSING_MARKS, is_number, parse_text, readings, unambiguous
-from estimation.data.tidy import tidy_frame
+from estimation.data.tables.tidy import tidy_frame
 
 cents = st.integers(-(10**12), 10**12)
 styles = st.sampled_from([(".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", "\xa0")])

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from estimation import AmbiguityError, DataError, EngelError
-from estimation.data.guess import guess_price_roles, guess_roles
-from estimation.data.table import Table
-from estimation.data.template import template
+from estimation.data.examples.template import template
+from estimation.data.tables.table import Table
+from estimation.study.guess import guess_price_roles, guess_roles
 from tests.support import analyse, assert_same_tables
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.report import data_report
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.numerics import weighted
 from estimation.options import Options
 from estimation.phrases import counted
 from estimation.result import Result
+from estimation.summary.report import data_report
 
 __all__ = ["SummaryOptions", "summarise"]
 

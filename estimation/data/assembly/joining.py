@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.files.reading import read_table
-from estimation.data.periods import Periods
 from estimation.data.spec import DataSpec, Reading
-from estimation.data.table import Table
+from estimation.data.tables.periods import Periods
+from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, DataError, MissingRoleError
 from estimation.numerics.arrays import Index
 from estimation.phrases import listed, quoted

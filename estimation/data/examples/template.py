@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from estimation.data.simulate import simulate_survey
+from estimation.data.simulated.surveys import simulate_survey
 
 
 def template() -> pd.DataFrame:

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from estimation.data.budgets import read_budgets
-from estimation.data.calendar import Span
-from estimation.data.grouping import read_groups
-from estimation.data.joining import join_prices
-from estimation.data.life_cycle import with_life_cycle
-from estimation.data.scales import read_scale, unit_of
-from estimation.data.screen import LeftOut, Screen
-from estimation.data.selection import apply_filters, select_periods, trim
+from estimation.data.assembly.joining import join_prices
+from estimation.data.cells.calendar import Span
 from estimation.data.spec import DataSpec, Selection
-from estimation.data.table import Table
+from estimation.data.survey.budgets import read_budgets
+from estimation.data.survey.grouping import read_groups
+from estimation.data.survey.life_cycle import with_life_cycle
+from estimation.data.survey.scales import read_scale, unit_of
+from estimation.data.survey.screen import LeftOut, Screen
+from estimation.data.survey.selection import apply_filters, select_periods, trim
+from estimation.data.tables.table import Table
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.memory import Recent
 from estimation.numerics.arrays import Array, Index, Mask

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import Span
-from estimation.data.periods import between
-from estimation.data.screen import suspect_codes
-from estimation.data.survey import Survey
-from estimation.data.table import label
+from estimation.data.cells.calendar import Span
+from estimation.data.survey.screen import suspect_codes
+from estimation.data.survey.survey import Survey
+from estimation.data.tables.periods import between
+from estimation.data.tables.table import label
 from estimation.phrases import counted, listed
 
 _MOST_ROWS = 1000

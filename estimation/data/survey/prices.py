@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.errors import MissingRoleError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array

@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from estimation.data.numbers import MISSING_MARKS, unambiguous
+from estimation.data.cells.numbers import MISSING_MARKS, unambiguous
 
 
 def clean_name(name: object) -> str:

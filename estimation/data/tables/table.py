@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from estimation.data.numbers import UndecidedError, is_number, parse_text, readings
-from estimation.data.simulate import Simulation
+from estimation.data.cells.numbers import UndecidedError, is_number, parse_text, readings
+from estimation.data.simulated.surveys import Simulation
 from estimation.data.spec import Reading
-from estimation.data.tidy import clean_name, tidy_frame
+from estimation.data.tables.tidy import clean_name, tidy_frame
 from estimation.errors import AmbiguityError, DataError
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.phrases import listed, quoted, suggestion

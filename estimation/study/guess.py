@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from estimation.data.periods import Periods
 from estimation.data.spec import Reading
-from estimation.data.table import Table
+from estimation.data.tables.periods import Periods
+from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, EngelError
 from estimation.numerics.arrays import Array
 

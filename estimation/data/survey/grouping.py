@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from estimation.data.screen import Screen
 from estimation.data.spec import Selection
-from estimation.data.table import Categories, label
+from estimation.data.survey.screen import Screen
+from estimation.data.tables.table import Categories, label
 from estimation.errors import DataError
 from estimation.phrases import listed, quoted
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from estimation.data.numbers import is_number
-from estimation.data.periods import Periods, between
-from estimation.data.screen import Screen
+from estimation.data.cells.numbers import is_number
 from estimation.data.spec import DataSpec, Range, Selection
-from estimation.data.table import label
+from estimation.data.survey.screen import Screen
+from estimation.data.tables.periods import Periods, between
+from estimation.data.tables.table import label
 from estimation.errors import DataError, MissingRoleError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index

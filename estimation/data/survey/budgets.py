@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.merging import merged_goods
-from estimation.data.screen import Screen
 from estimation.data.spec import DataSpec
+from estimation.data.survey.merging import merged_goods
+from estimation.data.survey.screen import Screen
 from estimation.errors import AmbiguityError, DataError, MissingRoleError
 from estimation.numerics.arrays import Array
 from estimation.phrases import listed, quoted

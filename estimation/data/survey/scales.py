@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from estimation.data.screen import Screen
 from estimation.data.spec import DataSpec, Scale
+from estimation.data.survey.screen import Screen
 from estimation.errors import MissingRoleError
 from estimation.numerics.arrays import Array
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.data.spec import Selection
-from estimation.data.table import Numbers, Table, label
+from estimation.data.tables.table import Numbers, Table, label
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics.arrays import Array
 from estimation.phrases import listed, quoted, suggestion

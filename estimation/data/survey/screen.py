@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimation.data.table import Categories, Table, label
+from estimation.data.tables.table import Categories, Table, label
 from estimation.errors import DataError
 from estimation.numerics.arrays import Array, Mask
 from estimation.phrases import counted, listed, quoted

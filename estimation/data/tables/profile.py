@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.data.grouping import MAX_GROUPS
-from estimation.data.table import Table, label
+from estimation.data.survey.grouping import MAX_GROUPS
+from estimation.data.tables.table import Table, label
 from estimation.errors import EngelError
 
 _PREVIEW_ROWS = 50

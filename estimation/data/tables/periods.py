@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.data.calendar import Span, Written, read_periods, unit_of_dates
-from estimation.data.table import Table, label
+from estimation.data.cells.calendar import Span, Written, read_periods, unit_of_dates
+from estimation.data.tables.table import Table, label
 from estimation.errors import AmbiguityError, DataError, StudyError
 from estimation.numerics.arrays import Index, Mask
 from estimation.options import Period

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.grouping import MAX_GROUPS
-from estimation.data.survey import Survey
+from estimation.data.survey.grouping import MAX_GROUPS
+from estimation.data.survey.survey import Survey
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import independent_columns

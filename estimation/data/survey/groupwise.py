@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from estimation.data.survey import Survey
+from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 
 Fit = TypeVar("Fit")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.life_cycle import TYPES
+from estimation.data.survey.life_cycle import TYPES
 from estimation.errors import StudyError
 from estimation.numerics.arrays import Array
 

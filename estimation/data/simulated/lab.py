@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from estimation.data.simulate import Simulation, simulate_survey
+from estimation.data.simulated.surveys import Simulation, simulate_survey
 from estimation.options import Options, Seed
 
 NAME = "lab"

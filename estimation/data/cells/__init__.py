@@ -1,0 +1,1 @@
+"""Text to numbers and periods, one cell at a time."""

@@ -1,0 +1,1 @@
+"""One table to a survey: roles, budgets, selection, groups and prices."""
