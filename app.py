@@ -25,7 +25,7 @@ __all__ = ["create_app", "main"]
 def create_app() -> "Dash":
     """Build the dashboard, with its settings from the environment."""
     from components.services.settings import Settings
-    from components.shell import build_app
+    from components.shell.app import build_app
 
     return build_app(Settings.from_environment())
 
@@ -130,7 +130,7 @@ def _run(path: Path, *, as_json: bool, folder: Path | None, formats: Sequence[Fo
     if not results:
         print("engel: the study names no analysis. Add one, such as [curves].", file=sys.stderr)
     if folder:
-        from components.report import report
+        from components.report.document import report
 
         files = {
             f"{name}_{key}.{suffix}": estimation.export_table(table, format=suffix)

@@ -1,4 +1,4 @@
-// Controls edit the address, and the server draws the page from it. See components/controls.py.
+// Controls edit the address, and the server draws the page from it. See components/widgets/controls.py.
 (() => {
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const blank = (value) => value === null || value === undefined || value === "";

@@ -25,10 +25,10 @@ def with_pandas(path):
 def with_dashboard(path):
     from flask import Flask
 
-    from components.exchange import after_upload
     from components.services.settings import Settings
     from components.services.workspace import Workspace
-    from components.state import State
+    from components.shell.exchange import after_upload
+    from components.study.state import State
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
         workspace = Workspace(Flask(__name__), Settings(Path(home) / "u", Path(home) / "r"))

@@ -4,7 +4,7 @@ from flask import Flask
 
 from components.services.settings import Settings
 from components.services.workspace import Workspace
-from components.shell import build_app
+from components.shell.app import build_app
 from estimation import simulate_survey
 
 pytest.register_assert_rewrite("tests.support")

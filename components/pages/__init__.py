@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from components.page import Page
+from components.widgets.page import Page
 
 _ORDER = """
     data curves rank local_rank factors basis demand welfare counterfactual price_bias groups

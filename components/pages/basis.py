@@ -3,14 +3,14 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.blocks import Answer, Block, Chart, Column, Section, decimals, listing, wide
 from components.figures import local_rank as figures
 from components.figures.heat import loadings
-from components.page import Page
 from components.pages.local_rank import chosen_vector, long_options, method_controls
-from components.price_vector import other_vectors, price_vector
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
+from components.widgets.blocks import Answer, Block, Chart, Column, Section, decimals, listing, wide
+from components.widgets.page import Page
+from components.widgets.price_vector import other_vectors, price_vector
 from estimation import Result, Study
 from estimation.phrases import p_phrase
 from estimation.rank.basis import CANDIDATES

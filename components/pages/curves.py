@@ -3,12 +3,12 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.blocks import Block, Chart, decimals, listing, p_value, percent, wide
 from components.figures import curves as figures
 from components.figures.curves import METHODS
-from components.page import Page
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
+from components.widgets.blocks import Block, Chart, decimals, listing, p_value, percent, wide
+from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.curves.verdicts import answer
 

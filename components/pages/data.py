@@ -4,11 +4,11 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
-from components.blocks import Block, Chart, Column, decimals, listing, percent, wide
-from components.data_controls import data_controls
 from components.figures.summary import households_by_period, mean_shares
-from components.page import Page
-from components.state import State
+from components.pages.data_options import data_controls
+from components.study.state import State
+from components.widgets.blocks import Block, Chart, Column, decimals, listing, percent, wide
+from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.data.tables.table import label
 from estimation.phrases import amount, counted

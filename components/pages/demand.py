@@ -1,9 +1,18 @@
 """The Demand page."""
 
-from components.blocks import Block, Chart, Column, Section, decimals, listing, p_value, percent
 from components.figures import demand as figures
-from components.page import Page
 from components.pages.demand_options import HABITS, VARIANCES, options
+from components.widgets.blocks import (
+    Block,
+    Chart,
+    Column,
+    Section,
+    decimals,
+    listing,
+    p_value,
+    percent,
+)
+from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.demand.analysis import answer
 from estimation.phrases import amount

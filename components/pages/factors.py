@@ -2,7 +2,11 @@
 
 import pandas as pd
 
-from components.blocks import (
+from components.figures import factors as figures
+from components.figures.heat import loadings
+from components.pages.factors_options import options
+from components.study.state import State
+from components.widgets.blocks import (
     Block,
     Chart,
     Column,
@@ -13,11 +17,7 @@ from components.blocks import (
     percent,
     wide,
 )
-from components.figures import factors as figures
-from components.figures.heat import loadings
-from components.page import Page
-from components.pages.factors_options import options
-from components.state import State
+from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.factors.analysis import rank_comparison
 

@@ -3,8 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
 
 _COUNTS = {
     "Onatski": "Onatski",

@@ -2,7 +2,10 @@
 
 import pandas as pd
 
-from components.blocks import (
+from components.figures import groups as figures
+from components.figures.groups import in_words
+from components.pages.groups_options import options, prompt
+from components.widgets.blocks import (
     Block,
     Chart,
     Column,
@@ -13,10 +16,7 @@ from components.blocks import (
     percent,
     wide,
 )
-from components.figures import groups as figures
-from components.figures.groups import in_words
-from components.page import Page
-from components.pages.groups_options import options, prompt
+from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.data.tables.table import label
 from estimation.phrases import amount, p_phrase

@@ -3,9 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
 from components.figures.groups import in_words
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
 
 
 def options(state: State) -> list[Component | None]:

@@ -4,14 +4,23 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.blocks import Block, Chart, Column, decimals, listing, p_value, percent, wide
 from components.figures import local_rank as figures
 from components.figures.rank import evidence
-from components.page import Page
 from components.pages.rank import LEVELS, READING, TEST_COLUMNS
-from components.price_vector import price_vector
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
+from components.widgets.blocks import (
+    Block,
+    Chart,
+    Column,
+    decimals,
+    listing,
+    p_value,
+    percent,
+    wide,
+)
+from components.widgets.page import Page
+from components.widgets.price_vector import price_vector
 from estimation import Result, Study
 from estimation.phrases import amount
 

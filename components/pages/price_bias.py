@@ -3,8 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.blocks import (
+from components.figures import price_bias as figures
+from components.figures.price_bias import MODELS
+from components.study.state import State
+from components.widgets import controls
+from components.widgets.blocks import (
     Answer,
     Block,
     Chart,
@@ -15,11 +18,8 @@ from components.blocks import (
     percent,
     wide,
 )
-from components.figures import price_bias as figures
-from components.figures.price_bias import MODELS
-from components.page import Page
-from components.problems import without_keys
-from components.state import State
+from components.widgets.page import Page
+from components.widgets.problems import without_keys
 from estimation import Result, Study
 from estimation.trends.price_bias import NO_RATES
 

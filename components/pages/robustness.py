@@ -3,11 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.blocks import Block, Chart, Column, decimals, listing, percent
 from components.figures.checks import METHODS, specification_curve
-from components.page import Page
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
+from components.widgets.blocks import Block, Chart, Column, decimals, listing, percent
+from components.widgets.page import Page
 from estimation import Result, Study
 
 _METHOD = r"""

@@ -3,11 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls, price_vector
-from components.blocks import Block, Chart, Column, Format, alike, listing, percent, wide
 from components.figures import welfare as figures
-from components.page import Page
-from components.state import State
+from components.study.state import State
+from components.widgets import controls, price_vector
+from components.widgets.blocks import Block, Chart, Column, Format, alike, listing, percent, wide
+from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.phrases import amount
 from estimation.rank.vectors import PriceMenu

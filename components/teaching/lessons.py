@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from components import address
+from components.study import address
 from estimation.data.examples import EXAMPLES
 
 

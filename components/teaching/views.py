@@ -7,11 +7,11 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import link
-from components.state import State
+from components.study.state import State
 from components.teaching import glossary
 from components.teaching.glossary import TERMS, Term
 from components.teaching.lessons import LESSONS
+from components.widgets.controls import link
 
 
 @dataclass

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from components import address
+from components.study import address
 
 
 class Dashboard:

@@ -5,9 +5,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from components import address
 from components.pages import PAGES
-from components.state import example_study
+from components.study import address
+from components.study.state import example_study
 from components.teaching.lessons import LESSONS
 
 

@@ -9,9 +9,9 @@ import pytest
 from flask import Flask
 
 from benchmarks._dashboard import callback
-from components import frames
 from components.services.cache import ResultCache
-from components.shell import build_app
+from components.shell.app import build_app
+from components.widgets import frames
 from tests.support import uk
 
 UK = "?data.example=uk-1980"

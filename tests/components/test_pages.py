@@ -5,13 +5,13 @@ import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
 
-from components import address
-from components.blocks import Chart
-from components.frames import page_body
 from components.pages import PAGES
-from components.report import report
-from components.sidebar import sidebar
-from components.state import State, example_study
+from components.report.document import report
+from components.shell.sidebar import sidebar
+from components.study import address
+from components.study.state import State, example_study
+from components.widgets.blocks import Chart
+from components.widgets.frames import page_body
 from estimation import run
 from estimation.data.examples import EXAMPLES
 from estimation.study.parsing import parse_study

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import estimation
-from components import address
+from components.study import address
 from tests.support import uk
 
 OURS = {"X-Requested-With": "engel"}

@@ -15,7 +15,7 @@ from components.services.cache import ResultCache
 from components.services.jobs import run_job
 from components.services.stored_tables import stored_table
 from components.services.uploads import Uploads
-from components.state import State
+from components.study.state import State
 from estimation import DataError
 from estimation.data.tables.table import Table
 from tests.support import uk

@@ -5,8 +5,8 @@ import tomllib
 
 import pytest
 
-from components import exchange
-from components.state import State
+from components.shell import exchange
+from components.study.state import State
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored"

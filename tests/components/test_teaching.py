@@ -1,14 +1,14 @@
 import pytest
 
-from components import address
-from components.blocks import Chart, Section
-from components.comparison import Pin, blocks_with_truth, layered, pin_of
 from components.figures.overlay import PINNED, TRUTH
 from components.pages import PAGES
-from components.python_code import python_code
-from components.state import State, example_study
+from components.study import address
+from components.study.python_code import python_code
+from components.study.state import State, example_study
 from components.teaching.glossary import TERMS, split, terms_in
 from components.teaching.lessons import LESSONS
+from components.widgets.blocks import Chart, Section
+from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_of
 
 OWN_RESULTS = [page for page in PAGES.values() if page.path not in ("lab", "robustness")]
 

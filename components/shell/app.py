@@ -10,18 +10,20 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, ctx, dcc, html, s
 from dash import State as Held
 from dash.development.base_component import Component
 
-from components import address, frames, job_panel, problems, routes
-from components.page import Page, find_page
 from components.pages import PAGES
 from components.services.serving import OWN_HOSTS
 from components.services.settings import Settings
 from components.services.views import ViewCache, keep_view
 from components.services.workspace import Workspace
-from components.sidebar import action, sidebar
-from components.state import State, example_study
+from components.shell import job_panel, routes
+from components.shell.sidebar import action, sidebar
+from components.study import address
+from components.study.state import State, example_study
 from components.teaching.views import TEXT_PAGES
+from components.widgets import frames, problems
+from components.widgets.page import Page, find_page
 
-_HERE = Path(__file__).parent
+_HERE = Path(__file__).parents[1]
 # A checkout keeps the assets at its top level; a wheel has them inside this package.
 ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "assets"
 

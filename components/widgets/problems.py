@@ -5,12 +5,12 @@ import re
 from dash import html
 from dash.development.base_component import Component
 
-from components import address
-from components.controls import link
-from components.page import Page
 from components.services.uploads import UploadGoneError
-from components.sidebar import action
-from components.state import State, example_study
+from components.shell.sidebar import action
+from components.study import address
+from components.study.state import State, example_study
+from components.widgets.controls import link
+from components.widgets.page import Page
 from estimation import AmbiguityError, EngelError, FitError, MissingRoleError, StudyError
 from estimation.data.examples import EXAMPLES
 

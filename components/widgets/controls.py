@@ -12,7 +12,7 @@ import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
-from components.state import State
+from components.study.state import State
 
 Path = Sequence[str | int]
 _SEARCH_FROM = 12

@@ -9,11 +9,11 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash import State as Held
 from dash.development.base_component import Component
 
-from components.page import Page
 from components.services.job_managers import job_manager
 from components.services.jobs import run_job
 from components.services.settings import Settings
-from components.state import State
+from components.study.state import State
+from components.widgets.page import Page
 
 
 def pending_job(page: Page, state: State) -> dict[str, Any] | None:

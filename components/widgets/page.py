@@ -6,8 +6,8 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from components.blocks import Block
-from components.state import State
+from components.study.state import State
+from components.widgets.blocks import Block
 from estimation import Result, Study
 
 

@@ -3,13 +3,13 @@
 from pathlib import PureWindowsPath
 from typing import Any
 
-from components import address
-from components.controls import as_list
-from components.page import Page
 from components.pages import PAGES
-from components.report import report
+from components.report.document import report
 from components.services.uploads import Upload
-from components.state import State
+from components.study import address
+from components.study.state import State
+from components.widgets.controls import as_list
+from components.widgets.page import Page
 from estimation import AmbiguityError, EngelError
 from estimation.data.spec import Reading
 from estimation.study.citations import example_hash

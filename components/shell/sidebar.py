@@ -6,9 +6,9 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.page import Page
-from components.state import State, example_study
+from components.study.state import State, example_study
+from components.widgets import controls
+from components.widgets.page import Page
 from estimation.data.examples import EXAMPLES
 from estimation.data.survey import life_cycle
 from estimation.data.tables.profile import ColumnProfile

@@ -7,10 +7,10 @@ import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
-from components.blocks import Answer, Chart, Listing
-from components.page import Page
-from components.state import State
+from components.study.state import State
 from components.teaching.views import Glossed
+from components.widgets.blocks import Answer, Chart, Listing
+from components.widgets.page import Page
 
 _FORMATS = {"csv": "CSV", "xlsx": "Excel", "tex": "LaTeX"}
 Shown = Chart | Listing | Answer

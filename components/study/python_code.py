@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pprint import pformat
 
-from components.state import State
+from components.study.state import State
 
 
 def python_code(state: State, analysis: str, tables: Iterable[str]) -> str:

@@ -7,16 +7,16 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.blocks import Answer, Block, Listing, Section
-from components.cards import Shown, card, data_marks
-from components.comparison import Pin, blocks_with_truth, layered, pin_of, truth_in_words
 from components.figures.overlay import PINNED
-from components.page import Page
-from components.problems import problem, without_keys
-from components.python_code import python_code
-from components.state import State
+from components.study.python_code import python_code
+from components.study.state import State
 from components.teaching.glossary import terms_in
 from components.teaching.views import Glossed, definitions, lesson_card
+from components.widgets.blocks import Answer, Block, Listing, Section
+from components.widgets.cards import Shown, card, data_marks
+from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_of, truth_in_words
+from components.widgets.page import Page
+from components.widgets.problems import problem, without_keys
 from estimation import EngelError
 from estimation.study.running import SIMULATED
 

@@ -6,9 +6,9 @@ import dash_mantine_components as dmc
 from dash import get_relative_path, html
 from dash.development.base_component import Component
 
-from components import controls
-from components.sidebar import action
-from components.state import State
+from components.shell.sidebar import action
+from components.study.state import State
+from components.widgets import controls
 from estimation.data.tables.profile import Profile
 from estimation.phrases import listed
 from estimation.study.guess import paired_prices

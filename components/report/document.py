@@ -8,9 +8,9 @@ from pathlib import PureWindowsPath
 import plotly.io
 import plotly.offline
 
-from components.blocks import Answer, Block, Chart, Section
-from components.comparison import blocks_with_truth, truth_in_words
 from components.pages import PAGES
+from components.widgets.blocks import Answer, Block, Chart, Section
+from components.widgets.comparison import blocks_with_truth, truth_in_words
 from estimation import Result, Study
 from estimation.study.citations import CITATIONS, installed_version
 from estimation.study.parsing import study_text

@@ -7,8 +7,8 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components import controls
-from components.state import State
+from components.study.state import State
+from components.widgets import controls
 from estimation.rank.vectors import PriceMenu
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
-from components import address
 from components.services.workspace import Workspace
+from components.study import address
 from estimation import EngelError, Result, Study
 from estimation.data.cells.calendar import Span
 from estimation.data.examples import EXAMPLES, Example

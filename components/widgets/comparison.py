@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from components import address
-from components.blocks import Block, Chart
 from components.figures.overlay import PINNED, TRUTH, Layer, can_overlay, marked, overlaid
-from components.page import Page
-from components.state import State
+from components.study import address
+from components.study.state import State
+from components.widgets.blocks import Block, Chart
+from components.widgets.page import Page
 from estimation import EngelError, Result, Study
 from estimation.phrases import counted
 

@@ -8,14 +8,15 @@ from dash import Dash
 from flask import Blueprint, abort, jsonify, redirect, request
 from flask.typing import ResponseReturnValue
 
-from components import address, exchange
-from components.page import find_page
 from components.pages import PAGES
 from components.services.health import health
 from components.services.settings import Settings
 from components.services.uploads import Upload
 from components.services.workspace import Workspace
-from components.state import State
+from components.shell import exchange
+from components.study import address
+from components.study.state import State
+from components.widgets.page import find_page
 from estimation import EngelError, StudyError
 from estimation.data.examples.template import template
 from estimation.data.files.limits import check_bytes

@@ -1,0 +1,1 @@
+"""The app: its layout, routes and sidebar, and Save and Open."""

@@ -1,0 +1,1 @@
+"""The study as the address holds it, and one request's state."""

@@ -1,0 +1,1 @@
+"""What pages are made of: controls, blocks, and the frames around them."""
