@@ -76,7 +76,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         }
         return _fit_group(group, members, options, inputs, terms, notes)
 
-    fits, failures = fit_groups(survey, fit)
+    fits, failures = fit_groups(survey.by_group(), fit, grouped=survey.grouped)
     tables = {
         name: stack(
             [fit.tables[name].assign(group=g) for g, fit in fits.items() if name in fit.tables],

@@ -10,7 +10,7 @@ from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.groups.effects import effects
 from estimation.groups.equality import wald_of_equal
-from estimation.groups.estimate import LatentIncome, fit_groups
+from estimation.groups.estimate import LatentIncome, fit_latent_income
 from estimation.groups.model import Structure
 from estimation.groups.options import GroupsOptions
 from estimation.groups.screening import Screened
@@ -103,7 +103,7 @@ class _Fitted:
             structure = replace(screened.structure, outcome=outcome)
             samples, main = screened.samples(structure.variables), outcome == options.outcome
             try:
-                fit = fit_groups(
+                fit = fit_latent_income(
                     structure, samples, options.estimator, (outcome in screened.censored)
                 )
             except FitError as error:

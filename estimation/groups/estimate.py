@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from estimation.data.survey.groupwise import fit_groups
 from estimation.errors import DataError, FitError, StudyError
 from estimation.groups.equality import EqualityTest, held_equal
 from estimation.groups.fitting import Estimator, Group, Solution, placed, solve
@@ -109,7 +110,7 @@ def latent_income(
     samples = {
         str(name): (values[codes == at], mass[codes == at]) for at, name in enumerate(labels)
     }
-    return fit_groups(structure, samples, estimator, censored)
+    return fit_latent_income(structure, samples, estimator, censored)
 
 
 def checked(structure: Structure) -> Structure:
@@ -124,7 +125,7 @@ def checked(structure: Structure) -> Structure:
     return structure
 
 
-def fit_groups(
+def fit_latent_income(
     structure: Structure,
     samples: Mapping[str, tuple[Array, Array]],
     estimator: Estimator,
@@ -132,23 +133,23 @@ def fit_groups(
 ) -> LatentIncome:
     """``samples`` has each group's variables and weights. Groups share nothing, so each is fitted
     alone, and one that fails is left out."""
-    fits: dict[str, Solution] = {}
-    dropped: dict[str, list[str]] = {covariate: [] for covariate in structure.covariates}
-    negative, failures = [], []
     varying = np.ptp(np.vstack([values for values, _ in samples.values()]), axis=0) > 0
-    for name, (values, weights) in samples.items():
-        subject = f"Group {quoted(name)}" if len(samples) > 1 else "The selection"
-        try:
-            own, values = _usable(structure, values, weights, varying)
-            group = Group(own, Moments.of(values, weights, censored=censored), estimator)
-            with np.errstate(all="ignore"):
-                fits[name] = _alone(group)
-        except FitError as error:
-            failures.append(f"{subject} cannot be fitted. {error}")
-            continue
+
+    def fit(_: str, sample: tuple[Array, Array]) -> Solution:
+        values, weights = sample
+        own, values = _usable(structure, values, weights, varying)
+        group = Group(own, Moments.of(values, weights, censored=censored), estimator)
+        with np.errstate(all="ignore"):
+            return _alone(group)
+
+    fits, failures = fit_groups(samples.items(), fit, grouped=len(samples) > 1)
+    dropped: dict[str, list[str]] = {covariate: [] for covariate in structure.covariates}
+    negative = []
+    for name, solution in fits.items():
+        own = solution.groups[0].structure
         for covariate in set(structure.covariates) - set(own.covariates):
             dropped[covariate].append(quoted(name))
-        for parameter, value in zip(own.names, fits[name].parameters, strict=True):
+        for parameter, value in zip(own.names, solution.parameters, strict=True):
             if parameter.startswith(("var_", "resid_var_")) and value < 0:
                 negative.append(f"{parameter} in group {quoted(name)}")
     notes = [
@@ -163,8 +164,6 @@ def fit_groups(
             f"A negative variance is estimated: {listed(negative, most=4)}. The measures' errors "
             "may be correlated, or the group too small, so read those estimates with care."
         )
-    if not fits:
-        raise FitError(" ".join(failures[:2]))
     groups = [fit.groups[0] for fit in fits.values()]
     parameters = np.concatenate([fit.parameters for fit in fits.values()])
     joint = Solution(groups, placed(groups), parameters, [fit.parts[0] for fit in fits.values()])

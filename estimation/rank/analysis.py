@@ -52,7 +52,7 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
         notes.extend(dropped)
         return test
 
-    tests, failures = fit_groups(survey, fit)
+    tests, failures = fit_groups(survey.by_group(), fit, grouped=survey.grouped)
     sizes = dict(zip(survey.groups, np.bincount(survey.group), strict=False))
     tables = {
         "tests": stack(

@@ -12,6 +12,7 @@ from estimation.data.cells.calendar import Span
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.survey.budgets import read_budgets
 from estimation.data.survey.grouping import read_groups
+from estimation.data.survey.groupwise import describe_group
 from estimation.data.survey.life_cycle import with_life_cycle
 from estimation.data.survey.scales import read_scale, unit_of
 from estimation.data.survey.screen import LeftOut, Screen
@@ -73,6 +74,10 @@ class Survey:
     @cached_property
     def periods(self) -> tuple[Period, ...]:
         return tuple(span.label for span in self.spans)
+
+    @property
+    def grouped(self) -> bool:
+        return bool(self.select.group_by)
 
     @property
     def priced_goods(self) -> tuple[str, ...]:
@@ -140,8 +145,7 @@ class Survey:
             yield self.groups[code], self.take(self.group == code) if len(codes) > 1 else self
 
     def describe_group(self, group: str) -> str:
-        """A group's name as the subject of a sentence."""
-        return f"Group {quoted(group)}" if self.select.group_by else "The selection"
+        return describe_group(group, self.grouped)
 
     def remark(self, *notes: str) -> "Survey":
         return replace(self, remarks=(*self.remarks, *notes))
