@@ -50,11 +50,3 @@ class LocalManager(Watchful, DiskcacheManager):
     def terminate_job(self, job: str | None) -> None:
         self.handle.set(f"ended-{job}", True, expire=60)
         super().terminate_job(job)
-
-
-def job_manager(settings: Settings) -> Any:
-    if not settings.redis_url:
-        return LocalManager(settings)
-    from components.services.workers import SharedManager
-
-    return SharedManager(settings.redis_url)

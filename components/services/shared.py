@@ -11,7 +11,7 @@ from redis import Redis, RedisError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from components.services.cache import backend
+from components.services.stores import backend
 from estimation import EngelError
 
 # Seconds after which a process that has not shown life is taken to be dead.

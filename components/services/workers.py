@@ -9,9 +9,9 @@ from dash import CeleryManager
 from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 
-from components.services.cache import code_version
 from components.services.job_managers import STOPPED, Watchful
 from components.services.shared import PATIENCE, TIMEOUT, beating, connect
+from components.services.version import code_version
 
 _LOST = (RedisError, OperationalError)
 _UNSENT = "unsent"

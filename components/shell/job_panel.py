@@ -9,7 +9,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash import State as Held
 from dash.development.base_component import Component
 
-from components.services.job_managers import job_manager
+from components.services.job_managers import LocalManager
 from components.services.jobs import run_job
 from components.services.settings import Settings
 from components.study.state import State
@@ -36,7 +36,7 @@ def job_panel() -> Component:
 
 
 def register(app: Dash, settings: Settings) -> None:
-    manager = app.server.extensions["engel.jobs"] = job_manager(settings)
+    manager = app.server.extensions["engel.jobs"] = _manager(settings)
     app.callback(
         Output("job-outcome", "data"),
         Input("job-request", "data"),
@@ -65,3 +65,11 @@ def _worker(settings: Settings, running: Callable[[], AbstractContextManager[Non
             return {"id": job["id"], "study": job["study"], "error": work(report, job)}
 
     return long_job
+
+
+def _manager(settings: Settings) -> Any:
+    if not settings.redis_url:
+        return LocalManager(settings)
+    from components.services.workers import SharedManager
+
+    return SharedManager(settings.redis_url)
