@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 import estimation
-from estimation.study.citations import data_hashes, installed_version
 from estimation.study.export import Format, to_json, write_files
+from estimation.study.provenance import data_hashes, installed_version
 
 if TYPE_CHECKING:
     from dash import Dash

@@ -12,8 +12,9 @@ from components.pages import PAGES
 from components.widgets.blocks import Answer, Block, Chart, Section
 from components.widgets.comparison import blocks_with_truth, truth_in_words
 from estimation import Result, Study
-from estimation.study.citations import CITATIONS, installed_version
 from estimation.study.parsing import study_text
+from estimation.study.provenance import installed_version
+from estimation.study.schema import ANALYSES
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 56rem; margin: 2rem auto; }
@@ -49,7 +50,7 @@ def report(
         for block, after in zip(blocks, [*blocks[1:], None], strict=True):
             if not (isinstance(block, Section) and isinstance(after, Section | None)):
                 parts.append(_html(block))
-    sources = sorted({source for name in results for source in CITATIONS.get(name, [])})
+    sources = sorted({source for name in results for source in ANALYSES[name].citations})
     parts += [
         f"<h2>Sources</h2>{_items(sources)}" * bool(sources),
         f"<h2>The data</h2>{_items(f'{name}: SHA-256 {code}' for name, code in hashes.items())}",

@@ -12,10 +12,10 @@ from components.widgets.controls import as_list
 from components.widgets.page import Page
 from estimation import AmbiguityError, EngelError
 from estimation.data.spec import Reading
-from estimation.study.citations import example_hash
 from estimation.study.guess import guess_price_roles, guess_roles
 from estimation.study.parsing import parse_study, parse_toml, study_text
-from estimation.study.running import ANALYSES
+from estimation.study.provenance import example_hash
+from estimation.study.schema import ANALYSES
 
 _ONLY_IF_WANTED = ("robustness", "lab")
 
@@ -96,7 +96,7 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
     failing = []
     for analysis in ANALYSES:
         wanted = analysis in state.tables or (page and page.analysis == analysis)
-        if analysis in _ONLY_IF_WANTED and not wanted:
+        if not wanted and (analysis in _ONLY_IF_WANTED or state.lacking(analysis)):
             continue
         try:
             _without_long_jobs(state, analysis).result(analysis)

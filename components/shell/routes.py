@@ -21,7 +21,7 @@ from estimation import EngelError, StudyError
 from estimation.data.examples.template import template
 from estimation.data.files.limits import check_bytes
 from estimation.study.export import Format, export_table, to_csv
-from estimation.study.running import ANALYSES
+from estimation.study.schema import ANALYSES
 
 _MAX_STUDY_BYTES = 1_000_000
 _KINDS = {

@@ -17,7 +17,7 @@ from estimation.data.tables.periods import Periods, between
 from estimation.data.tables.profile import Profile
 from estimation.data.tables.table import Table
 from estimation.study.parsing import default_of, parse_study
-from estimation.study.running import ALSO_READS
+from estimation.study.schema import ANALYSES
 
 Value = TypeVar("Value")
 FIRST_EXAMPLE = "simulated"
@@ -82,12 +82,16 @@ class State:
 
     def part(self, *analyses: str) -> address.Tables:
         """The study with these analyses alone, so that a fault in another does not stop them."""
-        others = [other for name in analyses for other in ALSO_READS.get(name, ())]
+        others = [other.name for name in analyses for other in ANALYSES[name].reads]
         names = ("data", "select", "view", *analyses, *others)
         return {name: self.tables.get(name, {}) for name in names}
 
     def study(self, *analyses: str) -> Study:
         return parse_study(self.part(*analyses))
+
+    def lacking(self, analysis: str) -> list[str]:
+        """The roles that the analysis needs and these data lack."""
+        return _unless_wrong(lambda: ANALYSES[analysis].lacking(self.study().data)) or []
 
     def holds(self, analysis: str) -> bool | None:
         """Whether the result is cached. None if the study is wrong."""

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from estimation.curves.analysis import CurvesOptions
+from estimation.curves.analysis import CURVES, CurvesOptions
 from estimation.curves.estimate import engel_curves
 from estimation.curves.sample import Method
 from estimation.data.survey.controls import with_controls, with_income
@@ -16,16 +16,18 @@ from estimation.factors.analysis import analyse_factors
 from estimation.factors.options import FactorsOptions
 from estimation.numerics import weighted
 from estimation.numerics.inference import Uncertain
-from estimation.rank.analysis import RankOptions, analyse_rank
+from estimation.rank.analysis import RANK, RankOptions, analyse_rank
 from estimation.rank.local import SeriesModel
 from estimation.rank.local_analysis import priced_sample
 from estimation.trends import base_curves, bias_models
 from estimation.trends.bias_options import PriceBiasOptions
-from estimation.trends.counterfactual import analyse_counterfactual
+from estimation.trends.counterfactual import COUNTERFACTUAL, analyse_counterfactual
 from estimation.trends.counterfactual_options import CounterfactualOptions
-from estimation.trends.price_bias import analyse_price_bias
+from estimation.trends.price_bias import PRICE_BIAS, analyse_price_bias
 
 Target = Literal["elasticity", "rank", "counterfactual", "bias"]
+# Those whose options make up ``Headlines``, in its order.
+SUBJECTS = (CURVES, RANK, COUNTERFACTUAL, PRICE_BIAS)
 
 
 class Number(NamedTuple):

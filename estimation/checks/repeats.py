@@ -7,9 +7,12 @@ import pandas as pd
 from pydantic import Field
 from scipy import stats
 
-from estimation.checks.headlines import Headlines, Number, Target
+from estimation.analysis import Analysis
+from estimation.checks.headlines import SUBJECTS, Headlines, Number, Target
 from estimation.checks.truth import Known
 from estimation.data.examples import table_of_example
+from estimation.data.simulated import lab
+from estimation.data.survey.needs import GOODS, Need
 from estimation.data.survey.survey import Survey, build_survey
 from estimation.errors import EngelError, MissingRoleError
 from estimation.options import Options
@@ -17,7 +20,7 @@ from estimation.phrases import counted
 from estimation.progress import reporting, tracked
 from estimation.result import Result
 
-__all__ = ["LabOptions", "analyse_lab"]
+__all__ = ["LAB", "LabOptions", "analyse_lab"]
 
 # Each question, with the headline number and the method that answer it.
 _QUESTIONS: dict[str, tuple[Target, str]] = {
@@ -26,6 +29,11 @@ _QUESTIONS: dict[str, tuple[Target, str]] = {
     "instrumented elasticity": ("elasticity", "quadratic-iv"),
     "bias": ("bias", "3"),
 }
+_OWN_SURVEY = Need(
+    "a known truth",
+    lambda spec: spec.example == lab.NAME,
+    'The Lab needs its own survey and goods, whose truth is known (`example = "lab"`).',
+)
 
 
 class LabOptions(Options):
@@ -36,9 +44,7 @@ class LabOptions(Options):
 
 def analyse_lab(survey: Survey, options: LabOptions, *others: Any) -> Result:
     if survey.table.truth is None or list(survey.goods) != survey.table.truth.roles["shares"]:
-        raise MissingRoleError(
-            'The Lab needs its own survey and goods, whose truth is known (`example = "lab"`).'
-        )
+        raise MissingRoleError(_OWN_SURVEY.complaint)
     settings, headlines = survey.spec.lab, Headlines("food", *others)
     pooled = survey.select.model_copy(update={"group_by": (), "real": True})
     failures: dict[str, list[str]] = {}
@@ -100,3 +106,8 @@ def _answer(draws: pd.DataFrame, rates: pd.DataFrame) -> str:
         f"{right['rank']:.0%}, and the 95% interval holds food's true elasticity in "
         f"{right['elasticity']:.0%}."
     )
+
+
+LAB = Analysis(
+    "lab", "The Lab", LabOptions, analyse_lab, needs=(GOODS, _OWN_SURVEY), reads=SUBJECTS
+)

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from estimation.checks.headlines import Headlines, Target
+from estimation.analysis import Analysis
+from estimation.checks.headlines import SUBJECTS, Headlines, Target
 from estimation.data.spec import Column, Columns, Moment
 from estimation.data.survey.grouping import ALL
+from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.periods import between
 from estimation.errors import EngelError, StudyError
@@ -19,7 +21,7 @@ from estimation.phrases import counted, quoted, suggestion
 from estimation.progress import reporting, tracked
 from estimation.result import Result
 
-__all__ = ["RobustnessOptions", "analyse_robustness"]
+__all__ = ["ROBUSTNESS", "RobustnessOptions", "analyse_robustness"]
 
 _COLUMNS = ["window", "group", "method", "households", "estimate", "lower", "upper"]
 
@@ -107,7 +109,7 @@ def _windows(survey: Survey, options: RobustnessOptions) -> dict[str, Mask]:
     """The whole selection, then the windows asked for, or else its first, middle and last half."""
     present = survey.present_periods
     if options.windows or options.window:
-        survey.require_periods("A window")
+        PERIOD.require(survey.spec, "A window")
     if not survey.periods:
         return {ALL: np.ones(len(survey), dtype=bool)}
     size = min(options.window or max(-(-len(present) // 2), 2), len(present))
@@ -146,3 +148,8 @@ def _answer(table: pd.DataFrame, target: Target, title: str) -> str:
         if low == high
         else f"{start} runs from {low} to {high}, with a median of {middle}."
     )
+
+
+ROBUSTNESS = Analysis(
+    "robustness", "The check of robustness", RobustnessOptions, analyse_robustness, reads=SUBJECTS
+)

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from estimation import papers
+from estimation.analysis import Analysis
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
 from estimation.curves.sample import DEGREES, Method
@@ -24,7 +26,7 @@ from estimation.options import Bandwidth, Options, Positive
 from estimation.phrases import amount, counted
 from estimation.result import Result, long_table, stack
 
-__all__ = ["CurvesOptions", "analyse_curves"]
+__all__ = ["CURVES", "CurvesOptions", "analyse_curves"]
 
 _SHOWN_HOUSEHOLDS = 2000
 _COLUMNS = {
@@ -208,3 +210,8 @@ def _households(survey: Survey) -> pd.DataFrame:
         [np.array(survey.groups)[shown.group], shown.total], names=["group", "total"]
     )
     return pd.DataFrame(shown.shares, index=index, columns=list(survey.goods))
+
+
+CURVES = Analysis(
+    "curves", "An Engel curve", CurvesOptions, analyse_curves, citations=(papers.BLOW,)
+)

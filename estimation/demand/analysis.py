@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from estimation import papers
+from estimation.analysis import Analysis
+from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
 from estimation.demand import diagnostics
 from estimation.demand.almost_ideal import AlmostIdeal
@@ -16,7 +19,7 @@ from estimation.numerics import weighted
 from estimation.phrases import listed, p_phrase
 from estimation.result import Names, Result, long_table, stack
 
-__all__ = ["analyse_demand"]
+__all__ = ["DEMAND", "analyse_demand"]
 
 _SOMETIMES = {
     "curves": "good total model spline lower upper",
@@ -178,3 +181,13 @@ def answer(tables: dict[str, pd.DataFrame], names: Names, good: str | None = Non
         f"changes demand for it by {spending.estimate:+.2f}%, and a 1% higher price by "
         f"{own.estimate['marshallian']:+.2f}%."
     )
+
+
+DEMAND = Analysis(
+    "demand",
+    "A demand system",
+    DemandOptions,
+    analyse_demand,
+    needs=(GOODS, PRICES),
+    citations=(papers.LEE, papers.BLOW),
+)

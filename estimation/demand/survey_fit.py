@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.data.cells.calendar import in_years
 from estimation.data.survey.controls import with_controls, with_income
+from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit, fit_system
@@ -122,7 +123,7 @@ def is_time_series(survey: Survey) -> bool:
 
 def _habits(survey: Survey, quantities: Array, habit: Habit, lags: int) -> tuple[Array, Mask]:
     """Lee's z of equation 8, and which rows have the ``lags`` periods just before them."""
-    survey.require_periods("A model of habits")
+    PERIOD.require(survey.spec, "A model of habits")
     if not is_time_series(survey):
         raise DataError(
             "Habits need a time series, with one row for each period (in each group), and these "

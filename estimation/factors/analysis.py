@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation import papers
+from estimation.analysis import Analysis
+from estimation.data.survey.needs import GOODS, PERIOD
 from estimation.data.survey.survey import Survey
 from estimation.factors.bootstrap import bootstrap
 from estimation.factors.interpretation import interpret
@@ -14,7 +17,7 @@ from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed, quoted
 from estimation.result import Result, gather, long_columns, long_table
 
-__all__ = ["analyse_factors"]
+__all__ = ["FACTORS", "analyse_factors"]
 
 _SCREE = 15
 # The paper trusts its criteria with 65 series, and not with 39.
@@ -144,3 +147,13 @@ def rank_comparison(factors: Result, rank: Result) -> list[str]:
         f"The factors imply rank {implied}, but the rank test finds {found}. That test uses every "
         "selected household; the factors use cell means within the domain and the window."
     ]
+
+
+FACTORS = Analysis(
+    "factors",
+    "The factor model",
+    FactorsOptions,
+    analyse_factors,
+    needs=(GOODS, PERIOD),
+    citations=(papers.BARIGOZZI_MONETA,),
+)

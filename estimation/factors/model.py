@@ -51,7 +51,6 @@ class FactorModel:
 
     @classmethod
     def build(cls, survey: Survey, options: FactorsOptions) -> "FactorModel":
-        survey.require_periods("The factor model")
         present = survey.present_periods
         period, labels = (
             np.searchsorted(present, survey.period),

@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 import pandas as pd
 
+from estimation import papers
+from estimation.analysis import Analysis
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.groups.effects import effects
@@ -19,7 +21,7 @@ from estimation.phrases import listed, p_phrase
 from estimation.progress import tracked
 from estimation.result import Result, stack
 
-__all__ = ["analyse_groups"]
+__all__ = ["GROUPS", "analyse_groups"]
 
 _TEST = ["parameters", "statistic", "df", "p_value", "difference", "scaling", "form"]
 _REFIT = ["parameters", "group", "parameter", "estimate", "se"]
@@ -200,3 +202,13 @@ def _answer(tables: dict[str, pd.DataFrame], structure: Structure, survey: Surve
         return f"{start}; least squares on one report gives {plain.mean():.3g}."
     verdict = "differs by group" if test < 0.05 else "does not clearly differ by group"
     return f"{start}, and {verdict} ({p_phrase(test)})."
+
+
+GROUPS = Analysis(
+    "groups",
+    "Comparing household types",
+    GroupsOptions,
+    analyse_groups,
+    needs=(),
+    citations=(papers.VENTURA_SATORRA,),
+)

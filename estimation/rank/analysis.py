@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from estimation import papers
+from estimation.analysis import Analysis
 from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls
 from estimation.data.survey.groupwise import fit_groups
@@ -17,7 +19,7 @@ from estimation.phrases import listed, quoted
 from estimation.rank.series import LEVEL, RankTest, rank_test
 from estimation.result import Names, Result, stack
 
-__all__ = ["RankOptions", "analyse_rank"]
+__all__ = ["RANK", "RankOptions", "analyse_rank"]
 
 Level = Annotated[float, Field(gt=0, lt=1)]
 TEST_COLUMNS = ["rank", "statistic", "p_value", "critical"]
@@ -103,3 +105,6 @@ def _answer(tests: dict[str, RankTest], names: Names) -> str:
         f"{phrase} for {listed(map(quoted, found), most=4)}" for phrase, found in groups.items()
     ]
     return f"By {names.grouped_by}: {'; '.join(parts)}. A small group may not show all its rank."
+
+
+RANK = Analysis("rank", "The rank test", RankOptions, analyse_rank, citations=(papers.LEWBEL,))

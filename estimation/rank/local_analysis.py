@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from estimation import papers
+from estimation.analysis import Analysis
 from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls
+from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
@@ -29,7 +32,7 @@ from estimation.rank.series import LEVEL
 from estimation.rank.vectors import PriceVectors
 from estimation.result import Result, gather, long_table, stack
 
-__all__ = ["LocalRankOptions", "analyse_local_rank"]
+__all__ = ["LOCAL_RANK", "LocalRankOptions", "analyse_local_rank"]
 
 Prices = Annotated[tuple[Positive, ...], Field(min_length=1)]
 _MOST_VECTORS = 20_000
@@ -218,3 +221,13 @@ def _answer(fits: dict[int, LocalRank], options: LocalRankOptions) -> str:
     counts = pd.Series([rank_phrase(fit.test) for fit in fits.values()]).value_counts()
     parts = [f"{phrase} at {count:,}" for phrase, count in counts.items()]
     return f"Of {counted(len(fits), 'price vector')}, the test finds {listed(parts)}."
+
+
+LOCAL_RANK = Analysis(
+    "local_rank",
+    "The rank at a price vector",
+    LocalRankOptions,
+    analyse_local_rank,
+    needs=(GOODS, PRICES),
+    citations=(papers.CHEN,),
+)

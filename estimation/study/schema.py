@@ -1,26 +1,33 @@
 """The typed study."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import model_validator
 
-from estimation.checks.repeats import LabOptions
-from estimation.checks.robustness import RobustnessOptions
-from estimation.curves.analysis import CurvesOptions
+from estimation.analysis import Analysis
+from estimation.checks.repeats import LAB, LabOptions
+from estimation.checks.robustness import ROBUSTNESS, RobustnessOptions
+from estimation.curves.analysis import CURVES, CurvesOptions
 from estimation.data.examples import example
 from estimation.data.spec import DataSpec, Selection
+from estimation.demand.analysis import DEMAND
 from estimation.demand.options import DemandOptions
+from estimation.factors.analysis import FACTORS
 from estimation.factors.options import FactorsOptions
+from estimation.groups.analysis import GROUPS
 from estimation.groups.options import GroupsOptions
 from estimation.options import Options
-from estimation.rank.analysis import RankOptions
-from estimation.rank.local_analysis import LocalRankOptions
-from estimation.summary.analysis import SummaryOptions
+from estimation.rank.analysis import RANK, RankOptions
+from estimation.rank.local_analysis import LOCAL_RANK, LocalRankOptions
+from estimation.summary.analysis import SUMMARY, SummaryOptions
 from estimation.trends.bias_options import PriceBiasOptions
+from estimation.trends.counterfactual import COUNTERFACTUAL
 from estimation.trends.counterfactual_options import CounterfactualOptions
+from estimation.trends.price_bias import PRICE_BIAS
+from estimation.welfare.analysis import WELFARE
 from estimation.welfare.options import WelfareOptions
 
-__all__ = ["Study", "View"]
+__all__ = ["ANALYSES", "Study", "View"]
 
 
 class View(Options):
@@ -47,18 +54,18 @@ class Study(Options):
     format: Literal[1] = 1
     data: DataSpec = DataSpec()
     select: Selection = Selection()
-    summary: SummaryOptions | None = None
-    curves: CurvesOptions | None = None
-    rank: RankOptions | None = None
-    local_rank: LocalRankOptions | None = None
-    factors: FactorsOptions | None = None
-    demand: DemandOptions | None = None
-    welfare: WelfareOptions | None = None
-    counterfactual: CounterfactualOptions | None = None
-    price_bias: PriceBiasOptions | None = None
-    groups: GroupsOptions | None = None
-    robustness: RobustnessOptions | None = None
-    lab: LabOptions | None = None
+    summary: Annotated[SummaryOptions | None, SUMMARY] = None
+    curves: Annotated[CurvesOptions | None, CURVES] = None
+    rank: Annotated[RankOptions | None, RANK] = None
+    local_rank: Annotated[LocalRankOptions | None, LOCAL_RANK] = None
+    factors: Annotated[FactorsOptions | None, FACTORS] = None
+    demand: Annotated[DemandOptions | None, DEMAND] = None
+    welfare: Annotated[WelfareOptions | None, WELFARE] = None
+    counterfactual: Annotated[CounterfactualOptions | None, COUNTERFACTUAL] = None
+    price_bias: Annotated[PriceBiasOptions | None, PRICE_BIAS] = None
+    groups: Annotated[GroupsOptions | None, GROUPS] = None
+    robustness: Annotated[RobustnessOptions | None, ROBUSTNESS] = None
+    lab: Annotated[LabOptions | None, LAB] = None
     view: View = View()
 
     @model_validator(mode="before")
@@ -71,3 +78,11 @@ class Study(Options):
         if not isinstance(data, dict) or not isinstance(data.get("example"), str):
             return study
         return study | {"data": example(data["example"]).defaults(data) | data}
+
+
+ANALYSES = {
+    name: analysis
+    for name, field in Study.model_fields.items()
+    for analysis in field.metadata
+    if isinstance(analysis, Analysis)
+}

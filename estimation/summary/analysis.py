@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from estimation.analysis import Analysis
 from estimation.data.survey.survey import Survey
 from estimation.numerics import weighted
 from estimation.options import Options
@@ -10,7 +11,7 @@ from estimation.phrases import counted
 from estimation.result import Result
 from estimation.summary.report import data_report
 
-__all__ = ["SummaryOptions", "summarise"]
+__all__ = ["SUMMARY", "SummaryOptions", "summarise"]
 
 
 class SummaryOptions(Options):
@@ -80,3 +81,6 @@ def _answer(survey: Survey) -> str:
         f"{used} and {counted(len(survey.goods), 'good')}{span}. "
         f"{survey.label(survey.goods[largest])} takes {means[largest]:.0%} of an average budget."
     )
+
+
+SUMMARY = Analysis("summary", "The summary", SummaryOptions, summarise)

@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from estimation import papers
+from estimation.analysis import Analysis
+from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
 from estimation.numerics.arrays import Array
@@ -16,7 +19,7 @@ from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.trends.population import Evaluated
 from estimation.trends.prepared import Prepared, prepare
 
-__all__ = ["analyse_counterfactual"]
+__all__ = ["COUNTERFACTUAL", "analyse_counterfactual"]
 
 _CURVES = ["period", "group", "total", "share", "lower", "upper"]
 
@@ -213,3 +216,13 @@ def _answer(tables: dict[str, pd.DataFrame], name: str, base: int, periods: list
     if abs(prices) < 0.05:
         return f"{start}, which leaves {rest:+z.1f} points unexplained."
     return f"{start}. Prices add {prices:+.1f} points, and {rest:+z.1f} are unexplained."
+
+
+COUNTERFACTUAL = Analysis(
+    "counterfactual",
+    "A counterfactual",
+    CounterfactualOptions,
+    analyse_counterfactual,
+    needs=(GOODS, PERIOD, PRICE_INDEX),
+    citations=(papers.BLOW,),
+)

@@ -6,7 +6,10 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from estimation import papers
+from estimation.analysis import Analysis
 from estimation.data.cells.calendar import in_years
+from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
 from estimation.memory import Recent
@@ -21,7 +24,7 @@ from estimation.trends.good_errors import in_levels
 from estimation.trends.regressors import Regressors
 from estimation.trends.series import Series
 
-__all__ = ["analyse_price_bias"]
+__all__ = ["PRICE_BIAS", "analyse_price_bias"]
 
 NO_RATES = "There are no errors by good."
 ASSUMPTION = (
@@ -185,3 +188,13 @@ def _answer(average: pd.Series, series: Series, model: Model) -> str:
     low, high = sorted([abs(average.lower), abs(average.upper)])
     span = f"95%: {low:.1%} to {high:.1%}"
     return f"{start} {verb} inflation by {abs(average.bias):.1%} a year ({span})."
+
+
+PRICE_BIAS = Analysis(
+    "price_bias",
+    "Price bias",
+    PriceBiasOptions,
+    analyse_price_bias,
+    needs=(GOODS, PERIOD, PRICE_INDEX),
+    citations=(papers.BLOW,),
+)

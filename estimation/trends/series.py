@@ -8,6 +8,7 @@ import numpy as np
 
 from estimation.data.cells.calendar import in_years
 from estimation.data.survey.controls import Controls, with_controls, with_income
+from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.prices import price_level
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.table import label
@@ -45,7 +46,7 @@ class Series:
         income: bool,
         purpose: str,
     ) -> "Series":
-        survey.require_periods(purpose)
+        PERIOD.require(survey.spec, purpose)
         chosen = sorted({survey.good(name) for name in goods or [survey.names.focus()]})
         if len(chosen) == len(survey.goods):
             raise StudyError("Those goods are the whole budget. Leave at least one out (`good`).")

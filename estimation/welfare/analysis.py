@@ -3,7 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from estimation import papers
+from estimation.analysis import Analysis
+from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
+from estimation.demand.analysis import DEMAND
 from estimation.demand.options import DemandOptions
 from estimation.errors import FitError
 from estimation.numerics import weighted
@@ -19,7 +23,7 @@ from estimation.welfare.parametric import from_system
 from estimation.welfare.reverse import WelfareChange, along_paths
 from estimation.welfare.wording import in_words, out_of_range, price_table
 
-__all__ = ["analyse_welfare"]
+__all__ = ["WELFARE", "analyse_welfare"]
 
 _MONEY = "total cv ev basket cv_lower cv_upper ev_lower ev_upper"
 _TABLES = {
@@ -100,3 +104,14 @@ def _cautions(sample: PricedSample, ends: Array, survey: Survey, bandwidth: floa
             "are least reliable for the poorest and the richest."
         )
     return notes
+
+
+WELFARE = Analysis(
+    "welfare",
+    "The cost of a price change",
+    WelfareOptions,
+    analyse_welfare,
+    needs=(GOODS, PRICES),
+    reads=(DEMAND,),
+    citations=(papers.CHEN, papers.BLOW),
+)

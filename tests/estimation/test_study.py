@@ -5,6 +5,7 @@ import estimation
 from estimation import StudyError
 from estimation.data.examples import EXAMPLES
 from estimation.study.export import to_csv
+from estimation.study.schema import ANALYSES
 from tests.support import analyse, uk
 
 UK = {"data": {"example": "uk-1980"}}
@@ -95,3 +96,30 @@ def test_text_cannot_become_a_formula_in_csv():
         "plain",
     ]
     assert lines[1].endswith(",-1.5")
+
+
+def test_an_analysis_is_declared_under_its_table_in_the_study():
+    for name, analysis in ANALYSES.items():
+        assert analysis.name == name
+        assert isinstance(getattr(estimation.Study(**{name: {}}), name), analysis.options)
+
+
+@pytest.mark.parametrize(
+    "without", [[], ["prices"], ["period"], ["prices", "deflator"], ["shares", "prices"]], ids=str
+)
+def test_the_roles_say_beforehand_what_the_data_can_serve(without):
+    truth = estimation.simulate_survey(households=300, periods=4, goods=4, regions=30)
+    roles = {role: columns for role, columns in truth.roles.items() if role not in without}
+    options = {
+        "groups": {"outcome": "food", "latent": {"F1": ["income", "total"]}},
+        "robustness": {"grid": False},
+    }
+    for name, analysis in ANALYSES.items():
+        try:
+            analyse(name, roles, truth.frame, **options.get(name, {}))
+            served = True
+        except estimation.FitError:
+            served = True
+        except estimation.MissingRoleError:
+            served = False
+        assert served == (not analysis.lacking(estimation.Study(data=roles).data)), name

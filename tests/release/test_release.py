@@ -9,7 +9,7 @@ import estimation
 from benchmarks._dashboard import callback
 from components.pages import PAGES
 from components.teaching.views import TEXT_PAGES
-from estimation.study.running import ANALYSES
+from estimation.study.schema import ANALYSES
 from tests.release import estimates, surface
 from tests.release.record import released_estimates, released_surface
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.data.survey.needs import GOODS, PRICE_INDEX, PRICES
 from estimation.data.survey.survey import Survey
 from estimation.errors import MissingRoleError
 from estimation.numerics import weighted
@@ -13,12 +14,8 @@ from estimation.phrases import listed, quoted
 
 def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
     """The households that have prices, and the prices of every row of the table."""
-    survey.require_goods()
-    if not any(survey.spec.prices):
-        raise MissingRoleError(
-            f"{purpose} needs a price for each good, and no columns are prices. Name them "
-            "(`prices`), or use data that have prices."
-        )
+    GOODS.require(survey.spec)
+    PRICES.require(survey.spec, purpose)
     pairs = zip(survey.spec.goods, survey.spec.prices, strict=True)
     if unpriced := [quoted(good) for good, price in pairs if not price]:
         raise MissingRoleError(
@@ -32,15 +29,11 @@ def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
 def price_level(survey: Survey, base: int | None) -> tuple[Survey, Array]:
     """Each household's price level, with a geometric mean of one in the period ``base``, or
     else in the first."""
+    PRICE_INDEX.require(survey.spec)
     if survey.spec.deflator:
         survey, values = survey.with_positive([survey.spec.deflator], "the deflator")
-    elif any(survey.spec.prices):
-        survey, values = with_prices(survey, "Real spending")
     else:
-        raise MissingRoleError(
-            "Real spending needs a price index, and no column is a deflator or a price. Name "
-            "one (`deflator` or `prices`). If totals are already real, use a column of ones."
-        )
+        survey, values = with_prices(survey, "Real spending")
     logs = np.log(values[survey.rows])
     in_base = survey.period == (survey.period.min() if base is None else base)
     if base is not None and not in_base.any():
@@ -70,7 +63,7 @@ def in_chosen_money(survey: Survey) -> tuple[Survey, Array]:
     """Follow the selection's ``real``, in the money of its latest period."""
     if survey.select.real:
         return deflated(survey, int(survey.period.max()))
-    if len(survey.present_periods) > 1 and (survey.spec.deflator or any(survey.spec.prices)):
+    if len(survey.present_periods) > 1 and PRICE_INDEX.met(survey.spec):
         survey = survey.remark(
             "Several periods are pooled in the money of the day, so inflation counts as higher "
             "spending. To avoid that, choose real spending (`real = true` in [select])."

@@ -113,20 +113,6 @@ class Survey:
     def present_periods(self) -> Index:
         return np.flatnonzero(np.bincount(self.period))
 
-    def require_goods(self) -> None:
-        if not self.goods:
-            raise MissingRoleError(
-                "No goods are named. Choose the columns that hold budget shares (`shares`) or "
-                "money spent (`spending`)."
-            )
-
-    def require_periods(self, purpose: str) -> None:
-        if not self.periods:
-            raise MissingRoleError(
-                f"{purpose} needs a survey of several periods, and no column is the period. "
-                "Name it (`period`), or use data with several years."
-            )
-
     def take(self, which: Mask | Index) -> "Survey":
         return replace(
             self,

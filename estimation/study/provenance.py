@@ -1,4 +1,4 @@
-"""The sources of each analysis, and what identifies a study's data."""
+"""What identifies a study's data, and the program that ran it."""
 
 import hashlib
 from importlib.metadata import PackageNotFoundError, version
@@ -6,30 +6,6 @@ from pathlib import Path
 
 from estimation.data.examples import table_of_example
 from estimation.study.schema import Study
-
-_BLOW = "Blow, L. (2003). Explaining trends in household spending. IFS Working Paper 03/06."
-_CHEN = "Chen, P. (2008). Nonparametric local rank test and reverse demand modeling strategy."
-_LEE = (
-    "Lee, S. K. A note on a method for estimating the linear expenditure system with one "
-    "restriction."
-)
-CITATIONS = {
-    "curves": [_BLOW],
-    "rank": ["Lewbel (1991), for the rank; Robin and Smith (2000), for the statistic."],
-    "local_rank": [_CHEN],
-    "factors": [
-        "Barigozzi, M. and Moneta, A. (2011). The rank of a system of Engel curves: how many "
-        "common factors? Papers on Economics and Evolution 1101."
-    ],
-    "demand": [_LEE, _BLOW],
-    "welfare": [_CHEN, _BLOW],
-    "counterfactual": [_BLOW],
-    "price_bias": [_BLOW],
-    "groups": [
-        "Ventura, E. and Satorra, A. (2001). Product expenditure patterns in the ECPF survey: an "
-        "analysis using multiple group latent-variables models. Qüestiió 25(1), 93-117."
-    ],
-}
 
 
 def example_hash(study: Study) -> dict[str, str]:

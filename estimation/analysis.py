@@ -1,0 +1,30 @@
+"""How an analysis is declared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from estimation.data.spec import DataSpec
+from estimation.data.survey.needs import GOODS, Need
+from estimation.options import Options
+from estimation.result import Result
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """``name`` is its table in a study, and ``subject`` what a sentence calls it.
+
+    ``compute`` takes a survey, its ``options``, and then those of each analysis that it ``reads``.
+    ``needs`` are the roles without which no options give a result.
+    """
+
+    name: str
+    subject: str
+    options: type[Options]
+    compute: Callable[..., Result]
+    needs: tuple[Need, ...] = (GOODS,)
+    reads: tuple["Analysis", ...] = ()
+    citations: tuple[str, ...] = ()
+
+    def lacking(self, spec: DataSpec) -> list[str]:
+        """What data with these roles lack. No file is read."""
+        return [need.name for need in self.needs if not need.met(spec)]
