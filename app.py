@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 import estimation
-from estimation.study.export import Format, to_json, write_files
-from estimation.study.provenance import data_hashes, installed_version
+from estimation.workbench import Format, data_hashes, installed_version, to_json, write_files
 
 if TYPE_CHECKING:
     from dash import Dash

@@ -8,7 +8,7 @@ from components.figures import style
 from components.figures.panels import Panel, small_multiples
 from components.figures.style import Figure, Trace
 from estimation import Result
-from estimation.result import Names
+from estimation.workbench import Names
 
 METHODS = {
     "spline": "Spline",

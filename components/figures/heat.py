@@ -4,7 +4,7 @@ import pandas as pd
 
 from components.figures import style
 from components.figures.style import Figure
-from estimation.result import Names
+from estimation.workbench import Names
 
 _DIVERGING = [[0, "#e08a4a"], [0.5, "#f4f4f2"], [1, "#5aa5d8"]]
 

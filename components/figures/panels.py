@@ -7,7 +7,7 @@ from typing import Any
 
 from components.figures import style
 from components.figures.style import Figure, Trace
-from estimation.result import Names
+from estimation.workbench import Names
 
 _TOP, _BOTTOM, _GAP = 26, 48, 54
 

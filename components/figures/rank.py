@@ -4,7 +4,7 @@ import pandas as pd
 
 from components.figures import style
 from components.figures.style import Figure
-from estimation.result import Names
+from estimation.workbench import Names
 
 
 def evidence(tests: pd.DataFrame, names: Names) -> Figure:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.phrases import amount
-from estimation.result import Names
+from estimation.workbench import Names
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

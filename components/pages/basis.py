@@ -13,7 +13,7 @@ from components.widgets.page import Page
 from components.widgets.price_vector import other_vectors, price_vector
 from estimation import Result, Study
 from estimation.phrases import p_phrase
-from estimation.rank.basis import CANDIDATES
+from estimation.workbench import CANDIDATES
 
 _METHOD = r"""
 At given prices $\tilde p$, every Engel curve is a mix of the same few **basis functions**:

@@ -10,7 +10,7 @@ from components.widgets import controls
 from components.widgets.blocks import Block, Chart, decimals, listing, p_value, percent, wide
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.curves.verdicts import answer
+from estimation.workbench import curves_answer
 
 _METHOD = r"""
 An **Engel curve** gives a good's budget share $w$ as a function of total spending $x$:
@@ -72,7 +72,7 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _answer(result: Result, study: Study) -> str:
-    return answer(result.tables, result.names, result.names.focus(study.view.good))
+    return curves_answer(result.tables, result.names, result.names.focus(study.view.good))
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:

@@ -10,8 +10,8 @@ from components.study.state import State
 from components.widgets.blocks import Block, Chart, Column, decimals, listing, percent, wide
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.data.tables.table import label
 from estimation.phrases import amount, counted
+from estimation.workbench import label
 
 _METHOD = r"""
 A household's **budget share** of a good is its spending on that good over its total spending.

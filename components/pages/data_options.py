@@ -6,12 +6,11 @@ import dash_mantine_components as dmc
 from dash import get_relative_path, html
 from dash.development.base_component import Component
 
-from components.shell.sidebar import action
 from components.study.state import State
 from components.widgets import controls
-from estimation.data.tables.profile import Profile
+from components.widgets.controls import action
 from estimation.phrases import listed
-from estimation.study.guess import paired_prices
+from estimation.workbench import Profile, paired_prices
 
 # After these change, the server guesses the roles again if the old ones no longer fit.
 _REREAD: dict[str, Any] = {"via": "api/reread", "placeholder": "Automatic"}

@@ -14,8 +14,8 @@ from components.widgets.blocks import (
 )
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.demand.analysis import answer
 from estimation.phrases import amount
+from estimation.workbench import demand_answer
 
 _METHOD = r"""
 A **demand system** explains all shares at once by prices $p$ and total spending $x$. *QUAIDS* is
@@ -246,6 +246,6 @@ PAGE = Page(
     options,
     _blocks,
     _METHOD,
-    answer=lambda result, study: answer(result.tables, result.names, study.view.good),
+    answer=lambda result, study: demand_answer(result.tables, result.names, study.view.good),
     long_options=lambda state: {"demand.compare": None} if state.get("demand.compare") else {},
 )

@@ -19,7 +19,7 @@ from components.widgets.blocks import (
 )
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.factors.analysis import rank_comparison
+from estimation.workbench import rank_comparison
 
 _METHOD = r"""
 Households are put into cells $h$ by their spending relative to the period's mean. Each good in

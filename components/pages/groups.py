@@ -18,8 +18,8 @@ from components.widgets.blocks import (
 )
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.data.tables.table import label
 from estimation.phrases import amount, p_phrase
+from estimation.workbench import label
 
 _METHOD = r"""
 Reported income is true income plus an error, and the error pulls a least-squares slope towards

@@ -21,7 +21,7 @@ from components.widgets.blocks import (
 from components.widgets.page import Page
 from components.widgets.problems import without_keys
 from estimation import Result, Study
-from estimation.trends.price_bias import NO_RATES
+from estimation.workbench import NO_RATES
 
 _METHOD = r"""
 By Engel's law, a household with a lower food share is better off. If the share falls over the years

@@ -10,7 +10,7 @@ from components.widgets.blocks import Block, Chart, Column, Format, alike, listi
 from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.phrases import amount
-from estimation.rank.vectors import PriceMenu
+from estimation.workbench import PriceMenu
 
 _METHOD = r"""
 The **compensating variation** is the extra money that keeps a household as well off after prices

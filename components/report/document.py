@@ -12,9 +12,7 @@ from components.pages import PAGES
 from components.widgets.blocks import Answer, Block, Chart, Section
 from components.widgets.comparison import blocks_with_truth, truth_in_words
 from estimation import Result, Study
-from estimation.study.parsing import study_text
-from estimation.study.provenance import installed_version
-from estimation.study.schema import ANALYSES
+from estimation.workbench import ANALYSES, installed_version, study_text
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 56rem; margin: 2rem auto; }

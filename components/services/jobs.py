@@ -13,8 +13,7 @@ from components.services.settings import Settings, private_folder
 from components.services.workspace import Workspace
 from estimation import EngelError
 from estimation.memory import digest
-from estimation.progress import reporting
-from estimation.study.parsing import parse_study
+from estimation.workbench import parse_study, reporting
 
 _REPORT_EVERY = 0.2
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import parquet
 
-from estimation.data.tables.table import Table
+from estimation.workbench import Table
 
 _ABOUT = ("labels", "value_labels", "notes", "decimal", "sheets")
 

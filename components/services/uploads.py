@@ -17,8 +17,8 @@ from typing import IO
 
 from components.services.settings import Settings, private_folder
 from estimation import DataError
-from estimation.data.files.limits import check_bytes
 from estimation.phrases import quoted
+from estimation.workbench import check_bytes
 
 _ID = re.compile(r"[0-9a-f]{32}")
 

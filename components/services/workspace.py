@@ -12,14 +12,18 @@ from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
 from estimation import Result, Study
-from estimation.data.assembly.joining import read_price_file
-from estimation.data.examples import table_of_example
-from estimation.data.files.reading import read_table
-from estimation.data.spec import Reading
-from estimation.data.survey.survey import Survey, build_survey
-from estimation.data.tables.table import Table
 from estimation.memory import Recent, digest
-from estimation.study.running import analyse, options_of
+from estimation.workbench import (
+    Reading,
+    Survey,
+    Table,
+    analyse,
+    build_survey,
+    options_of,
+    read_price_file,
+    read_table,
+    table_of_example,
+)
 
 Value = TypeVar("Value")
 

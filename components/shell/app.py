@@ -16,11 +16,12 @@ from components.services.settings import Settings
 from components.services.views import ViewCache, keep_view
 from components.services.workspace import Workspace
 from components.shell import job_panel, routes
-from components.shell.sidebar import action, sidebar
+from components.shell.sidebar import sidebar
 from components.study import address
 from components.study.state import State, example_study
 from components.teaching.views import TEXT_PAGES
 from components.widgets import frames, problems
+from components.widgets.controls import action
 from components.widgets.page import Page, find_page
 
 _HERE = Path(__file__).parents[1]

@@ -11,11 +11,16 @@ from components.study.state import State
 from components.widgets.controls import as_list
 from components.widgets.page import Page
 from estimation import AmbiguityError, EngelError
-from estimation.data.spec import Reading
-from estimation.study.guess import guess_price_roles, guess_roles
-from estimation.study.parsing import parse_study, parse_toml, study_text
-from estimation.study.provenance import example_hash
-from estimation.study.schema import ANALYSES
+from estimation.workbench import (
+    ANALYSES,
+    Reading,
+    example_hash,
+    guess_price_roles,
+    guess_roles,
+    parse_study,
+    parse_toml,
+    study_text,
+)
 
 _ONLY_IF_WANTED = ("robustness", "lab")
 

@@ -17,11 +17,8 @@ from components.shell import exchange
 from components.study import address
 from components.study.state import State
 from components.widgets.page import find_page
-from estimation import EngelError, StudyError
-from estimation.data.examples.template import template
-from estimation.data.files.limits import check_bytes
-from estimation.study.export import Format, export_table, to_csv
-from estimation.study.schema import ANALYSES
+from estimation import EngelError, StudyError, export_table
+from estimation.workbench import ANALYSES, Format, check_bytes, template
 
 _MAX_STUDY_BYTES = 1_000_000
 _KINDS = {
@@ -108,7 +105,7 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
 
     @routes.get("/download/template.csv")
     def save_template() -> ResponseReturnValue:
-        return _attachment(to_csv(template()), "simulated_template.csv", "text/csv")
+        return _attachment(export_table(template()), "simulated_template.csv", "text/csv")
 
     @routes.get("/download/report.html")
     def save_report() -> ResponseReturnValue:

@@ -8,12 +8,10 @@ from dash.development.base_component import Component
 
 from components.study.state import State, example_study
 from components.widgets import controls
+from components.widgets.controls import action
 from components.widgets.page import Page
-from estimation.data.examples import EXAMPLES
-from estimation.data.survey import life_cycle
-from estimation.data.tables.profile import ColumnProfile
-from estimation.data.tables.table import label
 from estimation.phrases import amount
+from estimation.workbench import EXAMPLES, LIFE_CYCLE, ColumnProfile, label
 
 _LISTED_NUMBERS = 12
 _SCALES = {
@@ -58,9 +56,9 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
 
 
 def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -> list[Component]:
-    choices = {life_cycle.COLUMN: "Life-cycle type"} | {name: name for name in names}
+    choices = {LIFE_CYCLE: "Life-cycle type"} | {name: name for name in names}
     parts = [controls.several(state, "select.group_by", "Group by", choices, most=2)]
-    if life_cycle.COLUMN in set(controls.as_list(state.get("select.group_by"))) - set(columns):
+    if LIFE_CYCLE in set(controls.as_list(state.get("select.group_by"))) - set(columns):
         parts.append(_life_cycle(state, columns))
     cuts = state.get("select.cuts")
     for name in controls.as_list(state.get("select.group_by")):
@@ -103,11 +101,6 @@ def _life_cycle(state: State, columns: dict[str, ColumnProfile]) -> Component:
             )
         )
     return controls.folded("Life-cycle types", parts, opened=not all(map(rule.get, labels)))
-
-
-def action(name: str, text: str, **props: Any) -> Component:
-    """A button that assets/files.js answers."""
-    return dmc.Button(text, **{"variant": "default", "data-action": name, **props})
 
 
 def example_edits(name: str) -> dict[str, Any]:

@@ -9,15 +9,20 @@ from typing import Any, TypeVar
 from components.services.workspace import Workspace
 from components.study import address
 from estimation import EngelError, Result, Study
-from estimation.data.cells.calendar import Span
-from estimation.data.examples import EXAMPLES, Example
-from estimation.data.spec import Reading
-from estimation.data.survey.survey import Survey
-from estimation.data.tables.periods import Periods, between
-from estimation.data.tables.profile import Profile
-from estimation.data.tables.table import Table
-from estimation.study.parsing import default_of, parse_study
-from estimation.study.schema import ANALYSES
+from estimation.workbench import (
+    ANALYSES,
+    EXAMPLES,
+    Example,
+    Periods,
+    Profile,
+    Reading,
+    Span,
+    Survey,
+    Table,
+    between,
+    default_of,
+    parse_study,
+)
 
 Value = TypeVar("Value")
 FIRST_EXAMPLE = "simulated"

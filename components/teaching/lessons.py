@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from components.study import address
-from estimation.data.examples import EXAMPLES
+from estimation.workbench import EXAMPLES
 
 
 @dataclass(frozen=True)

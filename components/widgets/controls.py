@@ -343,3 +343,8 @@ def percentage(state: State, key: str, label: str, reach: int) -> Component:
     value = state.get(key) if isinstance(state.get(key), int | float) else 0
     choices.setdefault(value, f"{value:+.1%}")
     return steps(state, key, label, dict(sorted(choices.items())), value)
+
+
+def action(name: str, text: str, **props: Any) -> Component:
+    """A button that assets/files.js answers."""
+    return dmc.Button(text, **{"variant": "default", "data-action": name, **props})

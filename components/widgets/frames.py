@@ -18,7 +18,7 @@ from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_o
 from components.widgets.page import Page
 from components.widgets.problems import problem, without_keys
 from estimation import EngelError
-from estimation.study.running import SIMULATED
+from estimation.workbench import SIMULATED
 
 
 def page_body(page: Page, state: State, first: Sequence[str] = ()) -> list[Component]:

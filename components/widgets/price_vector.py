@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from components.study.state import State
 from components.widgets import controls
-from estimation.rank.vectors import PriceMenu
+from estimation.workbench import PriceMenu
 
 
 def chooser(

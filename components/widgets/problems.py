@@ -6,13 +6,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.services.uploads import UploadGoneError
-from components.shell.sidebar import action
 from components.study import address
 from components.study.state import State, example_study
-from components.widgets.controls import link
+from components.widgets.controls import action, link
 from components.widgets.page import Page
 from estimation import AmbiguityError, EngelError, FitError, MissingRoleError, StudyError
-from estimation.data.examples import EXAMPLES
+from estimation.workbench import EXAMPLES
 
 _KEY_IN_BRACKETS = re.compile(r" \(`[^()]*\)")
 _ABOUT_KEYS = re.compile(r"(?<=\.) (?:Say which|Set `|That key).*|(?<=Choose one) \(`.*(?=\.)")

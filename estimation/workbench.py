@@ -1,0 +1,78 @@
+"""What the dashboard and the command use beyond the public names: the steps of ``run`` one by
+one, so that each can be cached, and what controls need to offer choices.
+
+It is the only door to the inner modules, and is not public: it may change between releases.
+"""
+
+from estimation.curves.verdicts import answer as curves_answer
+from estimation.data.assembly.joining import read_price_file
+from estimation.data.cells.calendar import Span
+from estimation.data.examples import EXAMPLES, Example, table_of_example
+from estimation.data.examples.template import template
+from estimation.data.files.limits import check_bytes
+from estimation.data.files.reading import read_table
+from estimation.data.spec import Reading
+from estimation.data.survey.life_cycle import COLUMN as LIFE_CYCLE
+from estimation.data.survey.survey import Survey, build_survey
+from estimation.data.tables.periods import Periods, between
+from estimation.data.tables.profile import ColumnProfile, Profile
+from estimation.data.tables.table import Table, label
+from estimation.demand.analysis import answer as demand_answer
+from estimation.factors.analysis import rank_comparison
+from estimation.progress import reporting
+from estimation.rank.basis import CANDIDATES
+from estimation.rank.vectors import PriceMenu
+from estimation.result import Names
+from estimation.study.export import Format, to_json, write_files
+from estimation.study.guess import guess_price_roles, guess_roles, paired_prices
+from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
+from estimation.study.provenance import data_hashes, example_hash, installed_version
+from estimation.study.running import SIMULATED, analyse, options_of
+from estimation.study.schema import ANALYSES
+from estimation.trends.price_bias import NO_RATES
+
+__all__ = [
+    "ANALYSES",
+    "CANDIDATES",
+    "EXAMPLES",
+    "LIFE_CYCLE",
+    "NO_RATES",
+    "SIMULATED",
+    "ColumnProfile",
+    "Example",
+    "Format",
+    "Names",
+    "Periods",
+    "PriceMenu",
+    "Profile",
+    "Reading",
+    "Span",
+    "Survey",
+    "Table",
+    "analyse",
+    "between",
+    "build_survey",
+    "check_bytes",
+    "curves_answer",
+    "data_hashes",
+    "default_of",
+    "demand_answer",
+    "example_hash",
+    "guess_price_roles",
+    "guess_roles",
+    "installed_version",
+    "label",
+    "options_of",
+    "paired_prices",
+    "parse_study",
+    "parse_toml",
+    "rank_comparison",
+    "read_price_file",
+    "read_table",
+    "reporting",
+    "study_text",
+    "table_of_example",
+    "template",
+    "to_json",
+    "write_files",
+]
