@@ -12,10 +12,10 @@ from urllib.parse import urlsplit
 import numpy as np
 
 import estimation
-from benchmarks._dashboard import Browser, callback, served, started
 from benchmarks._tools import table
 from components.pages import PAGES
 from components.teaching.lessons import LESSONS
+from tests.trials.dashboard import Browser, callback, served, started
 
 USERS, PAUSE, SECONDS = 60, 5, 60
 _EMPTY_APP = """

@@ -6,9 +6,9 @@ import shutil
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from benchmarks._dashboard import served
 from tests.browser.dashboard import Dashboard
 from tests.support import missing
+from tests.trials.dashboard import served
 
 expect.set_options(timeout=20_000)
 

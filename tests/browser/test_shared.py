@@ -19,11 +19,11 @@ from flask import Flask
 from playwright.sync_api import expect
 from redis import Redis, RedisError
 
-from benchmarks._dashboard import APP, served, started
 from components.services.cache import ResultCache
 from components.services.settings import Settings
 from tests.browser.dashboard import Dashboard
 from tests.support import missing, uk
+from tests.trials.dashboard import APP, served, started
 
 LONG = "lab?data.example=lab&lab.repeats=2000&data.lab={{%22seed%22:{}}}"
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 import pytest
 from flask import Flask
 
-from benchmarks._dashboard import callback
 from components.services.cache import ResultCache
 from components.shell.app import build_app
 from components.widgets import frames
 from tests.support import uk
+from tests.trials.dashboard import callback
 
 UK = "?data.example=uk-1980"
 

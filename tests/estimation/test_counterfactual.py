@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks.trends import aggregate, path_errors
 from estimation import EngelError, engel_curves, simulate_survey
 from tests.support import analyse, canada, quintiles
+from tests.trials.trends import aggregate, path_errors
 
 BY_TYPE = {"group_by": "type"}
 

@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from benchmarks.demand import ALPHA0, draw, quaids_covers, rejections
 from estimation import EngelError, FitError, demand_system
 from estimation.demand import almost_ideal_fit
 from tests.support import analyse, canada, mexico, real_file, reference
+from tests.trials.demand import ALPHA0, draw, quaids_covers, rejections
 
 KINDS = ("expenditure", "marshallian", "hicksian")
 MODELS = [

@@ -6,11 +6,18 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from benchmarks.groups import LATENT, REFERENCE, REFERENCE_MODEL, censored_slopes, fitted, p_values
 from estimation import EngelError, FitError, hadi_outliers, latent_income, simulate_incomes
 from estimation.data.examples.incomes import SLOPES
 from estimation.groups.moments import Moments
 from tests.support import analyse, real_file, reference
+from tests.trials.groups import (
+    LATENT,
+    REFERENCE,
+    REFERENCE_MODEL,
+    censored_slopes,
+    fitted,
+    p_values,
+)
 
 KNOWN = reference("sem_multigroup")
 MODEL = {"outcome": "food", "covariates": ["members"], "latent": LATENT}

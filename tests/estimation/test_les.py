@@ -4,9 +4,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from benchmarks.demand import HABITS, LES, LES_ROLES, POWERS, les_covers, les_series
 from estimation import DataError, FitError, demand_system
 from tests.support import analyse, real_file
+from tests.trials.demand import HABITS, LES, LES_ROLES, POWERS, les_covers, les_series
 
 
 @pytest.mark.parametrize("variance", POWERS)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from benchmarks.local_rank import draw, slopes_p_value
 from estimation import StudyError, inverse_regression, local_rank_test
 from estimation.rank import kernel
 from estimation.rank.priced import PricedSample
 from tests.support import analyse, canada, mexico
+from tests.trials.local_rank import draw, slopes_p_value
 
 
 def slow_statistics(x, y, at, h):

@@ -4,9 +4,9 @@ import pytest
 from linearmodels.iv import IV2SLS
 from numpy.testing import assert_allclose
 
-from benchmarks.trends import GOOD_BIAS, bias_found, by_good, decade
 from estimation import EngelError
 from tests.support import analyse, canada, quintiles
+from tests.trials.trends import GOOD_BIAS, bias_found, by_good, decade
 
 
 @pytest.fixture(scope="module")

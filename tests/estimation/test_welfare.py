@@ -3,13 +3,13 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 
-from benchmarks.local_rank import draw, welfare_errors
 from estimation import EngelError, demand_system, reverse_welfare, run
 from estimation.data.survey.survey import build_survey
 from estimation.data.tables.table import Table
 from estimation.study import running
 from estimation.study.parsing import parse_study
 from tests.support import analyse, canada, mexico
+from tests.trials.local_rank import draw, welfare_errors
 
 BEFORE, AFTER = np.ones(6), np.array([1.25, 0.85, 1.1, 1, 0.9, 1.2])
 TOTALS = np.array([200.0, 400, 900])

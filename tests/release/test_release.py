@@ -6,12 +6,12 @@ from functools import cache
 import pytest
 
 import estimation
-from benchmarks._dashboard import callback
 from components.pages import PAGES
 from components.teaching.views import TEXT_PAGES
 from estimation.study.schema import ANALYSES
 from tests.release import estimates, surface
 from tests.release.record import released_estimates, released_surface
+from tests.trials.dashboard import callback
 
 
 @cache

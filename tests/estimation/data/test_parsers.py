@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.fuzz import try_mutation
 from estimation.data.cells.calendar import read_periods
 from estimation.data.cells.numbers import (
     MISSING_MARKS,
@@ -18,6 +17,7 @@ from estimation.data.cells.numbers import (
 )
 from estimation.data.files.layout import find_layout
 from estimation.data.tables.tidy import tidy_frame
+from tests.trials.fuzz import try_mutation
 
 cents = st.integers(-(10**12), 10**12)
 styles = st.sampled_from([(".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", "\xa0")])

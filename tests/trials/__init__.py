@@ -1,0 +1,1 @@
+"""Simulations and servers that tests run a few times, and benchmarks many."""
