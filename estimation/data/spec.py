@@ -11,6 +11,8 @@ from estimation.phrases import quoted
 
 __all__ = ["DataSpec", "PriceFile", "Range", "Reading", "Selection"]
 
+MAX_GROUPS = 50
+
 
 def _as_list(value: Any) -> Any:
     if isinstance(value, str | int | float):

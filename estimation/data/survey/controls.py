@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.data.survey.grouping import MAX_GROUPS
+from estimation.data.spec import MAX_GROUPS
 from estimation.data.survey.survey import Survey
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics.arrays import Array

@@ -4,13 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from estimation.data.spec import Selection
+from estimation.data.spec import MAX_GROUPS, Selection
 from estimation.data.survey.screen import Screen
 from estimation.data.tables.table import Categories, label
 from estimation.errors import DataError
 from estimation.phrases import listed, quoted
 
-MAX_GROUPS = 50
 ALL = "all"
 
 

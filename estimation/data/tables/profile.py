@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.data.survey.grouping import MAX_GROUPS
+from estimation.data.spec import MAX_GROUPS
 from estimation.data.tables.table import Table, label
 from estimation.errors import EngelError
 
