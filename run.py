@@ -1,7 +1,7 @@
 """Installs Engel Explorer into .venv if it needs to, then starts it. Needs only Python.
 
 python run.py               opens the dashboard
-python run.py test [ARGS]   runs the tests; ARGS go to pytest
+python run.py test [ARGS]   runs the tests, with --slow all of them; ARGS go to pytest
 python run.py ARGS          is `engel ARGS`
 """
 
@@ -34,6 +34,16 @@ def install(*, for_tests: bool) -> None:
     stamps[-1].write_text(digest)
 
 
+def test(arguments: list[str]) -> int:
+    # A test process for each core; threads inside each would only compete.
+    parallel = ["-n", "auto", "--dist", "loadgroup", "--no-loadscope-reorder"]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    # Tests start many servers, and without bytecode each would compile every library again.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    command = [str(PYTHON), "-m", "pytest", *parallel, *arguments]
+    return subprocess.call(command, cwd=ROOT, env=environment)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Engel Explorer needs Python 3.11 or later.")
@@ -41,7 +51,7 @@ def main(arguments: list[str]) -> int:
     install(for_tests=for_tests)
     try:
         if for_tests:
-            return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+            return test(arguments[1:])
         return subprocess.call([str(PYTHON), str(ROOT / "app.py"), *arguments])
     except KeyboardInterrupt:
         return 130

@@ -19,6 +19,23 @@ hypothesis.settings.register_profile(
     ],
 )
 hypothesis.settings.load_profile("quick")
+_SLOWEST_FIRST = ("browser", "components", "release")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the slow sweeps")
+
+
+def pytest_collection_modifyitems(config, items):
+    """The quick tests come first, so that a fault shows early."""
+
+    def slow(item):
+        return bool(item.get_closest_marker("slow"))
+
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(items=list(filter(slow, items)))
+        items[:] = [item for item in items if not slow(item)]
+    items.sort(key=lambda item: [item.nodeid.startswith(f"tests/{f}") for f in _SLOWEST_FIRST])
 
 
 @pytest.fixture(scope="session")

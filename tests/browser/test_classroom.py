@@ -1,5 +1,3 @@
-import os
-
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -26,6 +24,7 @@ def test_pin_change_and_unpin(dashboard):
     expect(page.locator("#pin")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_the_lab_sets_the_truth_draws_again_and_repeats(dashboard):
     page = dashboard.page
     dashboard.open("curves?data.example=uk-1980")
@@ -99,6 +98,7 @@ def test_a_killed_job_gives_a_message(dashboard):
     expect(dashboard.page.locator(".notes")).to_contain_text("Its process stopped")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_axe_finds_nothing_serious_and_nothing_overflows(dashboard, scheme):
     page, found = dashboard.page, set()
@@ -108,9 +108,7 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(dashboard, scheme):
     )
     page.emulate_media(color_scheme=scheme)
     lab = address.encode(example_study("lab")) + "&robustness.grid=false&select.group_by=adults"
-    # Every page takes three minutes, so by default two stand for the parts that all share.
-    paths = (*PAGES, "lessons", "glossary") if os.environ.get("ENGEL_AXE_ALL") else ("data", "lab")
-    views = [path + lab for path in paths]
+    views = [path + lab for path in (*PAGES, "lessons", "glossary")]
     views += [
         "".join(LESSONS["types"].place(3)) + "&view.pin=%3Fdata.example%3Dlab",
         "demand?data.example=uk-1980",

@@ -11,6 +11,7 @@ def answer_with(dashboard, text):
         dashboard.problem.get_by_role("button", name=text, exact=True).click()
 
 
+@pytest.mark.slow
 def test_a_file_of_389_columns_reaches_the_curves(dashboard):
     dashboard.open()
     dashboard.upload(real_file("fmld164.csv"))

@@ -1,10 +1,12 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import real_file
 
 
+@pytest.mark.slow
 def test_all_mexican_vectors_are_a_long_job_and_the_map_picks_one(dashboard):
     page = dashboard.page
     dashboard.open()

@@ -25,6 +25,7 @@ from tests.browser.dashboard import Dashboard
 from tests.support import missing, uk
 from tests.trials.dashboard import APP, served, started
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("shared")]
 LONG = "lab?data.example=lab&lab.repeats=2000&data.lab={{%22seed%22:{}}}"
 
 

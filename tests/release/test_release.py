@@ -13,6 +13,9 @@ from tests.release import estimates, surface
 from tests.release.record import released_estimates, released_surface
 from tests.trials.dashboard import callback
 
+# One process, so that each study runs once.
+pytestmark = pytest.mark.xdist_group("release")
+
 
 @cache
 def results_of(study):
