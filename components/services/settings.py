@@ -48,10 +48,10 @@ class Settings:
 
 
 def private_folder(path: Path) -> Path:
-    """Make a folder that only this user can enter."""
+    """Make a folder that only this user can enter. One that exists is the user's, and stays as
+    it is."""
     try:
         path.mkdir(parents=True, exist_ok=True, mode=0o700)
-        path.chmod(0o700)
     except OSError as error:
         raise EngelError(
             f"The folder {path} cannot be used: {error.strerror}. Set ENGEL_HOME to another."

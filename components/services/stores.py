@@ -1,17 +1,18 @@
 """Where the cache keeps its bytes."""
 
-import os
-import time
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any, Protocol
 
 from flask import Flask
 from flask_caching import Cache
 
+from components.services.own_files import DAY, keep_newest
 from components.services.settings import private_folder
 
-LIFETIME = 30 * 24 * 3600
+LIFETIME = 30 * DAY
+# Flask-Caching's entries, and those that it was still writing.
+_ENTRIES = r"[0-9a-f]{32,64}|tmp\w+\.__wz_cache"
 
 
 class Store(Protocol):
@@ -25,7 +26,7 @@ class Store(Protocol):
 
 
 def backend(server: Flask, **config: Any) -> Any:
-    # The backend itself, since a forked job still has its parent's app as the current one.
+    # The backend itself, which needs no current app.
     with server.app_context():
         return Cache(server, config=config | {"CACHE_DEFAULT_TIMEOUT": LIFETIME}).cache
 
@@ -34,7 +35,9 @@ class FileStore:
     """Flask-Caching counts files; this removes the oldest by their bytes."""
 
     def __init__(self, server: Flask, folder: Path, most_bytes: float) -> None:
-        self._folder, self._most, self._unchecked = private_folder(folder), most_bytes, most_bytes
+        # Entries are pickles, so they need a private folder even where the outer one is not.
+        self._folder = folder = private_folder(private_folder(folder) / "engel-cache")
+        self._most = self._unchecked = most_bytes
         self._files = backend(
             server, CACHE_TYPE="FileSystemCache", CACHE_DIR=str(folder), CACHE_THRESHOLD=0
         )
@@ -46,18 +49,10 @@ class FileStore:
         self._unchecked += len(content) + 4096
         if self._unchecked > self._most / 10:
             self._unchecked = 0
-            self._prune(0.9 * self._most - len(content))
+            room = 0.9 * self._most - len(content)
+            keep_newest(self._folder, _ENTRIES, room=room, seconds=LIFETIME)
+        private_folder(self._folder)
         self._files.set(key, content)
 
     def lock(self, key: str) -> AbstractContextManager[object]:
         return nullcontext()
-
-    def _prune(self, room: float) -> None:
-        files = []
-        for entry in os.scandir(private_folder(self._folder)):
-            with suppress(OSError):
-                files.append((entry.stat().st_mtime, entry.stat().st_size, entry.path))
-        for written, size, path in sorted(files, reverse=True):
-            room -= size
-            if room < 0 or written < time.time() - LIFETIME:
-                Path(path).unlink(missing_ok=True)

@@ -6,21 +6,24 @@ is a stored format: later versions must go on reading it.
 
 import hashlib
 import json
+import os
 import re
 import secrets
-import shutil
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from components.services.own_files import DAY, own_entries, remove
 from components.services.settings import Settings, private_folder
 from estimation import DataError
 from estimation.phrases import quoted
 from estimation.workbench import check_bytes
 
-_ID = re.compile(r"[0-9a-f]{32}")
+_ID = r"[0-9a-f]{32}"
+_PARTIAL = ".partial-upload"
+COPIES = r"[0-9a-f]{64}\.([0-9a-f]{8}|([0-9a-f]{8}\.)?parquet)"
 
 
 class UploadGoneError(DataError):
@@ -50,61 +53,77 @@ class Uploads:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._root = private_folder(settings.uploads)
-        self.prune()
 
     def save(self, stream: IO[bytes], name: str) -> Upload:
-        folder = self._root / secrets.token_hex(16)
-        content = hashlib.sha256()
+        upload_id, content = secrets.token_hex(16), hashlib.sha256()
+        partial = private_folder(self._root) / f"{upload_id}{_PARTIAL}"
         try:
-            folder.mkdir(mode=0o700)
-            with (folder / "original").open("wb") as file:
+            partial.mkdir(mode=0o700)
+            with (partial / "original").open("wb") as file:
                 while chunk := stream.read(1 << 20):
                     content.update(chunk)
                     file.write(chunk)
                     check_bytes(file.tell(), limit=self._settings.upload_bytes)
             about = {"format": 1, "name": name, "sha256": content.hexdigest()}
-            (folder / "upload.json").write_text(json.dumps(about))
+            (partial / "upload.json").write_text(json.dumps(about))
+            folder = partial.rename(self._root / upload_id)
         except Exception as error:
-            shutil.rmtree(folder, ignore_errors=True)
+            _remove(partial)
             if isinstance(error, OSError):
                 raise DataError(
                     f"The file could not be stored: {error.strerror}. Free some disk space."
                 ) from None
             raise
-        return Upload(folder.name, name, content.hexdigest(), folder)
+        return Upload(upload_id, name, content.hexdigest(), folder)
 
     def find(self, upload_id: object) -> Upload | None:
-        if not (isinstance(upload_id, str) and _ID.fullmatch(upload_id)):
+        if not (isinstance(upload_id, str) and re.fullmatch(_ID, upload_id)):
             return None
-        folder = self._root / upload_id
-        try:
-            about = json.loads((folder / "upload.json").read_text())
-            if self._expired(folder) or not (folder / "original").exists():
-                return None
-            (folder / "upload.json").touch()
-            return Upload(upload_id, about["name"], about["sha256"], folder)
-        except (OSError, ValueError, KeyError):
+        upload = _described(self._root / upload_id)
+        if upload is None or not upload.path.exists():
             return None
+        # A full or read-only disk can still be read.
+        with suppress(OSError):
+            os.utime(upload.folder / "upload.json")
+        return upload
 
     def discard(self, upload: Upload) -> None:
-        shutil.rmtree(upload.folder, ignore_errors=True)
+        _remove(upload.folder)
 
     def prune(self) -> None:
-        """Remove what has not been used for too long, then the least recent beyond the quota."""
-        folders = [folder for folder in self._root.iterdir() if _ID.fullmatch(folder.name)]
+        """Remove what has not been used for too long, then the least recent beyond the quota.
+
+        Only a server may call this: another process may not have been given its limits.
+        """
+        for partial in own_entries(self._root, _ID + re.escape(_PARTIAL)):
+            if _unused_for(partial) > DAY:
+                _remove(partial)
+        folders = sorted(filter(_described, own_entries(self._root, _ID)), key=_unused_for)
         used = 0
-        for rank, folder in enumerate(sorted(folders, key=_last_used, reverse=True)):
+        for rank, folder in enumerate(folders):
             with suppress(OSError):
                 used += sum(file.stat().st_size for file in folder.iterdir())
-            if self._expired(folder) or (rank and used > self._settings.upload_bytes):
-                shutil.rmtree(folder, ignore_errors=True)
-
-    def _expired(self, folder: Path) -> bool:
-        return time.time() - _last_used(folder) > self._settings.upload_days * 24 * 3600
+            expired = _unused_for(folder) > self._settings.upload_days * DAY
+            if expired or (rank and used > self._settings.upload_bytes):
+                _remove(folder)
 
 
-def _last_used(folder: Path) -> float:
+def _described(folder: Path) -> Upload | None:
+    """None if the folder is not an upload."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        about = json.loads((folder / "upload.json").read_text())
+        return Upload(folder.name, about["name"], about["sha256"], folder)
+    return None
+
+
+def _remove(folder: Path) -> None:
+    remove(folder, rf"original|upload\.json|{COPIES}")
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _unused_for(folder: Path) -> float:
     for path in (folder / "upload.json", folder):
         with suppress(OSError):
-            return path.stat().st_mtime
+            return time.time() - path.stat().st_mtime
     return 0

@@ -11,6 +11,7 @@ from dash import State as Held
 from dash.development.base_component import Component
 
 from components.pages import PAGES
+from components.services.housekeeping import prune_while_serving
 from components.services.serving import OWN_HOSTS
 from components.services.settings import Settings
 from components.services.views import ViewCache, keep_view
@@ -73,6 +74,7 @@ def build_app(settings: Settings) -> Dash:
     workspace = Workspace(app.server, settings)
     if settings.hosts:
         app.server.config["TRUSTED_HOSTS"] = [*settings.hosts, *OWN_HOSTS]
+    prune_while_serving(app.server, workspace.uploads.prune)
     ViewCache(app.server, workspace.uploads)
     routes.register(app, workspace, settings)
     job_panel.register(app, settings)

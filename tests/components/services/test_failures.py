@@ -55,7 +55,7 @@ def test_a_kept_view_needs_its_upload_and_its_link(client, workspace):
 def test_a_damaged_entry_is_computed_again(settings, damage):
     cache = ResultCache(Flask(__name__), settings)
     cache.get(("key",), lambda: [0.5] * 100)
-    (file,) = settings.cache.iterdir()
+    (file,) = settings.cache.glob("*/*")
     file.write_bytes(damage(file.read_bytes()))
     assert cache.get(("key",), lambda: "again") == "again"
     assert cache.get(("key",), lambda: "a third time") == "again"
@@ -65,7 +65,7 @@ def test_the_cache_stays_within_its_size(settings):
     cache = ResultCache(Flask(__name__), replace(settings, cache_bytes=1e6))
     for number in range(100):
         cache.get((number,), lambda: bytes(50_000))
-        assert sum(file.stat().st_size for file in settings.cache.iterdir()) <= 1e6
+        assert sum(file.stat().st_size for file in settings.cache.glob("*/*")) <= 1e6
     assert cache.has((99,))
 
 

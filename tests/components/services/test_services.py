@@ -73,8 +73,8 @@ def test_uploads_are_limited_in_age_and_total_size(settings):
     stored = [uploads.save(io.BytesIO(b"x" * 1000), "a") for _ in range(4)]
     for upload, hours in zip(stored, (30, 3, 2, 1), strict=True):
         os.utime(upload.folder / "upload.json", (time.time() - hours * 3600,) * 2)
-    assert uploads.find(stored[0].id) is None
     uploads.prune()
+    assert uploads.find(stored[0].id) is None
     assert [upload.folder.exists() for upload in stored] == [False, False, True, True]
     with pytest.raises(DataError, match="limit"):
         uploads.save(io.BytesIO(b"x" * 3000), "a")
