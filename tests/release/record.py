@@ -23,6 +23,13 @@ def released_estimates():
     return json.loads(ESTIMATES.read_text())
 
 
+def completed(old, new):
+    """``old``, with the studies, tables and columns that only ``new`` has."""
+    if not isinstance(old, dict):
+        return old
+    return new | {key: completed(value, new.get(key, value)) for key, value in old.items()}
+
+
 def main():
     runs = {name: estimation.run(path) for name, path in estimates.STUDIES.items()}
     found = {f"study {name}": estimates.of_results(results) for name, results in runs.items()}
@@ -34,9 +41,11 @@ def main():
         server = app.create_app().server
         for page in (page for page, (table, _) in estimates.LINKS.items() if table):
             found[f"link {page}"] = estimates.of_link(server.test_client(), page)
-    facts = released_surface() | surface.facts(runs.values(), server)
-    SURFACE.write_text("".join(f"{fact}\n" for fact in sorted(facts)))
-    text = json.dumps(found | released_estimates(), indent=1)
+    facts = surface.facts(runs.values(), server)
+    if lost := surface.losses(released_surface(), facts):
+        raise SystemExit("\n".join(["Nothing is recorded while this breaks the release:", *lost]))
+    SURFACE.write_text("".join(f"{fact}\n" for fact in sorted(released_surface() | facts)))
+    text = json.dumps(completed(released_estimates(), found), indent=1)
     # A line for each column.
     ESTIMATES.write_text(re.sub(r"\n {5}|\n {4}(?=\])", "", text) + "\n")
 

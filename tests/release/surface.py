@@ -8,7 +8,7 @@ import json
 import re
 from typing import Literal, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import to_jsonable_python
 
 import app
@@ -20,6 +20,9 @@ from estimation.data.examples import EXAMPLES
 from estimation.result import Names
 
 _REQUIRES = " requires "
+# A key that took one of these and no longer does has lost a type, or had a limit narrowed.
+_PROBES = [-0.05, 0, 0.01, 0.45, 10, 300, 1000, 2000, 5000, 20_000, "a", ["a"], [1, 2], [[1, 2]]]
+_PROBES += [{"a": "b"}, {"a": [1]}, {"a": ["b"]}]
 
 
 def library():
@@ -69,11 +72,18 @@ def study_keys(model=estimation.Study, path="study"):
             yield f"{key} defaults to {json.dumps(to_jsonable_python(default))}"
         for choice in (c for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)):
             yield f"{key} may be {json.dumps(choice)}"
+        adapter = TypeAdapter(field.rebuild_annotation())
+        for probe in _PROBES:
+            with contextlib.suppress(ValidationError):
+                adapter.validate_python(probe)
+                yield f"{key} may be {json.dumps(probe)}"
         for table in tables:
             yield from study_keys(table, key)
     if model is estimation.Study:
         yield from (f'study.data.example may be "{name}"' for name in EXAMPLES)
         yield from (f'study.view.lesson may be "{name}"' for name in LESSONS)
+        paper = model(factors={"preset": "paper"}).factors.model_dump(mode="json")
+        yield from (f"the paper's preset has {k} = {json.dumps(v)}" for k, v in paper.items())
 
 
 def _nested(annotation):
@@ -94,6 +104,8 @@ def flags(*command):
         app.main([*command, "--help"])
     usage, name = printed.getvalue().partition("\n\n")[0], " ".join(["engel", *command])
     yield from (f"{name} takes {flag}" for flag in re.findall(r"--[\w-]+", usage))
+    defaults = re.findall(r"\(default:\s+(.*?)\)", printed.getvalue())
+    yield from (f"{name} has the default {default}" for default in defaults)
     for choice in (c for choices in re.findall(r"\{(.*?)\}", usage) for c in choices.split(",")):
         yield f"{name} takes {choice}"
         yield from () if command else flags(choice)

@@ -5,12 +5,13 @@ from functools import cache
 
 import pytest
 
+import app
 import estimation
 from components.pages import PAGES
 from components.teaching.views import TEXT_PAGES
 from estimation.study.schema import ANALYSES
 from tests.release import estimates, surface
-from tests.release.record import released_estimates, released_surface
+from tests.release.record import completed, released_estimates, released_surface
 from tests.trials.dashboard import callback
 
 # One process, so that each study runs once.
@@ -35,6 +36,16 @@ def test_nothing_public_is_lost(lost):
     assert lost() == []
 
 
+def test_the_wsgi_application_is_there(monkeypatch, tmp_path):
+    monkeypatch.setenv("ENGEL_HOME", str(tmp_path))
+    assert app.server.test_client().get("/health").status_code == 200
+
+
+def test_recording_again_fills_gaps_and_changes_nothing():
+    old, new = {"a": {"x": [1]}, "b": {}}, {"a": {"x": [2], "y": [3]}, "c": {}}
+    assert completed(old, new) == {"a": {"x": [1], "y": [3]}, "b": {}, "c": {}}
+
+
 def test_a_lost_name_is_noticed(lost, monkeypatch):
     monkeypatch.setattr(estimation, "__all__", [n for n in estimation.__all__ if n != "jade"])
     assert "jade exists" in lost()
@@ -56,6 +67,11 @@ def test_a_changed_signature_is_noticed_and_a_further_option_is_not(lost, monkey
 
 def test_the_stored_studies_and_links_cover_everything():
     assert {name for study in estimates.STUDIES for name in results_of(study)} == set(ANALYSES)
+    filled = {}
+    for study in estimates.STUDIES:
+        for name, table in released_estimates()[f"study {study}"].items():
+            filled[name] = filled.get(name) or table["rows"]
+    assert [name for name, rows in filled.items() if not rows] == []
     assert set(estimates.LINKS) == {*PAGES, *TEXT_PAGES}
 
 
