@@ -14,7 +14,8 @@ class Analysis:
     """``name`` is its table in a study, and ``subject`` what a sentence calls it.
 
     ``compute`` takes a survey, its ``options``, and then those of each analysis that it ``reads``.
-    ``needs`` are the roles without which no options give a result.
+    ``needs`` are the roles without which no options give a result. One that is not ``routine``
+    goes into a saved study or a report only if it was asked for.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Analysis:
     needs: tuple[Need, ...] = (GOODS,)
     reads: tuple["Analysis", ...] = ()
     citations: tuple[str, ...] = ()
+    routine: bool = True
 
     def lacking(self, spec: DataSpec) -> list[str]:
         """What data with these roles lack. No file is read."""

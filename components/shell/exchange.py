@@ -22,8 +22,6 @@ from estimation.workbench import (
     study_text,
 )
 
-_ONLY_IF_WANTED = ("robustness", "lab")
-
 
 def after_upload(state: State, upload: Upload) -> tuple[address.Tables, bool]:
     """The study of a new file, and whether it keeps the settings that were there.
@@ -101,7 +99,7 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
     failing = []
     for analysis in ANALYSES:
         wanted = analysis in state.tables or (page and page.analysis == analysis)
-        if not wanted and (analysis in _ONLY_IF_WANTED or state.lacking(analysis)):
+        if not wanted and (not ANALYSES[analysis].routine or state.lacking(analysis)):
             continue
         try:
             _without_long_jobs(state, analysis).result(analysis)

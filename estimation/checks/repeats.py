@@ -109,5 +109,11 @@ def _answer(draws: pd.DataFrame, rates: pd.DataFrame) -> str:
 
 
 LAB = Analysis(
-    "lab", "The Lab", LabOptions, analyse_lab, needs=(GOODS, _OWN_SURVEY), reads=SUBJECTS
+    "lab",
+    "The Lab",
+    LabOptions,
+    analyse_lab,
+    needs=(GOODS, _OWN_SURVEY),
+    reads=SUBJECTS,
+    routine=False,
 )

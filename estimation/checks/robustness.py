@@ -151,5 +151,10 @@ def _answer(table: pd.DataFrame, target: Target, title: str) -> str:
 
 
 ROBUSTNESS = Analysis(
-    "robustness", "The check of robustness", RobustnessOptions, analyse_robustness, reads=SUBJECTS
+    "robustness",
+    "The check of robustness",
+    RobustnessOptions,
+    analyse_robustness,
+    reads=SUBJECTS,
+    routine=False,
 )
