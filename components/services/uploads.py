@@ -27,14 +27,19 @@ COPIES = r"[0-9a-f]{64}\.([0-9a-f]{8}|([0-9a-f]{8}\.)?parquet)"
 
 
 class UploadGoneError(DataError):
-    """The study names a file that this server does not hold."""
+    """The study names a file that this server does not hold, or not as it came."""
 
-    def __init__(self, name: str, *, prices: bool) -> None:
-        super().__init__(
-            f"This study needs {quoted(name)}, which is not on this server. Upload the file; "
-            "the settings are kept."
+    prices = False
+
+    @classmethod
+    def of(cls, name: str, *, prices: bool, damaged: bool = False) -> "UploadGoneError":
+        state = "was damaged on this server's disk" if damaged else "is not on this server"
+        error = cls(
+            f"This study needs {quoted(name)}, which {state}. Upload the file; the settings are "
+            "kept."
         )
-        self.prices = prices
+        error.prices = prices
+        return error
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class Uploads:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._root = private_folder(settings.uploads)
+        self._just_saved = ""
 
     def save(self, stream: IO[bytes], name: str) -> Upload:
         upload_id, content = secrets.token_hex(16), hashlib.sha256()
@@ -74,6 +80,7 @@ class Uploads:
                     f"The file could not be stored: {error.strerror}. Free some disk space."
                 ) from None
             raise
+        self._just_saved = upload_id
         return Upload(upload_id, name, content.hexdigest(), folder)
 
     def find(self, upload_id: object) -> Upload | None:
@@ -86,6 +93,14 @@ class Uploads:
         with suppress(OSError):
             os.utime(upload.folder / "upload.json")
         return upload
+
+    def is_intact(self, upload: Upload) -> bool:
+        if upload.id == self._just_saved:  # It was hashed a moment ago, as it came.
+            self._just_saved = ""
+            return True
+        with suppress(OSError), upload.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest() == upload.sha256
+        return False
 
     def discard(self, upload: Upload) -> None:
         _remove(upload.folder)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, TypeVar
 
 from flask import Flask
@@ -94,15 +93,16 @@ class Workspace:
         reading = (study.data.price_file if prices else study.data) or Reading()
         upload = self.uploads.find(study.view.price_upload if prices else study.view.upload)
         if upload is None:
-            raise UploadGoneError(reading.file or "a file", prices=prices)
+            raise UploadGoneError.of(reading.file or "a file", prices=prices)
         # Missing codes apply to a table that is already read.
         options = reading.model_dump(include=set(Reading.model_fields) - {"file", "missing"})
-        read = partial(
-            read_price_file if prices else read_table,
-            upload.path,
-            Reading(**options),
-            name=upload.name,
-        )
+
+        def read() -> Table:
+            if not self.uploads.is_intact(upload):
+                raise UploadGoneError.of(upload.name, prices=prices, damaged=True)
+            reader = read_price_file if prices else read_table
+            return reader(upload.path, Reading(**options), name=upload.name)
+
         stored = digest(self._cache.version, options)
         return _Source(
             ("upload", upload.sha256, options),

@@ -15,6 +15,7 @@ from components.services.cache import ResultCache
 from components.services.jobs import run_job
 from components.services.stored_tables import stored_table
 from components.services.uploads import Uploads
+from components.services.workspace import Workspace
 from components.study.state import State
 from estimation import DataError
 from estimation.data.tables.table import Table
@@ -81,6 +82,14 @@ def test_uploads_are_limited_in_age_and_total_size(settings):
     assert len(list(settings.uploads.iterdir())) == 2
 
 
+def written_copy(folder):
+    for thread in threading.enumerate():
+        if "_write" in thread.name:
+            thread.join()
+    (copy,) = folder.glob("*.parquet")
+    return copy
+
+
 def test_a_table_is_parsed_once_and_comes_back_the_same(tmp_path):
     frame = (
         uk()
@@ -90,15 +99,39 @@ def test_a_table_is_parsed_once_and_comes_back_the_same(tmp_path):
         .iloc[5::2]
     )
     table = Table(frame, {"age": "Age"}, {"children": {"1": "one"}}, ("A note.",), ",", ("A",))
-    stored_table(tmp_path, "key", lambda: table)
-    for thread in threading.enumerate():
-        if "_write" in thread.name:
-            thread.join()
-    again = stored_table(tmp_path, "key", lambda: pytest.fail("parsed twice"))
+    key = "ab" * 32
+    stored_table(tmp_path, key, lambda: table)
+    copy = written_copy(tmp_path)
+    again = stored_table(tmp_path, key, lambda: pytest.fail("parsed twice"))
     pd.testing.assert_frame_equal(again.frame, frame)
     assert vars(again) | {"frame": None} == vars(table) | {"frame": None}
-    (tmp_path / "key.parquet").write_bytes(b"damaged")
-    assert stored_table(tmp_path, "key", lambda: table) is table
+    copy.write_bytes(b"damaged")
+    assert stored_table(tmp_path, key, lambda: table) is table
+
+
+def zero_a_block(path):
+    with path.open("r+b") as file:
+        file.seek(path.stat().st_size // 8)
+        file.write(bytes(4096))
+
+
+def test_a_damaged_copy_is_rebuilt_from_the_original(workspace, settings):
+    state = uploaded(workspace, uk())
+    whole = workspace.table(state.source).frame
+    folder = settings.uploads / state.get("view.upload")
+    sound = written_copy(folder).read_bytes()
+    zero_a_block(written_copy(folder))
+    again = Workspace(Flask(__name__), settings).table(state.source)
+    pd.testing.assert_frame_equal(again.frame, whole)
+    assert written_copy(folder).read_bytes() == sound
+
+
+def test_a_damaged_original_is_asked_for_again_and_not_read(workspace, settings):
+    state = uploaded(workspace, uk())
+    path = settings.uploads / state.get("view.upload") / "original"
+    path.write_bytes(path.read_bytes().replace(b"0.4", b"0.5", 1))
+    with pytest.raises(DataError, match="damaged on this server's disk"):
+        Workspace(Flask(__name__), settings).table(state.source)
 
 
 def test_long_jobs_fill_the_cache_and_are_capped(workspace, settings):
