@@ -12,6 +12,7 @@ MAX_COLUMNS = 5_000
 # As many as the largest text file can hold. Packed formats could otherwise hold far more.
 MAX_CELLS = MAX_BYTES // 2
 _REMEDY = "Keep only the columns and periods that you need."
+TOO_MUCH_MEMORY = f"The table needs more memory than there is for it. {_REMEDY}"
 
 
 def check_bytes(size: float, *, limit: float | None = None, unpacked: bool = False) -> None:
@@ -37,7 +38,7 @@ def third_party(kind: str) -> Iterator[None]:
     """Other people's parsers fail on a damaged file in every way, a Rust panic among them."""
     try:
         yield
-    except (EngelError, KeyboardInterrupt, SystemExit):
+    except (EngelError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         raise DataError(

@@ -60,7 +60,24 @@ def read_parquet(path: Path, reading: Reading) -> Table:
         limits.check_shape(about.num_rows, about.num_columns)
         groups = (about.row_group(group) for group in range(about.num_row_groups))
         limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
+        limits.check_bytes(_text_bytes(path, file.schema_arrow), unpacked=True)
         return Table.from_frame(file.read().to_pandas())
+
+
+def _text_bytes(path: Path, schema: Any) -> int:
+    """Parquet holds a repeated text once, so its own sizes say little of the table's."""
+    import pyarrow as pa
+    from pyarrow import compute, parquet
+
+    kinds = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
+    names = [field.name for field in schema if field.type in kinds]
+    total = 0
+    with parquet.ParquetFile(path, read_dictionary=names) as file:
+        for batch in file.iter_batches(columns=names) if names else ():
+            for column in filter(lambda c: isinstance(c, pa.DictionaryArray), batch.columns):
+                lengths = compute.binary_length(column.dictionary).take(column.indices)
+                total += compute.sum(lengths).as_py() or 0
+    return total
 
 
 def read_r(path: Path, reading: Reading) -> Table:

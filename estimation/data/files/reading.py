@@ -1,6 +1,7 @@
 """Reads a survey file of any supported format into a table."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import re
@@ -51,7 +52,14 @@ def read_table(path: str | Path, reading: Reading | None = None, *, name: str = 
             table = _read(path, reading, Path(scratch))
         if not len(table) or not table.columns:
             raise DataError("The file has a header and no rows. Add a row for each household.")
+    except MemoryError:
+        raise DataError(f"{quoted(name or path.name)}: {limits.TOO_MUCH_MEMORY}") from None
     except OSError as error:
+        if error.errno == errno.ENOSPC or "temporary directory" in str(error):
+            raise DataError(
+                f"{quoted(name or path.name)} cannot be unpacked: the disk of temporary files is "
+                "full. Free some space there."
+            ) from None
         raise DataError(
             f"{quoted(name or path)} cannot be opened: {error.strerror}. Check the path."
         ) from None

@@ -1,8 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
-import re
-import zipfile
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -12,32 +10,42 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from estimation.data.cells.numbers import decimal_marks, unambiguous
 from estimation.data.files import limits
+from estimation.data.files.extents import MAX_CELLS, extents
 from estimation.data.files.layout import HEAD_ROWS, assemble, find_layout, numeric_columns
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
 from estimation.phrases import quoted
 
-# A sheet is held as one dense block, however few of its cells are filled.
-_MAX_CELLS = 30_000_000
-
 
 def read_workbook(path: Path, reading: Reading) -> Table:
     notes = []
     with limits.third_party("a workbook"), path.open("rb") as file:
-        if zipfile.is_zipfile(file):
-            _check_size(path)
-        file.seek(0)
+        sizes, loads_all = extents(path)
+        if loads_all and sum(size.block for size in sizes.values()) > MAX_CELLS:
+            largest = max(sizes, key=lambda name: sizes[name].block)
+            # The other sheets' cells count against this one's.
+            every = sum(size.block for size in sizes.values())
+            replace(sizes[largest], block=every).check(largest)
         book = CalamineWorkbook.from_filelike(file)
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        large = {name for name, size in sizes.items() if size.stray or size.block > MAX_CELLS}
         wanted = reading.sheet
         if wanted is None and len(names) > 1:
-            tables = list(islice((n for n in names if _holds_table(book.get_sheet_by_name(n))), 2))
-            if len(tables) == 1:
+            held = (n for n in names if n in large or _holds_table(book.get_sheet_by_name(n)))
+            if len(tables := list(islice(held, 2))) == 1:
                 wanted = tables[0]
                 notes.append(f"Read the sheet {quoted(wanted)}, the only one with a table.")
-        sheet = book.get_sheet_by_name(limits.choose(names, wanted, "sheet", "sheets"))
-        limits.check_shape(sheet.height, sheet.width, cells=_MAX_CELLS)
-        cells = sheet.to_python(skip_empty_area=False)
+        name = limits.choose(names, wanted, "sheet", "sheets")
+        if size := sizes.get(name):
+            size.check(name)
+        sheet = book.get_sheet_by_name(name)
+        if size and size.stray:
+            notes.append(f"Cell {size.stray} stands far from the table, and is left out.")
+            rows = sheet.to_python(skip_empty_area=False, nrows=size.rows)
+            cells = [row[: size.columns] for row in rows]
+        else:
+            limits.check_shape(sheet.height, sheet.width, cells=MAX_CELLS)
+            cells = sheet.to_python(skip_empty_area=False)
     head = _as_text(cells[: HEAD_ROWS + (reading.header_row or 0)])
     layout = find_layout(head, reading.header_row)
     index = pd.RangeIndex(layout.start + 1, len(cells) + 1)
@@ -59,21 +67,3 @@ def _as_text(rows: list[list]) -> list[list[str]]:
 def _holds_table(sheet: CalamineSheet) -> bool:
     head = _as_text(sheet.to_python(nrows=HEAD_ROWS))
     return len(head) > 2 and len(numeric_columns(head)) > 1
-
-
-def _check_size(path: Path) -> None:
-    """One stray cell far from the table would have the reader ask for all the memory there is."""
-    with zipfile.ZipFile(path) as archive:
-        limits.check_bytes(sum(part.file_size for part in archive.infolist()), unpacked=True)
-        for name in filter(re.compile(r"xl/worksheets/.*\.xml").fullmatch, archive.namelist()):
-            rows, letters = 0, {b"A"}
-            with archive.open(name) as part:
-                carried = b""
-                while chunk := part.read(1 << 22):
-                    found = re.findall(rb'\br="([A-Z]{1,3})([0-9]+)"[^>/]*>', carried + chunk)
-                    letters.update(column for column, _ in found)
-                    rows = max(rows, *(int(row) for _, row in found), 0)
-                    carried = chunk[-80:]
-            last = max(letters, key=lambda column: (len(column), column))
-            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last)))
-            limits.check_shape(rows, columns, cells=_MAX_CELLS)

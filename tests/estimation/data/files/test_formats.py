@@ -172,7 +172,7 @@ def test_the_limits(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["GJH1000000"] = "far apart"
     book.save(path)
-    with pytest.raises(DataError, match="cells, and the limit"):
+    with pytest.raises(DataError, match="cell GJH1000000 is filled"):
         read_table(path)
     monkeypatch.setattr(limits, "MAX_BYTES", 100_000)
     path.write_bytes(gzip.compress(b"1,2\n" * 100_000))
