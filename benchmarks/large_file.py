@@ -1,5 +1,6 @@
 """A clean 200 MB CSV, from the upload's first byte to the Data page's result."""
 
+import os
 import tempfile
 import time
 from pathlib import Path
@@ -25,6 +26,7 @@ def with_pandas(path):
 def with_dashboard(path):
     from flask import Flask
 
+    from components.services.processes.pool import POOL
     from components.services.settings import Settings
     from components.services.workspace import Workspace
     from components.shell.exchange import after_upload
@@ -32,6 +34,8 @@ def with_dashboard(path):
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
         workspace = Workspace(Flask(__name__), Settings(Path(home) / "u", Path(home) / "r"))
+        # As a server does when it starts.
+        POOL.call(os.getpid, memory=1e9, seconds=60)
         marks = [time.perf_counter()]
         with path.open("rb") as file:
             upload = workspace.uploads.save(file, "a.csv")

@@ -5,8 +5,11 @@ import json
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
+
+import psutil
 
 Value = TypeVar("Value")
 
@@ -50,3 +53,11 @@ class Recent:
                 while len(self._items) > self._size:
                     self._items.popitem(last=False)
             return value
+
+
+@cache
+def machine_memory() -> int:
+    """The bytes that one process here can have at most."""
+    total = psutil.virtual_memory().total
+    cap = psutil.Process().rlimit(psutil.RLIMIT_AS)[0] if hasattr(psutil, "RLIMIT_AS") else -1
+    return min(total, cap) if cap > 0 else total

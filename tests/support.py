@@ -11,6 +11,7 @@ import estimation
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
+OURS = {"X-Requested-With": "engel"}
 UK_GOODS = ["wfood", "wfuel", "wcloth", "walc", "wtrans", "wother"]
 
 _CANADA = ["foodh", "foodr", "rent", "oper", "furn", "cloth", "tranop", "recr", "pers"]
@@ -82,3 +83,7 @@ def assert_same_tables(left, right, tolerance=1e-9):
         pd.testing.assert_frame_equal(
             table, right.tables[name], rtol=tolerance, atol=tolerance, obj=name, check_dtype=False
         )
+
+
+def upload(client, content, name="a.csv"):
+    return client.post(f"/api/upload?name={name}", data=content, headers=OURS)

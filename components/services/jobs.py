@@ -32,7 +32,10 @@ def run_job(
 
     try:
         # Its own, because a forked process may inherit locks that are held.
-        workspace, study = Workspace(Flask(__name__), settings), parse_study(job["study"])
+        workspace, study = (
+            Workspace(Flask(__name__), settings, in_job=True),
+            parse_study(job["study"]),
+        )
         with nullcontext() if settings.redis_url else _place(settings, job), reporting(listener):
             workspace.result(study, job["analysis"])
         if not workspace.has_result(study, job["analysis"]):

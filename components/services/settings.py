@@ -9,8 +9,13 @@ from pathlib import Path
 import platformdirs
 
 from estimation import EngelError
+from estimation.memory import machine_memory
 
 _NAME = "engel-explorer"
+
+
+def _usual_memory() -> float:
+    return min(max(2e9, machine_memory() / 4), machine_memory())
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class Settings:
     upload_days: float = 30
     upload_bytes: float = 5e9
     most_jobs: int = 2
+    job_minutes: float = 30
+    memory_bytes: float = field(default_factory=_usual_memory)
     cache_bytes: float = 1e9
     redis_url: str = field(default="", repr=False)
     prefix: str = "/"
@@ -40,6 +47,8 @@ class Settings:
             upload_days=_number("ENGEL_UPLOAD_DAYS", cls.upload_days),
             upload_bytes=_number("ENGEL_UPLOAD_MB", cls.upload_bytes / 1e6) * 1e6,
             most_jobs=math.ceil(_number("ENGEL_JOBS", cls.most_jobs)),
+            job_minutes=_number("ENGEL_JOB_MINUTES", cls.job_minutes),
+            memory_bytes=_number("ENGEL_MEMORY_MB", _usual_memory() / 1e6) * 1e6,
             cache_bytes=_number("ENGEL_CACHE_MB", cls.cache_bytes / 1e6) * 1e6,
             redis_url=os.environ.get("REDIS_URL", ""),
             prefix=_prefix(),

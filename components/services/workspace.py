@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from flask import Flask
 
 from components.services.cache import ResultCache
+from components.services.parsing import Parser, read_here
 from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
@@ -19,8 +20,6 @@ from estimation.workbench import (
     analyse,
     build_survey,
     options_of,
-    read_price_file,
-    read_table,
     table_of_example,
 )
 
@@ -36,7 +35,9 @@ class _Source:
 class Workspace:
     """A study's ``file`` is only ever a name to show here: data come from examples and uploads."""
 
-    def __init__(self, server: Flask, settings: Settings) -> None:
+    def __init__(self, server: Flask, settings: Settings, *, in_job: bool = False) -> None:
+        """A job has a process of its own already, so it parses and computes there."""
+        self._parser = None if in_job else Parser(settings)
         self.uploads = Uploads(settings)
         self._cache = ResultCache(server, settings)
         self._tables = Recent(6)
@@ -100,8 +101,9 @@ class Workspace:
         def read() -> Table:
             if not self.uploads.is_intact(upload):
                 raise UploadGoneError.of(upload.name, prices=prices, damaged=True)
-            reader = read_price_file if prices else read_table
-            return reader(upload.path, Reading(**options), name=upload.name)
+            if self._parser is None:
+                return read_here(upload.path, Reading(**options), upload.name, prices)
+            return self._parser.read(upload, Reading(**options), prices)
 
         stored = digest(self._cache.version, options)
         return _Source(

@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 
 import estimation
 from components.study import address
-from tests.support import uk
+from tests.support import OURS, uk
 
-OURS = {"X-Requested-With": "engel"}
 words = st.text(st.characters(codec="utf-8"))
 values = st.recursive(
     words | st.integers() | st.booleans() | st.floats(allow_nan=False, allow_infinity=False),
