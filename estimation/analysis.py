@@ -3,10 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from estimation.cost import Cost, regression_cost
 from estimation.data.spec import DataSpec
 from estimation.data.survey.needs import GOODS, Need
+from estimation.data.survey.survey import Survey
 from estimation.options import Options
 from estimation.result import Result
+
+
+def _slight(survey: Survey, *options: Options) -> Cost:
+    return regression_cost(survey, (), each=1e-7)
 
 
 @dataclass(frozen=True)
@@ -14,6 +20,7 @@ class Analysis:
     """``name`` is its table in a study, and ``subject`` what a sentence calls it.
 
     ``compute`` takes a survey, its ``options``, and then those of each analysis that it ``reads``.
+    ``cost`` takes the same, and says quickly what ``compute`` would take.
     ``needs`` are the roles without which no options give a result. One that is not ``routine``
     goes into a saved study or a report only if it was asked for.
     """
@@ -22,6 +29,7 @@ class Analysis:
     subject: str
     options: type[Options]
     compute: Callable[..., Result]
+    cost: Callable[..., Cost] = _slight
     needs: tuple[Need, ...] = (GOODS,)
     reads: tuple["Analysis", ...] = ()
     citations: tuple[str, ...] = ()

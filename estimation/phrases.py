@@ -44,3 +44,10 @@ def amount(value: float) -> str:
 
 def p_phrase(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+
+
+def duration(seconds: float) -> str:
+    """In the largest unit of which there are about two or more."""
+    units = {"day": 86_400, "hour": 3600, "minute": 60}
+    unit = next((name for name, length in units.items() if seconds >= 1.5 * length), "second")
+    return counted(max(1, round(seconds / units.get(unit, 1))), unit)

@@ -4,6 +4,7 @@ one, so that each can be cached, and what controls need to offer choices.
 It is the only door to the inner modules, and is not public: it may change between releases.
 """
 
+from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
 from estimation.data.assembly.joining import read_price_file
 from estimation.data.cells.calendar import Span
@@ -27,7 +28,7 @@ from estimation.study.export import Format, to_json, write_files
 from estimation.study.guess import guess_price_roles, guess_roles, paired_prices
 from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
 from estimation.study.provenance import data_hashes, example_hash, installed_version
-from estimation.study.running import SIMULATED, analyse, options_of
+from estimation.study.running import SIMULATED, analyse, cost_of, options_of
 from estimation.study.schema import ANALYSES
 from estimation.trends.price_bias import NO_RATES
 
@@ -39,6 +40,7 @@ __all__ = [
     "NO_RATES",
     "SIMULATED",
     "ColumnProfile",
+    "Cost",
     "Example",
     "Format",
     "Names",
@@ -53,6 +55,7 @@ __all__ = [
     "between",
     "build_survey",
     "check_bytes",
+    "cost_of",
     "curves_answer",
     "data_hashes",
     "default_of",

@@ -26,7 +26,7 @@ from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.trends.price_bias import PRICE_BIAS, analyse_price_bias
 
 Target = Literal["elasticity", "rank", "counterfactual", "bias"]
-# Those whose options make up ``Headlines``, in its order.
+# Those whose options make up ``Headlines``, in its order and in that of ``Target``.
 SUBJECTS = (CURVES, RANK, COUNTERFACTUAL, PRICE_BIAS)
 
 

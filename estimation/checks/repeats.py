@@ -10,6 +10,7 @@ from scipy import stats
 from estimation.analysis import Analysis
 from estimation.checks.headlines import SUBJECTS, Headlines, Number, Target
 from estimation.checks.truth import Known
+from estimation.cost import Cost, regression_cost
 from estimation.data.examples import table_of_example
 from estimation.data.simulated import lab
 from estimation.data.survey.needs import GOODS, Need
@@ -108,11 +109,17 @@ def _answer(draws: pd.DataFrame, rates: pd.DataFrame) -> str:
     )
 
 
+def _cost(survey: Survey, options: LabOptions, curves: Any, *others: Any) -> Cost:
+    """Of one draw. More are a long job in any case."""
+    return regression_cost(survey, curves.controls, each=1e-6)
+
+
 LAB = Analysis(
     "lab",
     "The Lab",
     LabOptions,
     analyse_lab,
+    cost=_cost,
     needs=(GOODS, _OWN_SURVEY),
     reads=SUBJECTS,
     routine=False,

@@ -1,7 +1,7 @@
 """The ``[robustness]`` analysis: one number across windows, groups and methods."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from pydantic import Field
 
 from estimation.analysis import Analysis
 from estimation.checks.headlines import SUBJECTS, Headlines, Target
+from estimation.cost import Cost
 from estimation.data.spec import Column, Columns, Moment
 from estimation.data.survey.grouping import ALL
 from estimation.data.survey.needs import PERIOD
@@ -150,11 +151,18 @@ def _answer(table: pd.DataFrame, target: Target, title: str) -> str:
     )
 
 
+def _cost(survey: Survey, options: RobustnessOptions, *others: Any) -> Cost:
+    """Of the study's own specification. The grid is a long job in any case."""
+    at = get_args(Target).index(options.target)
+    return SUBJECTS[at].cost(survey, others[at])
+
+
 ROBUSTNESS = Analysis(
     "robustness",
     "The check of robustness",
     RobustnessOptions,
     analyse_robustness,
+    cost=_cost,
     reads=SUBJECTS,
     routine=False,
 )

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from estimation import papers
 from estimation.analysis import Analysis
+from estimation.cost import Cost, regression_cost
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
 from estimation.curves.sample import DEGREES, Method
@@ -212,6 +213,11 @@ def _households(survey: Survey) -> pd.DataFrame:
     return pd.DataFrame(shown.shares, index=index, columns=list(survey.goods))
 
 
+def _cost(survey: Survey, options: CurvesOptions) -> Cost:
+    methods = len({options.method, *options.compare})
+    return regression_cost(survey, options.controls, each=1e-6).times((1 + methods) / 2)
+
+
 CURVES = Analysis(
-    "curves", "An Engel curve", CurvesOptions, analyse_curves, citations=(papers.BLOW,)
+    "curves", "An Engel curve", CurvesOptions, analyse_curves, cost=_cost, citations=(papers.BLOW,)
 )

@@ -9,6 +9,7 @@ from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
 from estimation.demand import diagnostics
 from estimation.demand.almost_ideal import AlmostIdeal
+from estimation.demand.cost import demand_cost
 from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import Point, beyond_the_data
@@ -188,6 +189,7 @@ DEMAND = Analysis(
     "A demand system",
     DemandOptions,
     analyse_demand,
+    cost=demand_cost,
     needs=(GOODS, PRICES),
     citations=(papers.LEE, papers.BLOW),
 )

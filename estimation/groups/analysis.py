@@ -10,6 +10,7 @@ from estimation import papers
 from estimation.analysis import Analysis
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
+from estimation.groups.cost import groups_cost
 from estimation.groups.effects import effects
 from estimation.groups.equality import wald_of_equal
 from estimation.groups.estimate import LatentIncome, fit_latent_income
@@ -209,6 +210,7 @@ GROUPS = Analysis(
     "Comparing household types",
     GroupsOptions,
     analyse_groups,
+    cost=groups_cost,
     needs=(),
     citations=(papers.VENTURA_SATORRA,),
 )

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from estimation import papers
 from estimation.analysis import Analysis
+from estimation.cost import Cost, regression_cost
 from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls
 from estimation.data.survey.groupwise import fit_groups
@@ -107,4 +108,10 @@ def _answer(tests: dict[str, RankTest], names: Names) -> str:
     return f"By {names.grouped_by}: {'; '.join(parts)}. A small group may not show all its rank."
 
 
-RANK = Analysis("rank", "The rank test", RankOptions, analyse_rank, citations=(papers.LEWBEL,))
+def _cost(survey: Survey, options: RankOptions) -> Cost:
+    return regression_cost(survey, options.controls, each=4e-7).times(0.3)
+
+
+RANK = Analysis(
+    "rank", "The rank test", RankOptions, analyse_rank, cost=_cost, citations=(papers.LEWBEL,)
+)

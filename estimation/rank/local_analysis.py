@@ -10,6 +10,7 @@ from pydantic import Field
 
 from estimation import papers
 from estimation.analysis import Analysis
+from estimation.cost import Cost, regression_cost
 from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls
 from estimation.data.survey.needs import GOODS, PRICES
@@ -223,11 +224,17 @@ def _answer(fits: dict[int, LocalRank], options: LocalRankOptions) -> str:
     return f"Of {counted(len(fits), 'price vector')}, the test finds {listed(parts)}."
 
 
+def _cost(survey: Survey, options: LocalRankOptions) -> Cost:
+    each = 2e-5 if options.method == "kernel" else 4e-6
+    return regression_cost(survey, options.controls, each=each).times(1 + len(options.compare) / 4)
+
+
 LOCAL_RANK = Analysis(
     "local_rank",
     "The rank at a price vector",
     LocalRankOptions,
     analyse_local_rank,
+    cost=_cost,
     needs=(GOODS, PRICES),
     citations=(papers.CHEN,),
 )

@@ -8,13 +8,15 @@ from typing import Any
 import pandas as pd
 
 from estimation.checks.truth import with_truth
+from estimation.cost import Cost
 from estimation.data.assembly.joining import read_price_file
 from estimation.data.examples import table_of_example
 from estimation.data.files.reading import read_table
 from estimation.data.survey.survey import Survey, build_survey
 from estimation.data.tables.table import Table
-from estimation.errors import StudyError
+from estimation.errors import FitError, StudyError
 from estimation.factors.analysis import rank_comparison
+from estimation.memory import machine_memory
 from estimation.options import Options
 from estimation.progress import Progress, reporting
 from estimation.result import Result, Results
@@ -57,11 +59,20 @@ def options_of(name: str, study: Study) -> list[Options]:
     return [getattr(study, each.name) or each.options() for each in (analysis, *analysis.reads)]
 
 
-def analyse(name: str, survey: Survey, study: Study) -> Result:
+def cost_of(name: str, survey: Survey, study: Study) -> Cost:
     analysis = ANALYSES[name]
     for need in analysis.needs:
         need.require(survey.spec, analysis.subject)
-    result = analysis.compute(survey, *options_of(name, study))
+    return analysis.cost(survey, *options_of(name, study))
+
+
+def analyse(name: str, survey: Survey, study: Study) -> Result:
+    cost = cost_of(name, survey, study)
+    cost.require_within(memory=machine_memory())
+    try:
+        result = ANALYSES[name].compute(survey, *options_of(name, study))
+    except MemoryError:
+        raise FitError(f"The memory ran out. {cost.cause} {cost.remedy}") from None
     with_truth(name, result, survey, getattr(study, name))
     if survey.table.simulated:
         result.notes.insert(0, SIMULATED)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from estimation import papers
 from estimation.analysis import Analysis
+from estimation.cost import Cost, regression_cost
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
@@ -218,11 +219,17 @@ def _answer(tables: dict[str, pd.DataFrame], name: str, base: int, periods: list
     return f"{start}. Prices add {prices:+.1f} points, and {rest:+z.1f} are unexplained."
 
 
+def _cost(survey: Survey, options: CounterfactualOptions) -> Cost:
+    methods = len({options.method, *options.compare})
+    return regression_cost(survey, options.controls, each=3e-7).times(0.6 * methods)
+
+
 COUNTERFACTUAL = Analysis(
     "counterfactual",
     "A counterfactual",
     CounterfactualOptions,
     analyse_counterfactual,
+    cost=_cost,
     needs=(GOODS, PERIOD, PRICE_INDEX),
     citations=(papers.BLOW,),
 )

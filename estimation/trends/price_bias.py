@@ -8,6 +8,7 @@ import pandas as pd
 
 from estimation import papers
 from estimation.analysis import Analysis
+from estimation.cost import Cost, regression_cost
 from estimation.data.cells.calendar import in_years
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
@@ -190,11 +191,18 @@ def _answer(average: pd.Series, series: Series, model: Model) -> str:
     return f"{start} {verb} inflation by {abs(average.bias):.1%} a year ({span})."
 
 
+def _cost(survey: Survey, options: PriceBiasOptions) -> Cost:
+    columns = (*options.controls, *options.seasonal, *options.interact, *options.endogenous)
+    columns += (*options.instruments, *survey.select.group_by)
+    return regression_cost(survey, columns, each=5e-7).times(12 if options.compare else 1.3)
+
+
 PRICE_BIAS = Analysis(
     "price_bias",
     "Price bias",
     PriceBiasOptions,
     analyse_price_bias,
+    cost=_cost,
     needs=(GOODS, PERIOD, PRICE_INDEX),
     citations=(papers.BLOW,),
 )

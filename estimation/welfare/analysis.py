@@ -5,9 +5,11 @@ import pandas as pd
 
 from estimation import papers
 from estimation.analysis import Analysis
+from estimation.cost import Cost, regression_cost
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
 from estimation.demand.analysis import DEMAND
+from estimation.demand.cost import demand_cost
 from estimation.demand.options import DemandOptions
 from estimation.errors import FitError
 from estimation.numerics import weighted
@@ -106,11 +108,20 @@ def _cautions(sample: PricedSample, ends: Array, survey: Survey, bandwidth: floa
     return notes
 
 
+def _cost(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Cost:
+    if options.model == "reverse":
+        return regression_cost(survey, options.controls, each=1e-6 + 2e-9 * options.bootstrap)
+    demographics = (*demand.demographics, *options.controls)
+    changed = {"model": options.model, "demographics": demographics, "tests": False}
+    return demand_cost(survey, demand.model_copy(update=changed))
+
+
 WELFARE = Analysis(
     "welfare",
     "The cost of a price change",
     WelfareOptions,
     analyse_welfare,
+    cost=_cost,
     needs=(GOODS, PRICES),
     reads=(DEMAND,),
     citations=(papers.CHEN, papers.BLOW),

@@ -1,12 +1,14 @@
 """Household characteristics as regressors."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimation.data.spec import MAX_GROUPS
 from estimation.data.survey.survey import Survey
+from estimation.data.tables.table import Table
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import independent_columns
@@ -50,7 +52,7 @@ def with_controls(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Contr
                 f"{quoted(column)} is a good or the total, so it cannot be a control too. Take "
                 "it out of the controls."
             )
-        if table.is_numeric(column) and not table.is_labelled(column):
+        if _is_one_term(table, column):
             screen.recorded(column, "a control")
             terms.append(column)
             values.append(table.numbers(column).values[:, None])
@@ -66,6 +68,24 @@ def with_controls(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Contr
         terms.extend(f"{column}={categories.labels[code]}" for code in present[1:])
         values.append((categories.codes[:, None] == present[1:]).astype(float))
     return survey.screened(screen), Controls(tuple(terms), np.hstack(values))
+
+
+def count_terms(survey: Survey, columns: Sequence[str]) -> int:
+    """As many as ``with_controls`` would make, not counting a column that it would refuse."""
+    table, terms = survey.table, 0
+    for column in dict.fromkeys(columns):
+        with suppress(DataError):
+            if _is_one_term(table, column):
+                terms += 1
+                continue
+            codes = table.categories(column).codes[survey.rows]
+            levels = np.count_nonzero(np.bincount(codes + 1)[1:])
+            terms += int(levels) - 1 if 0 < levels <= MAX_GROUPS else 0
+    return terms
+
+
+def _is_one_term(table: Table, column: str) -> bool:
+    return table.is_numeric(column) and not table.is_labelled(column)
 
 
 def with_income(survey: Survey, remedy: str = "fit without the instrument") -> tuple[Survey, Array]:

@@ -1,0 +1,28 @@
+"""What a demand system will take."""
+
+from estimation.cost import Cost
+from estimation.data.survey.controls import count_terms
+from estimation.data.survey.survey import Survey
+from estimation.demand.fit import MAX_GOODS
+from estimation.demand.options import DemandOptions
+from estimation.phrases import counted
+
+
+def demand_cost(survey: Survey, options: DemandOptions) -> Cost:
+    # Too many goods are refused by the fit, in words of their own.
+    rows, goods = len(survey), len(survey.priced_goods) * (len(survey.priced_goods) <= MAX_GOODS)
+    terms, les = count_terms(survey, options.demographics), options.model == "les"
+    reach = ("intercepts", "slopes", "quadratic").index(options.demographics_in)
+    copies = 1 + min(reach, {"les": 0, "quaids": 2}.get(options.model, 1))
+    regressors = copies * terms + 3 + (0 if les else goods)
+    size = regressors * goods
+    seconds = 6.5e-7 * rows * size * (1 + size / 1500) + 2e-8 * size**3
+    return Cost(
+        seconds * (1 if options.tests else 0.5),
+        96 * rows * (regressors + goods) + 120 * size**2,
+        f"The system has {counted(size, 'coefficient')} for {counted(rows, 'household')}"
+        + (f": its demographics make {counted(terms, 'term')}." if terms else "."),
+        "Use fewer demographics or ones with fewer values, or keep them to the intercepts."
+        if terms
+        else "Merge goods, or narrow the selection.",
+    )
