@@ -112,15 +112,16 @@ def _show_progress(task: str, done: int, steps: int) -> None:
 
 
 def _work() -> None:
-    from components.services.serving import one_thread_each
+    from components.services.jobs.workers import work
+    from components.services.serving import stop_on_sigterm
     from components.services.settings import Settings
 
     settings = Settings.from_environment()
     if not settings.redis_url:
         raise estimation.EngelError("A worker needs Redis. Set REDIS_URL as on the servers.")
-    one_thread_each()
+    stop_on_sigterm()
     print(f"The worker takes {settings.most_jobs} jobs at a time (Ctrl+C stops it)", flush=True)
-    _server().extensions["engel.jobs"].work(settings.most_jobs)
+    work(settings)
 
 
 def _run(path: Path, *, as_json: bool, folder: Path | None, formats: Sequence[Format]) -> None:

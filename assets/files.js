@@ -51,7 +51,9 @@
   }
 
   const ask = (path, study) => post(route(path, {}, study));
-  window.engel = Object.assign(window.engel ?? {}, { ask });
+  const request = (path, extra, study) =>
+    fetch(route(path, extra, study), { method: "POST", headers: { "X-Requested-With": "engel" } });
+  window.engel = Object.assign(window.engel ?? {}, { ask, post: request });
 
   function download(href, name) {
     Object.assign(document.createElement("a"), { href, download: name }).click();
@@ -64,6 +66,7 @@
     set: (button) => window.engel.apply(JSON.parse(button.dataset.edits)),
     earlier: () => window.engel.go(location.pathname.replace(/lab$/, "curves") + sessionStorage.earlier),
     open: () => byId("study-file").click(),
+    cancel: () => window.engel.cancelJob(),
     dismiss: () => (byId("toast").hidden = true),
     async save() {
       const response = await fetch(route("download/study.toml"));

@@ -110,9 +110,6 @@
         }
         if (Object.keys(edits).length) apply(edits, via);
       },
-      cancelled(_, job) {
-        apply(job.without);
-      },
       picked() {
         const { triggered, triggered_id: chart } = dash_clientside.callback_context;
         const picked = triggered.length === 1 && triggered[0].value?.points?.[0]?.customdata;

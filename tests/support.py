@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import estimation
+from tests.trials.dashboard import callback
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
@@ -87,3 +88,8 @@ def assert_same_tables(left, right, tolerance=1e-9):
 
 def upload(client, content, name="a.csv"):
     return client.post(f"/api/upload?name={name}", data=content, headers=OURS)
+
+
+def drawn(client, page, query, **options):
+    """What the server answers for a page's result, or its controls."""
+    return client.post("/_dash-update-component", json=callback(f"/{page}", query, **options)).text

@@ -43,7 +43,10 @@ class ResultCache:
             return value
 
     def has(self, parts: tuple[Any, ...]) -> bool:
-        return self._read(digest(self.version, parts)) is not None
+        return self.find(parts) is not None
+
+    def find(self, parts: tuple[Any, ...]) -> Any:
+        return self._read(digest(self.version, parts))
 
     def _read(self, key: str) -> Any:
         # Damaged bytes can make the store's own unpickling raise nearly anything.

@@ -3,6 +3,7 @@
 import tempfile
 
 from components.services.settings import Settings
+from estimation import EngelError
 
 
 def health(settings: Settings) -> tuple[dict[str, str], int]:
@@ -14,15 +15,12 @@ def health(settings: Settings) -> tuple[dict[str, str], int]:
     except OSError:
         parts["uploads"] = "not writable"
     if settings.redis_url:
-        from redis import RedisError
-
-        from components.services.shared import connect
-        from components.services.workers import has_worker
+        from components.services.jobs.workers import EntriesInRedis
 
         try:
-            with connect(settings.redis_url) as client:
-                parts |= {"redis": "ok", "workers": "ok" if has_worker(client) else "none"}
-        except RedisError:
+            working = EntriesInRedis(settings.redis_url).has_worker()
+            parts |= {"redis": "ok", "workers": "ok" if working else "none"}
+        except EngelError:
             parts |= {"redis": "unreachable", "workers": "unknown"}
     well = set(parts.values()) == {"ok"}
     return {"status": "ok" if well else "degraded", **parts}, 200 if well else 503

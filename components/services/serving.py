@@ -1,6 +1,7 @@
 """Serves the dashboard with waitress."""
 
 import logging
+import signal
 import sys
 import threading
 import webbrowser
@@ -9,6 +10,7 @@ from flask import Flask
 from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
+from components.services.processes.pool import POOL
 from estimation import EngelError
 
 OWN_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
@@ -20,6 +22,12 @@ def one_thread_each() -> None:
     threadpool_limits(1, user_api="blas")
 
 
+def stop_on_sigterm() -> None:
+    """As Ctrl+C does, so that child processes are ended too."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+
+
 def serve(server: Flask, host: str, port: int, *, browser: bool, prefix: str = "/") -> None:
     if host in _LOOPBACK:
         # Otherwise any web site could reach this server by pointing its own name at loopback.
@@ -29,7 +37,14 @@ def serve(server: Flask, host: str, port: int, *, browser: bool, prefix: str = "
     one_thread_each()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        listener = create_server(server, host=host, port=port, threads=64, connection_limit=500)
+        listener = create_server(
+            server,
+            host=host,
+            port=port,
+            threads=64,
+            channel_request_lookahead=1,
+            connection_limit=500,
+        )
     except (OSError, ValueError, OverflowError) as error:
         raise EngelError(
             f"The dashboard cannot listen on {host}:{port} ({error}). If the port is in use, "
@@ -40,4 +55,6 @@ def serve(server: Flask, host: str, port: int, *, browser: bool, prefix: str = "
     print(f"Engel Explorer is at {address} (Ctrl+C stops it)", flush=True)
     if browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    stop_on_sigterm()
+    POOL.prepare()
     listener.run()

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 from flask import Flask
@@ -15,18 +16,36 @@ from components.services.stores import backend
 from estimation import EngelError
 
 # Seconds after which a process that has not shown life is taken to be dead.
-PATIENCE = 10
+PATIENCE = 8
 TIMEOUT = 2
 
 
-def connect(url: str) -> Redis:
+class Connection:
     """Connects on first use. A lost Redis must fail soon, and not hold a page up."""
-    try:
-        return Redis.from_url(
-            url, socket_timeout=TIMEOUT, socket_connect_timeout=TIMEOUT, retry=Retry(NoBackoff(), 1)
-        )
-    except ValueError:
-        raise EngelError("REDIS_URL cannot be read. Write it as redis://host:6379/0.") from None
+
+    def __init__(self, url: str) -> None:
+        self._lost_until = 0.0
+        timeouts: dict[str, Any] = {"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT}
+        try:
+            self.client: Any = Redis.from_url(url, retry=Retry(NoBackoff(), 1), **timeouts)
+        except ValueError:
+            raise EngelError("REDIS_URL cannot be read. Write it as redis://host:6379/0.") from None
+
+    def call(self, action: Callable[[], Any]) -> Any:
+        """After a failure Redis is left alone for a while, since a page makes many calls."""
+        if time.monotonic() < self._lost_until:
+            raise RedisError("Redis failed a moment ago.")
+        try:
+            return action()
+        except RedisError:
+            self._lost_until = time.monotonic() + PATIENCE / 2
+            raise
+
+
+@cache
+def connect(url: str) -> Connection:
+    """One for the process, so that the cache and the jobs agree on whether Redis is there."""
+    return Connection(url)
 
 
 @contextmanager
@@ -52,24 +71,13 @@ def beating(beat: Callable[[], object]) -> Iterator[None]:
 
 class RedisStore:
     def __init__(self, server: Flask, url: str) -> None:
-        self._client = connect(url)
+        self._client, self._call = connect(url).client, connect(url).call
         self._entries = backend(
             server,
             CACHE_TYPE="RedisCache",
             CACHE_REDIS_HOST=self._client,
             CACHE_KEY_PREFIX="engel:result:",
         )
-        self._lost_until = 0.0
-
-    def _call(self, action: Callable[[], Any]) -> Any:
-        """After a failure Redis is left alone for a while, since a page makes many calls."""
-        if time.monotonic() < self._lost_until:
-            raise RedisError("Redis failed a moment ago.")
-        try:
-            return action()
-        except RedisError:
-            self._lost_until = time.monotonic() + PATIENCE / 2
-            raise
 
     def get(self, key: str) -> object:
         return self._call(lambda: self._entries.get(key))

@@ -6,7 +6,7 @@ import threading
 from collections import OrderedDict
 from urllib.parse import unquote
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, g, has_request_context, request
 
 from components.services.uploads import Uploads
 from estimation.memory import Locks, digest
@@ -17,7 +17,13 @@ _IDS = re.compile(r"upload=([0-9a-f]{32})")
 
 def keep_view() -> None:
     """Called by a callback whose answer follows from the address and the data alone."""
-    g.keep_view = True
+    g.setdefault("keep_view", True)
+
+
+def unsettled() -> None:
+    """What is being drawn lacks something that a later drawing may have."""
+    if has_request_context():
+        g.keep_view = False
 
 
 class ViewCache:

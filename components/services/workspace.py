@@ -11,19 +11,29 @@ from components.services.parsing import Parser, read_here
 from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
-from estimation import Result, Study
+from components.services.views import unsettled
+from estimation import DataError, EngelError, Result, Study
 from estimation.memory import Recent, digest
+from estimation.phrases import duration
 from estimation.workbench import (
+    Cost,
     Reading,
     Survey,
     Table,
     analyse,
     build_survey,
+    cost_of,
     options_of,
     table_of_example,
 )
 
 Value = TypeVar("Value")
+# The most seconds, by the estimate, that a request computes by itself.
+QUICK = 5
+
+
+class PendingError(EngelError):
+    """The result takes a long job, which has not run."""
 
 
 @dataclass(frozen=True)
@@ -37,16 +47,21 @@ class Workspace:
 
     def __init__(self, server: Flask, settings: Settings, *, in_job: bool = False) -> None:
         """A job has a process of its own already, so it parses and computes there."""
-        self._parser = None if in_job else Parser(settings)
+        self._settings, self._in_job, self._parser = settings, in_job, Parser(settings)
         self.uploads = Uploads(settings)
         self._cache = ResultCache(server, settings)
         self._tables = Recent(6)
         self._surveys = Recent(4)
+        self._costs = Recent(500)
 
     def table(self, study: Study, *, prices: bool = False) -> Table:
         """The survey's table, or with ``prices`` that of its price file."""
         source = self._source(study, prices)
-        return self._tables.get(source.key, source.load)
+        try:
+            return self._tables.get(source.key, source.load)
+        except DataError:
+            unsettled()  # It may be for want of memory or disk.
+            raise
 
     def survey(self, study: Study) -> Survey:
         def build() -> Survey:
@@ -67,8 +82,29 @@ class Workspace:
         return self._cache.get(key, lambda: compute(self.survey(study)))
 
     def result(self, study: Study, analysis: str) -> Result:
+        """Raises ``PendingError`` if it is not cached, and too slow for a request."""
         key = self._result_key(study, analysis)
+        if (result := self._cache.find(key)) is not None:
+            return result
+        # Before the result's lock, which a job holds for as long as it runs.
+        if not self._in_job and (cost := self.cost(study, analysis)).seconds > QUICK:
+            unsettled()
+            raise PendingError(
+                f"{cost.cause} That is a long job, of about {duration(cost.seconds)}."
+            )
         return self._cache.get(key, lambda: analyse(analysis, self.survey(study), study))
+
+    def cost(self, study: Study, analysis: str) -> Cost:
+        """Raises if it is beyond this server's limits."""
+        key = self._result_key(study, analysis)
+        cost = self._costs.get(key, lambda: cost_of(analysis, self.survey(study), study))
+        limits = self._settings
+        cost.require_within(memory=limits.memory_bytes, seconds=60 * limits.job_minutes)
+        return cost
+
+    def name_of(self, study: Study, analysis: str) -> str:
+        """Equal for studies that have the same result."""
+        return digest(self._result_key(study, analysis))
 
     def has_result(self, study: Study, analysis: str) -> bool:
         return self._cache.has(self._result_key(study, analysis))
@@ -101,7 +137,7 @@ class Workspace:
         def read() -> Table:
             if not self.uploads.is_intact(upload):
                 raise UploadGoneError.of(upload.name, prices=prices, damaged=True)
-            if self._parser is None:
+            if self._in_job:
                 return read_here(upload.path, Reading(**options), upload.name, prices)
             return self._parser.read(upload, Reading(**options), prices)
 

@@ -1,12 +1,11 @@
 """The Dash app: its layout, and the callbacks that draw it from the address."""
 
 import logging
-import secrets
 from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, ctx, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from dash import State as Held
 from dash.development.base_component import Component
 
@@ -16,7 +15,7 @@ from components.services.serving import OWN_HOSTS
 from components.services.settings import Settings
 from components.services.views import ViewCache, keep_view
 from components.services.workspace import Workspace
-from components.shell import job_panel, routes
+from components.shell import long_jobs, routes
 from components.shell.sidebar import sidebar
 from components.study import address
 from components.study.state import State, example_study
@@ -55,6 +54,9 @@ _INDEX = """<!DOCTYPE html>
 <input type="file" id="study-file" aria-label="Study file" accept=".toml" hidden>
 <div id="toast" role="status" hidden><p></p><progress max="1"></progress>
 <button type="button" data-action="dismiss">Close</button></div>
+<div id="job" class="card" role="status" hidden><span></span>
+<progress max="1" title="Progress of the long job"></progress>
+<button type="button" class="button" data-action="cancel">Cancel</button></div>
 <footer>{%config%}{%scripts%}{%renderer%}</footer>
 </body>
 </html>"""
@@ -77,9 +79,8 @@ def build_app(settings: Settings) -> Dash:
     prune_while_serving(app.server, workspace.uploads.prune)
     ViewCache(app.server, workspace.uploads)
     routes.register(app, workspace, settings)
-    job_panel.register(app, settings)
     app.layout = _layout()
-    location = (Input("address", "pathname"), Input("address", "search"))
+    location = (Input("address", "pathname"), Input("address", "search"), Input("job-done", "data"))
 
     @app.callback(
         Output("pages", "children"),
@@ -90,7 +91,7 @@ def build_app(settings: Settings) -> Dash:
         Output("learn", "children"),
         *location,
     )
-    def draw_controls(path: str, query: str) -> tuple[Any, ...]:
+    def draw_controls(path: str, query: str, _: object) -> tuple[Any, ...]:
         state = State.from_query(workspace, query)
         page = find_page(PAGES, app.strip_relative_path(path))
 
@@ -131,8 +132,8 @@ def build_app(settings: Settings) -> Dash:
             learn,
         )
 
-    @app.callback(Output("result", "children"), *location, Input("job-outcome", "data"))
-    def draw_result(path: str, query: str, outcome: dict[str, Any] | None) -> list[Component]:
+    @app.callback(Output("result", "children"), *location)
+    def draw_result(path: str, query: str, _: object) -> list[Component]:
         page = find_page(PAGES, app.strip_relative_path(path))
         if text := TEXT_PAGES.get((app.strip_relative_path(path) or "").strip("/")):
             keep_view()
@@ -141,18 +142,12 @@ def build_app(settings: Settings) -> Dash:
             return [problems.message("There is no such page", "Choose one from the list above.")]
         try:
             state = State.from_query(workspace, query)
-            job = job_panel.pending_job(page, state)
-            if job is None:
-                body = frames.page_body(page, state)
-                keep_view()
-                return body
-            waiting = "The long job's results will appear here."
-            ours = outcome and outcome["study"] in (None, job["study"])
-            if outcome and ours and ctx.triggered_id == "job-outcome":
-                waiting = f"The long job failed. {outcome['error'] or 'Its result was lost.'}"
-            else:
-                set_props("job-request", {"data": job | {"id": secrets.token_hex(8)}})
-            return frames.page_body(page, state.changed(job["without"]), [waiting])
+            if long_jobs.needs_job(state, page.analysis):
+                spared = state.changed(long_jobs.sparing_edits(state, page.analysis))
+                return frames.page_body(page, spared, [long_jobs.job_note(state, page.analysis)])
+            body = frames.page_body(page, state)
+            keep_view()
+            return body
         except Exception:
             logging.getLogger(__name__).exception("The %s page failed", page.title)
             sentence = (
@@ -198,7 +193,8 @@ def _layout() -> Component:
     content = html.Main([result, options], id="content", tabIndex=-1)
     body = html.Div([html.Nav(id="pages", **_named("Pages")), content], id="body")
     shell = html.Div(
-        [dcc.Location(id="address", refresh=False), side, body, job_panel.job_panel()], id="shell"
+        [dcc.Location(id="address", refresh=False), side, body, dcc.Store(id="job-done")],
+        id="shell",
     )
     return dmc.MantineProvider(shell, theme=_THEME, defaultColorScheme="auto")
 

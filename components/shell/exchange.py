@@ -6,6 +6,8 @@ from typing import Any
 from components.pages import PAGES
 from components.report.document import report
 from components.services.uploads import Upload
+from components.services.workspace import PendingError
+from components.shell.long_jobs import sparing_edits
 from components.study import address
 from components.study.state import State
 from components.widgets.controls import as_list
@@ -103,6 +105,9 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
             continue
         try:
             _without_long_jobs(state, analysis).result(analysis)
+        except PendingError:
+            if not wanted:
+                continue
         except EngelError:
             if not wanted:
                 continue
@@ -114,8 +119,7 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
 
 def _without_long_jobs(state: State, analysis: str) -> State:
     """Unless the cache has their results."""
-    pages = [page for page in PAGES.values() if page.analysis == analysis]
-    edits = {key: value for page in pages for key, value in page.long_options(state).items()}
+    edits = sparing_edits(state, analysis)
     return state.changed(edits) if edits and not state.holds(analysis) else state
 
 

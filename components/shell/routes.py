@@ -10,13 +10,17 @@ from flask.typing import ResponseReturnValue
 
 from components.pages import PAGES
 from components.services.health import health
+from components.services.jobs.desk import Desk
+from components.services.processes.pool import POOL
 from components.services.settings import Settings
 from components.services.uploads import Upload
 from components.services.workspace import Workspace
 from components.shell import exchange
+from components.shell.long_jobs import needs_job, wait_for_job
 from components.study import address
 from components.study.state import State
 from components.widgets.page import find_page
+from components.widgets.problems import without_keys
 from estimation import EngelError, StudyError, export_table
 from estimation.workbench import ANALYSES, Format, check_bytes, template
 
@@ -31,6 +35,7 @@ _KINDS = {
 def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     prefix = app.config.routes_pathname_prefix
     routes = Blueprint("engel", __name__, url_prefix=prefix)
+    desk = Desk(workspace, settings)
 
     def current() -> State:
         return State.from_query(workspace, request.query_string.decode(errors="replace"))
@@ -50,6 +55,11 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     def refuse_other_sites() -> None:
         # A page on another site cannot send this header without asking first.
         if request.method == "POST" and request.headers.get("X-Requested-With") != "engel":
+            abort(403)
+        # Its links may lead here, but its images and frames may not set the server working.
+        foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+        embedded = request.headers.get("Sec-Fetch-Dest") != "document"
+        if foreign and embedded and request.path.startswith(f"{prefix}download/"):
             abort(403)
 
     @routes.errorhandler(EngelError)
@@ -97,6 +107,19 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
         page, tables = exchange.opened(current(), content)
         return go_to(page.path, tables)
 
+    @routes.post("/api/job/<analysis>")
+    def ask_for_job(analysis: str) -> ResponseReturnValue:
+        if analysis not in ANALYSES:
+            abort(404)
+        job = (analysis, current().part(analysis), request.args.get("viewer", "")[:64])
+        if "leave" in request.args:
+            desk.leave(*job)
+            return jsonify({})
+        try:
+            return jsonify(desk.ask(*job))
+        except EngelError as error:
+            return jsonify(error=without_keys(str(error)))
+
     @routes.get("/download/study.toml")
     def save_study() -> ResponseReturnValue:
         text, failing = exchange.study_file(current(), PAGES[shown_page()])
@@ -115,7 +138,13 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
 
     @routes.get("/download/<analysis>/<table>.<any(csv, xlsx, tex):suffix>")
     def save_table(analysis: str, table: str, suffix: Format) -> ResponseReturnValue:
-        tables = current().result(analysis).tables if analysis in ANALYSES else {}
+        state = current()
+        if analysis in ANALYSES and needs_job(state, analysis):
+            if not _asked_for_by_its_user():
+                raise EngelError("This table takes a long job. Open its page, and let that finish.")
+            gone = request.environ.get("waitress.client_disconnected", lambda: False)
+            wait_for_job(desk, state, analysis, lambda: gone() or POOL.closed)
+        tables = state.result(analysis).tables if analysis in ANALYSES else {}
         if table not in tables:
             abort(404)
         content = export_table(tables[table], format=suffix)
@@ -127,6 +156,13 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
         return jsonify(parts), status
 
     app.server.register_blueprint(routes)
+
+
+def _asked_for_by_its_user() -> bool:
+    """Not where another site could be behind it. Over plain HTTP, a browser does not say."""
+    if site := request.headers.get("Sec-Fetch-Site"):
+        return site in ("same-origin", "none")
+    return not request.user_agent.string.startswith("Mozilla")
 
 
 def _attachment(content: bytes, name: str, kind: str) -> tuple[bytes, dict[str, str]]:

@@ -12,6 +12,7 @@ from estimation import EngelError, Result, Study
 from estimation.workbench import (
     ANALYSES,
     EXAMPLES,
+    Cost,
     Example,
     Periods,
     Profile,
@@ -101,6 +102,10 @@ class State:
     def holds(self, analysis: str) -> bool | None:
         """Whether the result is cached. None if the study is wrong."""
         return _unless_wrong(lambda: self.workspace.has_result(self.study(analysis), analysis))
+
+    def cost(self, analysis: str) -> Cost | None:
+        """None if the analysis would be refused."""
+        return _unless_wrong(lambda: self.workspace.cost(self.study(analysis), analysis))
 
     def result_if_any(self, analysis: str) -> Result | None:
         return _unless_wrong(lambda: self.result(analysis))

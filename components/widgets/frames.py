@@ -21,8 +21,8 @@ from estimation import EngelError
 from estimation.workbench import SIMULATED
 
 
-def page_body(page: Page, state: State, first: Sequence[str] = ()) -> list[Component]:
-    """``first`` are notes to put before the result's own."""
+def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> list[Component]:
+    """``pending`` tells of a long job that is still to add its part."""
     always, glossed = page.always(state) if page.always else [], Glossed()
     lesson = lesson_card(state, page.path, glossed)
     try:
@@ -30,14 +30,14 @@ def page_body(page: Page, state: State, first: Sequence[str] = ()) -> list[Compo
         study = state.study(page.analysis)
         blocks = blocks_with_truth(page, result, study)
     except EngelError as error:
-        return [*lesson, problem(error, page, state), *always]
+        return [*lesson, problem(error, page, state), *pending, *always]
     pin = Pin.of(page, state)
     before, sections, shown = _on_show(
         layered(blocks, pin.blocks, PINNED) if pin else blocks, state
     )
     answer, truth = page.answer(result, study), truth_in_words(result)
     # The sidebar and every chart say it already.
-    remarks = [*first, *(note for note in page.notes(result, state) if note != SIMULATED)]
+    remarks = [note for note in page.notes(result, state) if note != SIMULATED]
     pinning = _button(
         "Pin", {"view.pin": pin_of(state)}, "Keep this result, to compare others with"
     )
@@ -48,6 +48,7 @@ def page_body(page: Page, state: State, first: Sequence[str] = ()) -> list[Compo
         ),
         *([html.P([html.Strong("The truth. "), truth], className="truth")] if truth else []),
         *([_pin_card(pin)] if pin else []),
+        *pending,
         *notes(remarks, glossed),
         *always,
         *(card(block, page, state, glossed) for block in before),

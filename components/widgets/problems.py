@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.services.uploads import UploadGoneError
+from components.services.workspace import PendingError
 from components.study import address
 from components.study.state import State, example_study
 from components.widgets.controls import action, link
@@ -38,6 +39,8 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         ]
         # The buttons take the place of the sentence about study keys.
         return message("One question about this file", _ABOUT_KEYS.sub("", sentence), *answers)
+    if isinstance(error, PendingError):
+        return message("This takes a while", sentence)
     offer = f"Try an example: {EXAMPLES[page.example].title}"
     example = link(offer, page.path, address.encode(example_study(page.example)))
     if prompt := page.prompt(state):

@@ -2,13 +2,14 @@
 
 import os
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.dashboard import Dashboard
 from tests.support import missing
-from tests.trials.dashboard import served
+from tests.trials.dashboard import serving
 
 expect.set_options(timeout=20_000)
 
@@ -32,15 +33,15 @@ def home(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def origin(browser, home):
-    with served(ENGEL_HOME=home) as address:
-        yield address
+def server(browser, home):
+    with serving(ENGEL_HOME=home) as (process, address):
+        yield SimpleNamespace(process=process, address=address)
 
 
 @pytest.fixture
-def dashboard(browser, origin):
+def dashboard(browser, server):
     context = browser.new_context(viewport={"width": 1280, "height": 720})
-    board = Dashboard(context.new_page(), origin)
+    board = Dashboard(context.new_page(), server.address)
     yield board
     context.close()
     assert board.errors == []

@@ -1,4 +1,3 @@
-import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -82,20 +81,6 @@ def test_the_report_opens_by_itself(dashboard, tmp_path):
         'method = "quadratic"',
     ):
         expect(page.locator("main")).to_contain_text(words)
-
-
-def test_a_killed_job_gives_a_message(dashboard):
-    dashboard.page.goto(f"{dashboard.origin}/lab?data.example=lab&lab.repeats=2000")
-    expect(dashboard.page.locator("#job")).to_contain_text("of 2,000")
-    port = int(dashboard.origin.rpartition(":")[2])
-    (server,) = (
-        child
-        for child in psutil.Process().children()
-        if any(link.laddr.port == port for link in child.net_connections())
-    )
-    for job in server.children():
-        job.kill()
-    expect(dashboard.page.locator(".notes")).to_contain_text("Its process stopped")
 
 
 @pytest.mark.slow

@@ -1,4 +1,3 @@
-import psutil
 from playwright.sync_api import expect
 
 FACTORS = "factors?data.example=simulated"
@@ -30,18 +29,3 @@ def test_the_bootstrap_shows_progress_and_then_its_bands(dashboard):
     expect(dashboard.page.locator("#job")).to_contain_text("of 200")
     expect(dashboard.page.locator('[data-chart="bands"]')).to_be_visible(timeout=90_000)
     expect(dashboard.page.locator("#job")).to_be_hidden()
-
-
-def test_cancel_stops_the_work_and_keeps_the_page(dashboard):
-    def processes():
-        (server,) = (p for p in psutil.Process().children() if "serve" in p.cmdline())
-        return [job for job in server.children() if job.status() != psutil.STATUS_ZOMBIE]
-
-    dashboard.page.goto(f"{dashboard.origin}/{FACTORS}&factors.bootstrap=5000")
-    expect(dashboard.page.locator("#job")).to_contain_text("of 5,000")
-    assert processes()
-    dashboard.press("Cancel")
-    expect(dashboard.page.locator("#job")).to_be_hidden()
-    dashboard.expect_result()
-    assert "factors" not in dashboard.study
-    assert not processes()

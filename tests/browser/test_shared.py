@@ -1,6 +1,8 @@
 """Two servers and a worker that share a real Redis, each with a home of its own."""
 
+import io
 import json
+import os
 import shutil
 import socket
 import subprocess
@@ -21,21 +23,19 @@ from redis import Redis, RedisError
 
 from components.services.cache import ResultCache
 from components.services.settings import Settings
+from components.services.uploads import Uploads
 from tests.browser.dashboard import Dashboard
 from tests.support import missing, uk
-from tests.trials.dashboard import APP, served, started
+from tests.trials.dashboard import APP, served, started, until, working
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("shared")]
 LONG = "lab?data.example=lab&lab.repeats=2000&data.lab={{%22seed%22:{}}}"
 
 
-def until(condition):
-    for _ in range(600):
-        with suppress(RedisError):
-            if condition():
-                return
-        time.sleep(0.1)
-    pytest.fail("waited a minute in vain")
+def answers(port):
+    with suppress(RedisError):
+        return Redis("127.0.0.1", port).ping()
+    return False
 
 
 def health(address):
@@ -50,7 +50,7 @@ def redis_server(port, folder):
     command = ["redis-server", "--port", str(port), "--bind", "127.0.0.1", "--save", ""]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
         try:
-            until(Redis("127.0.0.1", port).ping)
+            until(lambda: answers(port))
             yield process
         finally:
             process.terminate()
@@ -94,6 +94,8 @@ def shared(browser, tmp_path_factory):
             worker=worker(),
             start_worker=worker,
             start_redis=redis,
+            start_server=lambda name: served(ENGEL_HOME=folder / name, **common),
+            uploads=folder / "uploads",
         )
 
 
@@ -113,6 +115,27 @@ def test_an_upload_and_a_long_job_serve_on_both_servers(board, shared, tmp_path)
     board.page.goto(board.page.url.replace(*shared.servers))
     expect(board.answer).to_contain_text("Across 7 specifications")
     assert board.errors == []
+
+
+def test_a_server_started_after_redis_forgot_everything_gets_its_jobs(board, shared):
+    Redis.from_url(shared.url).flushall()
+    with shared.start_server("late") as late:
+        until(lambda: health(late)["status"] == "ok")
+        # The page comes from one server, and its job's news from the other.
+        board.page.route(
+            "**/api/job/**",
+            lambda route: route.continue_(url=route.request.url.replace(board.origin, late)),
+        )
+        board.page.goto(f"{board.origin}/lab?data.example=lab&lab.repeats=4")
+        expect(board.answer).to_contain_text("In 4 draws", timeout=60_000)
+
+
+def test_a_worker_prunes_no_upload(shared):
+    upload = Uploads(Settings(shared.uploads, shared.uploads)).save(io.BytesIO(b"a"), "a.csv")
+    os.utime(upload.folder / "upload.json", (time.time() - 40 * 24 * 3600,) * 2)
+    with started([APP, "worker"], REDIS_URL=shared.url[:-1] + "1", ENGEL_UPLOADS=shared.uploads):
+        until(Redis.from_url(shared.url[:-1] + "1").keys)
+    assert upload.path.exists()
 
 
 def test_equal_requests_on_different_servers_compute_once(shared, tmp_path):
@@ -141,9 +164,8 @@ def test_cancel_frees_the_worker(board, shared):
     expect(board.page.locator("#job")).to_contain_text("of 2,000", timeout=60_000)
     board.press("Cancel")
     expect(board.page.locator("#job")).to_be_hidden()
-    children = psutil.Process(shared.worker.pid).children
+    until(lambda: not working(psutil.Process(shared.worker.pid)))
     until(lambda: not Redis.from_url(shared.url).keys("engel:lock:*"))
-    assert children()
     expect(board.page.locator("#result")).not_to_contain_text("failed")
 
 
@@ -151,11 +173,11 @@ def test_a_killed_worker_gives_a_message(board, shared):
     board.page.goto(f"{board.origin}/{LONG.format(2)}")
     expect(board.page.locator("#job")).to_contain_text("of 2,000", timeout=60_000)
     kill(shared.worker)
-    expect(board.page.locator(".notes")).to_contain_text("Its process stopped", timeout=40_000)
+    expect(board.page.locator("#job-note")).to_contain_text("Its process stopped", timeout=40_000)
     expect(board.page.locator("#job")).to_be_hidden()
     until(lambda: health(board.origin)["workers"] == "none")
     board.page.reload()
-    expect(board.page.locator(".notes")).to_contain_text("No worker is running")
+    expect(board.page.locator("#job-note")).to_contain_text("No worker is running")
     shared.worker = shared.start_worker()
 
 
@@ -163,7 +185,7 @@ def test_without_redis_pages_are_computed_and_jobs_say_why_not(board, shared):
     board.page.goto(f"{board.origin}/{LONG.format(3)}")
     expect(board.page.locator("#job")).to_contain_text("of 2,000", timeout=60_000)
     shared.redis.kill()
-    expect(board.page.locator(".notes")).to_contain_text("cannot reach Redis")
+    expect(board.page.locator("#job-note")).to_contain_text("cannot reach Redis")
     assert health(board.origin)["redis"] == "unreachable"
     board.open("rank?data.example=uk-1980")
     expect(board.answer).to_contain_text("Rank 2")

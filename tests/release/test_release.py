@@ -12,7 +12,7 @@ from components.teaching.views import TEXT_PAGES
 from estimation.study.schema import ANALYSES
 from tests.release import estimates, surface
 from tests.release.record import completed, released_estimates, released_surface
-from tests.trials.dashboard import callback
+from tests.support import drawn
 
 # One process, so that each study runs once.
 pytestmark = pytest.mark.xdist_group("release")
@@ -99,9 +99,9 @@ def test_a_stored_link_opens_with_its_numbers(client, settings, page):
     )
     table, query = estimates.LINKS[page]
     assert client.get(f"/{page}{query}").status_code == 200
-    drawn = client.post("/_dash-update-component", json=callback(f"/{page}", query)).text
-    assert '"H1"' in drawn
-    assert '"id":"problem"' not in drawn
+    content = drawn(client, page, query)
+    assert '"H1"' in content
+    assert '"id":"problem"' not in content
     if table:
         present = estimates.of_link(client, page)
         assert list(estimates.changes(released_estimates()[f"link {page}"], present)) == []

@@ -6,8 +6,11 @@ import os
 import re
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 APP = Path(__file__).parents[2] / "app.py"
 _CONTROLS = [
@@ -31,7 +34,7 @@ def callback(path, query, *, controls=False):
     return {
         "output": f"..{'...'.join(names)}.." if controls else names[0],
         "outputs": outputs if controls else outputs[0],
-        "inputs": inputs + ([] if controls else [{"id": "job-outcome", "property": "data"}]),
+        "inputs": [*inputs, {"id": "job-done", "property": "data"}],
         "changedPropIds": ["address.search"],
     }
 
@@ -53,10 +56,50 @@ def started(command, **environment):
 
 
 @contextmanager
+def serving(port=0, limits=None, **environment):
+    """A new dashboard's process and address. ``limits`` are those of ``resource``, by name."""
+    caps = "".join(
+        f"resource.setrlimit(resource.RLIMIT_{name}, ({value}, {value}));"
+        for name, value in (limits or {}).items()
+    )
+    capped = ["-c", f"import os, resource, sys; {caps} os.execv(sys.executable, sys.argv[1:])"]
+    command = [APP, "serve", "--port", str(port), "--no-browser"]
+    with started([*capped, sys.executable] * bool(caps) + command, **environment) as (server, line):
+        yield psutil.Process(server.pid), re.search(r"http://\S+", line)[0].rstrip("/")
+
+
+@contextmanager
 def served(**environment):
-    """The address of a new dashboard."""
-    with started([APP, "serve", "--port", "0", "--no-browser"], **environment) as (_, line):
-        yield re.search(r"http://\S+", line)[0].rstrip("/")
+    with serving(**environment) as (_, address):
+        yield address
+
+
+def working(server):
+    """Those of a server's children that are computing. One that is starting counts too."""
+    busy = []
+    for child in server.children():
+        with suppress(psutil.NoSuchProcess):
+            busy += [child] * (child.cpu_percent(0.3) > 10)
+    return busy
+
+
+def alive(processes):
+    def lives(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+        return False
+
+    return list(filter(lives, processes))
+
+
+def until(condition, seconds=60):
+    """The first true value of ``condition``."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Waited {seconds} seconds in vain.")
+        time.sleep(0.1)
+    return value
 
 
 class Browser:

@@ -7,12 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from filelock import FileLock
 from flask import Flask
 
 from components.services import workspace as workspace_module
 from components.services.cache import ResultCache
-from components.services.jobs import run_job
 from components.services.stored_tables import stored_table
 from components.services.uploads import Uploads
 from components.services.workspace import Workspace
@@ -132,14 +130,3 @@ def test_a_damaged_original_is_asked_for_again_and_not_read(workspace, settings)
     path.write_bytes(path.read_bytes().replace(b"0.4", b"0.5", 1))
     with pytest.raises(DataError, match="damaged on this server's disk"):
         Workspace(Flask(__name__), settings).table(state.source)
-
-
-def test_long_jobs_fill_the_cache_and_are_capped(workspace, settings):
-    state = State(workspace, {"data": {"example": "simulated"}, "factors": {"bootstrap": 3}})
-    job, reports = {"analysis": "factors", "study": state.part("factors")}, []
-    with FileLock(settings.jobs / "place-0.lock"):
-        assert "as many long jobs" in run_job(replace(settings, most_jobs=1), reports.append, job)
-        assert not state.holds("factors")
-        assert run_job(settings, reports.append, job) == ""
-    assert state.holds("factors")
-    assert reports[0][0] == "Bootstrap: 1 of 3"

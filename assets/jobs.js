@@ -1,0 +1,73 @@
+// Asks for the long job that the page waits for, again and again: the server ends a job that
+// nobody asks for. See components/shell/long_jobs.py.
+(() => {
+  const EVERY = 300;
+  const UNREACHABLE_FOR = 60_000;
+  const byId = (id) => document.getElementById(id);
+  // The same after a reload, so that Cancel need not wait for the earlier page to lapse.
+  const viewer = (sessionStorage.viewer ??= crypto.getRandomValues(new Uint32Array(2)).join("-"));
+  let job, ended, busy, lastHeard;
+
+  async function ask({ analysis, study }, extra = {}) {
+    const response = await window.engel.post(`api/job/${analysis}`, { viewer, ...extra }, study);
+    if (response.status >= 500) throw new Error("The server is away.");
+    return response.json();
+  }
+
+  function show(text, fraction) {
+    const [label, bar] = byId("job").children;
+    if (label.textContent !== text) label.textContent = text;
+    if (typeof fraction === "number") bar.value = fraction;
+    else bar.removeAttribute("value");
+    byId("job").hidden = false;
+  }
+
+  function end(sentence) {
+    if (sentence) dash_clientside.set_props("job-note", { children: sentence });
+    ended = job.drawing;
+    job = undefined;
+    byId("job").hidden = true;
+  }
+
+  const leave = (left) => ask(left, { leave: 1 }).catch(() => {});
+
+  async function step() {
+    const wanted = JSON.parse(byId("job-note")?.dataset.job ?? "null");
+    if (job && job.drawing !== wanted?.drawing) {
+      const left = job;
+      end();
+      if (left.name !== wanted?.name) await leave(left);
+    }
+    if (!wanted || wanted.drawing === ended) return;
+    if (!job) lastHeard = Date.now();
+    job = wanted;
+    const status = await ask(wanted).catch(() => null);
+    if (!job) return leave(wanted); // Cancelled meanwhile.
+    if (status) lastHeard = Date.now();
+    if (status?.done) {
+      end();
+      dash_clientside.set_props("job-done", { data: wanted.drawing });
+    } else if (status?.error) {
+      end(`The long job failed. ${status.error}`);
+    } else if (Date.now() - lastHeard > UNREACHABLE_FOR) {
+      end("The server cannot be reached. Reload the page when it is back.");
+    } else {
+      show(status?.text ?? "Waiting for the server", status?.fraction);
+    }
+  }
+
+  function cancelJob() {
+    if (!job) return;
+    const left = job;
+    end("Cancelled. Change the settings, or reload the page to start again.");
+    leave(left);
+    window.engel.apply(left.without);
+  }
+  window.engel = Object.assign(window.engel ?? {}, { cancelJob });
+
+  // A hidden tab's own timers are slowed to one a minute, but not a worker's.
+  const clock = new Blob([`setInterval(() => postMessage(0), ${EVERY})`], { type: "text/javascript" });
+  new Worker(URL.createObjectURL(clock)).onmessage = () => {
+    busy ??= step().finally(() => (busy = undefined));
+  };
+})();
