@@ -1,6 +1,5 @@
 // Uploads, study files, chart images and the theme.
 (() => {
-  const MAX_BYTES = 500e6;
   const PATHS = { "survey-file": "api/upload", "prices-file": "api/prices", "study-file": "api/open" };
   const byId = (id) => document.getElementById(id);
   const prefix = () => JSON.parse(byId("_dash-config").textContent).requests_pathname_prefix;
@@ -46,8 +45,9 @@
   }
 
   function send(path, file) {
-    if (file.size <= MAX_BYTES) post(route(path, { name: file.name }), file);
-    else tell(`${file.name} is over the limit of 500 MB. Keep only the columns that you need.`);
+    const most = Number(document.body.dataset.uploadBytes);
+    if (file.size <= most) post(route(path, { name: file.name }), file);
+    else tell(`${file.name} is over the limit of ${most / 1e6} MB. Keep only the columns that you need.`);
   }
 
   const ask = (path, study) => post(route(path, {}, study));

@@ -10,7 +10,7 @@ from estimation.data.assembly.joining import read_price_file
 from estimation.data.cells.calendar import Span
 from estimation.data.examples import EXAMPLES, Example, table_of_example
 from estimation.data.examples.template import template
-from estimation.data.files.limits import check_bytes
+from estimation.data.files.limits import MAX_BYTES, check_bytes
 from estimation.data.files.reading import read_table
 from estimation.data.spec import Reading
 from estimation.data.survey.life_cycle import COLUMN as LIFE_CYCLE
@@ -37,6 +37,7 @@ __all__ = [
     "CANDIDATES",
     "EXAMPLES",
     "LIFE_CYCLE",
+    "MAX_BYTES",
     "NO_RATES",
     "SIMULATED",
     "ColumnProfile",

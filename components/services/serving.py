@@ -8,8 +8,8 @@ import webbrowser
 
 from flask import Flask
 from threadpoolctl import threadpool_limits
-from waitress.server import create_server
 
+from components.services.listener import listen
 from components.services.processes.pool import POOL
 from estimation import EngelError
 
@@ -37,24 +37,20 @@ def serve(server: Flask, host: str, port: int, *, browser: bool, prefix: str = "
     one_thread_each()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        listener = create_server(
-            server,
-            host=host,
-            port=port,
-            threads=64,
-            channel_request_lookahead=1,
-            connection_limit=500,
-        )
+        listeners = listen(server, host, port, most_bytes=server.config.get("UPLOAD_BYTES", 0))
     except (OSError, ValueError, OverflowError) as error:
         raise EngelError(
             f"The dashboard cannot listen on {host}:{port} ({error}). If the port is in use, "
             "choose another: engel serve --port 8051"
         ) from None
     name = f"[{host}]" if ":" in host else host
-    address = f"http://{name}:{getattr(listener, 'effective_port', port)}{prefix}"
+    address = f"http://{name}:{listeners[0].effective_port}{prefix}"
     print(f"Engel Explorer is at {address} (Ctrl+C stops it)", flush=True)
     if browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     stop_on_sigterm()
     POOL.prepare()
-    listener.run()
+    try:
+        listeners[0].run()
+    finally:
+        POOL.close()

@@ -10,8 +10,11 @@ import platformdirs
 
 from estimation import EngelError
 from estimation.memory import machine_memory
+from estimation.workbench import MAX_BYTES
 
 _NAME = "engel-explorer"
+# The most that a request may carry, unless it is an upload.
+REQUEST_BYTES = 4_000_000
 
 
 def _usual_memory() -> float:
@@ -33,8 +36,9 @@ class Settings:
     hosts: tuple[str, ...] = ()
 
     @property
-    def jobs(self) -> Path:
-        return self.cache.with_name("jobs")
+    def file_bytes(self) -> float:
+        """The most that one upload may have."""
+        return min(self.upload_bytes, MAX_BYTES)
 
     @classmethod
     def from_environment(cls) -> "Settings":

@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 from components.pages import PAGES
 from components.services.housekeeping import prune_while_serving
 from components.services.serving import OWN_HOSTS
-from components.services.settings import Settings
+from components.services.settings import REQUEST_BYTES, Settings
 from components.services.views import ViewCache, keep_view
 from components.services.workspace import Workspace
 from components.shell import long_jobs, routes
@@ -45,7 +45,7 @@ _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<meta name="referrer" content="no-referrer">
 <title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
-<body>
+<body data-upload-bytes="BYTES">
 <a class="skip" href="#content" data-action="skip">Skip to the result</a>
 <a class="skip" href="#options" data-action="skip">Skip to this page's options</a>
 {%app_entry%}
@@ -72,7 +72,10 @@ def build_app(settings: Settings) -> Dash:
         url_base_pathname=settings.prefix,
         suppress_callback_exceptions=True,
     )
-    app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
+    app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg")).replace(
+        "BYTES", f"{settings.file_bytes:.0f}"
+    )
+    app.server.config.update(MAX_CONTENT_LENGTH=REQUEST_BYTES, UPLOAD_BYTES=settings.file_bytes)
     workspace = Workspace(app.server, settings)
     if settings.hosts:
         app.server.config["TRUSTED_HOSTS"] = [*settings.hosts, *OWN_HOSTS]

@@ -12,7 +12,7 @@ from components.pages import PAGES
 from components.services.health import health
 from components.services.jobs.desk import Desk
 from components.services.processes.pool import POOL
-from components.services.settings import Settings
+from components.services.settings import REQUEST_BYTES, Settings
 from components.services.uploads import Upload
 from components.services.workspace import Workspace
 from components.shell import exchange
@@ -69,7 +69,8 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     @contextmanager
     def received() -> Iterator[Upload]:
         """The request's body as an upload, which is kept only if all goes well."""
-        check_bytes(request.content_length or 0)
+        check_bytes(request.content_length or 0, limit=settings.file_bytes)
+        request.max_content_length = int(settings.file_bytes) + REQUEST_BYTES
         name = PureWindowsPath(request.args.get("name", "")).name[:200] or "survey"
         stored = workspace.uploads.save(request.stream, name)
         try:
@@ -101,6 +102,7 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
 
     @routes.post("/api/open")
     def open_study() -> ResponseReturnValue:
+        request.max_content_length = int(settings.file_bytes) + REQUEST_BYTES
         content = request.stream.read(_MAX_STUDY_BYTES + 1)
         if len(content) > _MAX_STUDY_BYTES:
             raise StudyError("That file is too large to be a study. Choose a .toml file.")
