@@ -2,14 +2,7 @@
 (() => {
   const PATHS = { "survey-file": "api/upload", "prices-file": "api/prices", "study-file": "api/open" };
   const byId = (id) => document.getElementById(id);
-  const prefix = () => JSON.parse(byId("_dash-config").textContent).requests_pathname_prefix;
-
-  function route(path, extra = {}, study = location.search) {
-    const query = new URLSearchParams(study);
-    const page = location.pathname.slice(prefix().length);
-    Object.entries({ page, ...extra }).forEach(([key, value]) => query.set(key, value));
-    return `${prefix()}${path}?${query}`;
-  }
+  const { route } = window.engel;
 
   // `progress` is a fraction, null while the server works, and left out for a failure.
   function tell(sentence, progress) {
@@ -51,9 +44,7 @@
   }
 
   const ask = (path, study) => post(route(path, {}, study));
-  const request = (path, extra, study) =>
-    fetch(route(path, extra, study), { method: "POST", headers: { "X-Requested-With": "engel" } });
-  window.engel = Object.assign(window.engel ?? {}, { ask, post: request });
+  Object.assign(window.engel, { ask, tell });
 
   function download(href, name) {
     Object.assign(document.createElement("a"), { href, download: name }).click();

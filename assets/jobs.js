@@ -3,13 +3,14 @@
 (() => {
   const EVERY = 300;
   const UNREACHABLE_FOR = 60_000;
+  const { post, route } = window.engel;
   const byId = (id) => document.getElementById(id);
   // The same after a reload, so that Cancel need not wait for the earlier page to lapse.
   const viewer = (sessionStorage.viewer ??= crypto.getRandomValues(new Uint32Array(2)).join("-"));
   let job, ended, busy, lastHeard;
 
   async function ask({ analysis, study }, extra = {}) {
-    const response = await window.engel.post(`api/job/${analysis}`, { viewer, ...extra }, study);
+    const response = await post(route(`api/job/${analysis}`, { viewer, ...extra }, study));
     if (response.status >= 500) throw new Error("The server is away.");
     return response.json();
   }
@@ -63,7 +64,7 @@
     leave(left);
     window.engel.apply(left.without);
   }
-  window.engel = Object.assign(window.engel ?? {}, { cancelJob });
+  Object.assign(window.engel, { cancelJob });
 
   // A hidden tab's own timers are slowed to one a minute, but not a worker's.
   const clock = new Blob([`setInterval(() => postMessage(0), ${EVERY})`], { type: "text/javascript" });

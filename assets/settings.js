@@ -22,14 +22,7 @@
   document.addEventListener("keydown", remember, true);
   remember();
 
-  function go(address) {
-    if (address === location.pathname + location.search) return;
-    history.pushState({}, "", address);
-    window.dispatchEvent(new PopStateEvent("popstate"));
-  }
-
-  function apply(edits, via) {
-    const query = new URLSearchParams(location.search);
+  function write(query, edits) {
     for (const [key, value] of Object.entries(edits)) {
       if (key.endsWith("*")) {
         const stale = [...query.keys()].filter((name) => name.startsWith(key.slice(0, -1)));
@@ -41,13 +34,13 @@
         query.set(key, plain ? value : JSON.stringify(value));
       }
     }
-    if (via) window.engel.ask(via, `?${query}`);
-    else go(`${location.pathname}?${query}`);
   }
 
+  const apply = (edits) => window.engel.edit((query) => write(query, edits));
+
   // The address may be ahead of the page, when two controls change in quick succession.
-  function latest(binding) {
-    const value = decode(new URLSearchParams(location.search).get(binding.key));
+  function latest(binding, query) {
+    const value = decode(query.get(binding.key));
     const fits = !Array.isArray(binding.base) || value?.length === binding.base.length;
     return value && typeof value === "object" && fits ? value : binding.base;
   }
@@ -65,7 +58,7 @@
     return table;
   }
 
-  function editsOf(binding, value) {
+  function editsOf(binding, value, query) {
     if (binding.edits) return binding.edits[value] ?? {};
     if (binding.numeric) value = Array.isArray(value) ? value.map(asNumber) : asNumber(value);
     if (binding.json && !blank(value)) value = Array.isArray(value) ? value.map(decode) : decode(value);
@@ -76,9 +69,9 @@
     if (binding.lookup) {
       value = Array.isArray(value) ? value.map((i) => binding.lookup[i]) : binding.lookup[value];
     }
-    if (binding.path) value = withItem(latest(binding), binding.path, value);
+    if (binding.path) value = withItem(latest(binding, query), binding.path, value);
     if ("initial" in binding) {
-      const table = latest(binding) ?? {};
+      const table = latest(binding, query) ?? {};
       value = Object.fromEntries(value.map((key) => [key, table[key] ?? binding.initial]));
     }
     // An example's own role is taken away with "", and anything else by leaving the key out.
@@ -91,7 +84,7 @@
     return { ...resets, [binding.key]: same(value, binding.default) ? null : value };
   }
 
-  window.engel = Object.assign(window.engel ?? {}, { go, apply });
+  Object.assign(window.engel, { apply });
   window.dashMantineFunctions = { periodLabel: (index, { names }) => names[index] };
   window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     settings: {
@@ -99,16 +92,18 @@
       changed() {
         const { inputs_list: inputs, states_list: states } = dash_clientside.callback_context;
         const bindings = new Map(states[0].map((state) => [state.id.name, state]));
-        const edits = {};
-        let via;
+        const changes = [];
         for (const { id, value } of inputs.flat()) {
           const { id: store, value: binding } = bindings.get(id.name) ?? {};
           if (!binding || same(value ?? null, binding.shown)) continue;
           dash_clientside.set_props(store, { data: { ...binding, shown: value ?? null } });
-          Object.assign(edits, editsOf(binding, value));
-          via ||= binding.via;
+          changes.push([binding, value]);
         }
-        if (Object.keys(edits).length) apply(edits, via);
+        if (!changes.length) return;
+        window.engel.edit((query) => {
+          write(query, Object.assign({}, ...changes.map((change) => editsOf(...change, query))));
+          return changes.find(([binding]) => binding.via)?.[0].via;
+        });
       },
       picked() {
         const { triggered, triggered_id: chart } = dash_clientside.callback_context;

@@ -8,11 +8,13 @@ from urllib.parse import unquote
 
 from flask import Flask, Response, g, has_request_context, request
 
+from components.services.links import Links
 from components.services.uploads import Uploads
 from estimation.memory import Locks, digest
 
 _MOST_BYTES = 64e6
 _IDS = re.compile(r"upload=([0-9a-f]{32})")
+_LINKS = re.compile(r"[?&]link=([0-9a-f]{32})")
 
 
 def keep_view() -> None:
@@ -27,8 +29,8 @@ def unsettled() -> None:
 
 
 class ViewCache:
-    def __init__(self, server: Flask, uploads: Uploads) -> None:
-        self._uploads = uploads
+    def __init__(self, server: Flask, uploads: Uploads, links: Links) -> None:
+        self._uploads, self._links = uploads, links
         self._views: OrderedDict[tuple[str, ...], bytes] = OrderedDict()
         self._bytes = 0
         self._guard = threading.Lock()
@@ -47,8 +49,10 @@ class ViewCache:
             return None
         if len(key) != 3 or not all(isinstance(part, str) for part in key):
             return None
-        # A view must not outlive an upload, or hide that one has come back. A pin has its own.
-        key += tuple(name for name in _IDS.findall(unquote(key[2])) if self._uploads.find(name))
+        # A view must not outlive an upload or a link, or hide that one has come back.
+        study = key[2] + "".join(self._links.find(link) or "" for link in _LINKS.findall(key[2]))
+        uploads = (name for name in _IDS.findall(unquote(study)) if self._uploads.find(name))
+        key += (str(len(study)), *uploads)
         g.view_key = key
         if (packed := self._kept(key)) is None:
             # Those who ask while it is being drawn wait for it, and take no time from the others.

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from flask import Flask
 
 from components.services.cache import ResultCache
+from components.services.links import Links
 from components.services.parsing import Parser, read_here
 from components.services.settings import Settings
 from components.services.stored_tables import stored_table
@@ -48,7 +49,7 @@ class Workspace:
     def __init__(self, server: Flask, settings: Settings, *, in_job: bool = False) -> None:
         """A job has a process of its own already, so it parses and computes there."""
         self._settings, self._in_job, self._parser = settings, in_job, Parser(settings)
-        self.uploads = Uploads(settings)
+        self.uploads, self.links = Uploads(settings), Links(settings)
         self._cache = ResultCache(server, settings)
         self._tables = Recent(6)
         self._surveys = Recent(4)

@@ -18,7 +18,7 @@ from components.services.workspace import Workspace
 from components.shell import long_jobs, routes
 from components.shell.sidebar import sidebar
 from components.study import address
-from components.study.state import State, example_study
+from components.study.state import LOST_LINK, State, example_study
 from components.teaching.views import TEXT_PAGES
 from components.widgets import frames, problems
 from components.widgets.controls import action
@@ -79,8 +79,8 @@ def build_app(settings: Settings) -> Dash:
     workspace = Workspace(app.server, settings)
     if settings.hosts:
         app.server.config["TRUSTED_HOSTS"] = [*settings.hosts, *OWN_HOSTS]
-    prune_while_serving(app.server, workspace.uploads.prune)
-    ViewCache(app.server, workspace.uploads)
+    prune_while_serving(app.server, workspace.uploads.prune, workspace.links.prune)
+    ViewCache(app.server, workspace.uploads, workspace.links)
     routes.register(app, workspace, settings)
     app.layout = _layout()
     location = (Input("address", "pathname"), Input("address", "search"), Input("job-done", "data"))
@@ -145,6 +145,10 @@ def build_app(settings: Settings) -> Dash:
             return [problems.message("There is no such page", "Choose one from the list above.")]
         try:
             state = State.from_query(workspace, query)
+            if state.lost_link:
+                return [
+                    problems.message("The settings are gone", LOST_LINK, action("open", "Open"))
+                ]
             if long_jobs.needs_job(state, page.analysis):
                 spared = state.changed(long_jobs.sparing_edits(state, page.analysis))
                 return frames.page_body(page, spared, [long_jobs.job_note(state, page.analysis)])

@@ -18,7 +18,7 @@ from components.services.workspace import Workspace
 from components.shell import exchange
 from components.shell.long_jobs import needs_job, wait_for_job
 from components.study import address
-from components.study.state import State
+from components.study.state import LOST_LINK, State
 from components.widgets.page import find_page
 from components.widgets.problems import without_keys
 from estimation import EngelError, StudyError, export_table
@@ -38,16 +38,19 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     desk = Desk(workspace, settings)
 
     def current() -> State:
-        return State.from_query(workspace, request.query_string.decode(errors="replace"))
+        state = State.from_query(workspace, request.query_string.decode(errors="replace"))
+        if state.lost_link and request.path.startswith(f"{prefix}download/"):
+            raise StudyError(LOST_LINK)
+        return state
 
     def go_to(path: str, tables: address.Tables) -> ResponseReturnValue:
-        return jsonify(address=app.get_relative_path(f"/{path}") + address.encode(tables))
+        return jsonify(address=app.get_relative_path(f"/{path}") + State(workspace, tables).query)
 
     @app.server.before_request
     def name_the_data() -> ResponseReturnValue | None:
         """A link always names its data, so that it outlives a change of the first example."""
         page = find_page(PAGES, request.path.removeprefix(prefix))
-        if page and not {"data.example", "data.file"} & set(request.args):
+        if page and not {"data.example", "data.file", "link"} & set(request.args):
             return redirect(app.get_relative_path(f"/{page.path}") + current().query)
         return None
 
@@ -108,6 +111,13 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
             raise StudyError("That file is too large to be a study. Choose a .toml file.")
         page, tables = exchange.opened(current(), content)
         return go_to(page.path, tables)
+
+    @routes.post("/api/link")
+    def both_addresses() -> ResponseReturnValue:
+        """The body is an address in either form."""
+        request.max_content_length = _MAX_STUDY_BYTES
+        state = State.from_query(workspace, request.get_data(as_text=True))
+        return jsonify(short=state.query, long=address.encode(state.tables))
 
     @routes.post("/api/job/<analysis>")
     def ask_for_job(analysis: str) -> ResponseReturnValue:

@@ -1,6 +1,7 @@
 """The study in the page's address: ``?curves.method=kernel&select.periods=[1997,2006]``.
 
 Each parameter is a table and a key of the study file. Its value is JSON, or else plain text.
+A long study is kept on the server, and ``link=ID`` stands for it.
 Links are a stored format; assets/settings.js writes the same one.
 """
 
@@ -10,6 +11,10 @@ from typing import Any, NoReturn
 from urllib.parse import parse_qsl, urlencode
 
 Tables = dict[str, Any]
+# Proxies refuse longer addresses, or the redirects that hold them. assets/address.js has it too.
+LONGEST = 2000
+# A short address still names its data, so these outlast the loss of the link.
+_SHOWN = ("data.example", "data.file", "view.upload")
 
 
 def decode(query: str) -> Tables:
@@ -30,6 +35,15 @@ def encode(study: Mapping[str, Any]) -> str:
         for key, value in settings.items()
     ]
     return "?" + urlencode(pairs)
+
+
+def link_in(query: str) -> str | None:
+    return dict(parse_qsl(query.removeprefix("?"))).get("link")
+
+
+def shortened(query: str, link: str) -> str:
+    shown = [pair for pair in parse_qsl(query.removeprefix("?")) if pair[0] in _SHOWN]
+    return "?" + urlencode([*shown, ("link", link)])
 
 
 def _refuse(constant: str) -> NoReturn:

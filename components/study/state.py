@@ -27,6 +27,10 @@ from estimation.workbench import (
 
 Value = TypeVar("Value")
 FIRST_EXAMPLE = "simulated"
+LOST_LINK = (
+    "This link's settings were kept on a server, and this one does not have them. Open a saved "
+    "study, or choose a page to start again from the data."
+)
 
 
 def example_study(name: str) -> address.Tables:
@@ -45,17 +49,24 @@ class State:
 
     workspace: Workspace
     tables: address.Tables
+    lost_link: bool = False
 
     @classmethod
     def from_query(cls, workspace: Workspace, query: str | None) -> "State":
-        tables = address.decode(query or "")
+        link = address.link_in(query := query or "")
+        kept = workspace.links.find(link) if link else None
+        # What the address says beside its link comes last, and so wins.
+        tables = address.decode(f"{kept or ''}&{query.removeprefix('?')}")
         if not {"example", "file"} & set(tables.get("data", {})):
             tables = example_study(FIRST_EXAMPLE) | tables | {"data": {"example": FIRST_EXAMPLE}}
-        return cls(workspace, tables)
+        return cls(workspace, tables, lost_link=bool(link and not kept))
 
-    @property
+    @cached_property
     def query(self) -> str:
-        return address.encode(self.tables)
+        """Short, unless the disk is full."""
+        query = address.encode(self.tables)
+        link = self.workspace.links.keep(query) if len(query) > address.LONGEST else None
+        return address.shortened(query, link) if link else query
 
     def get(self, name: str) -> Any:
         table, _, key = name.partition(".")

@@ -53,7 +53,7 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         return message("These data cannot serve this page", sentence, *actions)
     if isinstance(error, StudyError | FitError):
         rest = {name: table for name, table in state.tables.items() if name != page.analysis}
-        reset = link("Reset this page's options", page.path, address.encode(rest))
+        reset = link("Reset this page's options", page.path, State(state.workspace, rest).query)
         actions = [reset] if page.analysis in state.tables else []
     return message("There is no result with these settings", sentence, *actions)
 

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -115,3 +117,25 @@ def test_charts_download(dashboard, kind, start):
     dashboard.open(UK)
     dashboard.expect_result()
     assert dashboard.download(dashboard.page.get_by_role("button", name=kind).first)[:4] == start
+
+
+def test_a_pinned_study_of_100_goods_has_a_short_address(dashboard, tmp_path):
+    spent = np.random.default_rng(0).uniform(1, 9, (150, 100)) * np.linspace(1, 5, 150)[:, None]
+    pd.DataFrame(spent).add_prefix("spend_on_good_").to_csv(tmp_path / "a.csv", index=False)
+    page, lengths = dashboard.page, []
+    page.on("request", lambda request: lengths.append(len(request.url)))
+    dashboard.open("data?data.example=uk-1980")
+    dashboard.upload(tmp_path / "a.csv")
+    dashboard.press("Pin")
+    dashboard.unfold("Scale and trimming")
+    dashboard.choose("select.trim", "5% at each end")
+    expect(page.locator("#pin")).to_contain_text("→ 0.05")
+    with dashboard.redrawing():
+        page.reload()
+    dashboard.press("Unpin")
+    expect(dashboard.answer).to_contain_text("136 households (of 150 rows) and 100 goods")
+    with dashboard.redrawing():
+        page.go_back()
+    expect(page.locator("#pin")).to_be_visible()
+    assert b"spend_on_good_99" in dashboard.download(page.get_by_role("button", name="Save"))
+    assert max(lengths) < 300

@@ -37,3 +37,8 @@ def test_a_link_to_a_stored_upload(kept):
     result = State.from_query(kept, LINK).result("curves")
     assert list(result.tables["fit"].group.unique()) == ["couple", "family"]
     assert result.tables["fit"].drop_duplicates("group").households.sum() == 120
+
+
+def test_a_stored_short_link(kept):
+    state = State.from_query(kept, "?data.example=uk-1980&link=9ad23ad208e1d569033518980ed4ad06")
+    assert state.tables["curves"] == {"method": "quadratic", "at": [50, 100]}
