@@ -23,7 +23,13 @@ _TEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-    | {"\n": " ", "\r": " "}
+    | dict.fromkeys(map(chr, [*range(32), *range(127, 161), 0x2028, 0x2029]), " ")
+)
+# What pdfLaTeX sets with no further package.
+_BEYOND_PDFLATEX = re.compile(r"[^\n -~À-ÏÑ-Ýß-ïñ-ýÿ£€–—‘’“”]")
+_UNICODE_ENGINE = (
+    "% Needs XeLaTeX or LuaLaTeX, and a font that has every character below, for example",
+    r"% \usepackage{fontspec} \setmainfont{DejaVu Serif}",
 )
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -93,7 +99,9 @@ def _to_latex(table: pd.DataFrame) -> bytes:
         *body,
         r"\bottomrule",
     ]
-    return "\n".join([r"% Needs \usepackage{booktabs}", *lines, r"\end{tabular}", ""]).encode()
+    text = "\n".join([*lines, r"\end{tabular}", ""])
+    engine = _UNICODE_ENGINE if _BEYOND_PDFLATEX.search(text) else ()
+    return "\n".join([r"% Needs \usepackage{booktabs}", *engine, text]).encode()
 
 
 def export_table(table: pd.DataFrame, *, format: Format = "csv") -> bytes:
