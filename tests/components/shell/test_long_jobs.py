@@ -1,5 +1,6 @@
 """Long jobs through the routes that a page and a download use."""
 
+import errno
 import io
 import shutil
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 import pytest
 
 from components.services import workspace as workspace_module
+from components.services.jobs.runner import compute
 from components.shell.app import build_app
 from components.study import address
 from tests.support import OURS, drawn
@@ -62,7 +64,16 @@ def test_a_job_over_its_time_says_so(settings):
     assert "longer than the limit of 1 second" in ending(client, LONG)["error"]
 
 
-def test_a_job_that_cannot_store_its_result_says_so(client, settings):
+def test_on_a_full_disk_a_job_says_that_its_result_was_not_stored(settings, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("tempfile.mkstemp", full)
+    job = {"analysis": "lab", "study": address.decode(SHORT)}
+    assert "could not be stored" in compute(settings, job)
+
+
+def test_a_job_that_cannot_make_its_folder_says_so(client, settings):
     shutil.rmtree(settings.cache)
     settings.cache.write_text("No folder can be made here.")
     assert "cannot be used" in ending(client, SHORT)["error"]
