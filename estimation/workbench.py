@@ -7,7 +7,7 @@ It is the only door to the inner modules, and is not public: it may change betwe
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
 from estimation.data.assembly.joining import read_price_file
-from estimation.data.cells.calendar import Span
+from estimation.data.cells.spans import Span
 from estimation.data.examples import EXAMPLES, Example, table_of_example
 from estimation.data.examples.template import template
 from estimation.data.files.limits import MAX_BYTES, check_bytes

@@ -96,8 +96,13 @@ def _roles(state: State, profile: Profile) -> list[Component]:
         controls.row(
             controls.scenario("goods-are", "The goods are", kind, kinds),
             controls.column(state, "data.total", "Total spending", numeric, placeholder=total),
-            controls.column(
-                state, "data.period", "Period", profile.columns, resets=["select.periods"]
+            controls.several(
+                state,
+                "data.period",
+                "Period",
+                profile.columns,
+                most=2,
+                binding={"resets": ["select.periods", "data.period_unit"]},
             ),
             controls.column(state, "data.weight", "Survey weight", numeric),
             controls.column(state, "data.income", "Income", numeric),

@@ -151,9 +151,10 @@ class State:
         column, unit, order = (
             self.get(f"data.{k}") for k in ("period", "period_unit", "date_order")
         )
-        if not column or unit not in (None, "year", "quarter", "month"):
+        columns = tuple(map(str, column)) if isinstance(column, list) else (str(column),)
+        if not column or len(columns) > 2 or unit not in (None, "year", "quarter", "month"):
             return ()
-        arguments = (str(column), unit, order)
+        arguments = (columns if len(columns) > 1 else columns[0], unit, order)
         return _unless_wrong(lambda: self.workspace.of_table(self.source, _spans, *arguments)) or ()
 
     @cached_property
@@ -179,7 +180,7 @@ class State:
         return parse_study({"data": data, "view": view})
 
 
-def _spans(table: Table, column: str, unit: str | None, order: str | None) -> tuple[Span, ...]:
+def _spans(table: Table, column: Any, unit: str | None, order: str | None) -> tuple[Span, ...]:
     return Periods.read(table, column, unit, order).spans
 
 

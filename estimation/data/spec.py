@@ -24,10 +24,19 @@ def _as_text(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 
+def _one_or_two(value: Any) -> Any:
+    if isinstance(value, list | tuple) and len(value) > 2:
+        raise ValueError("it takes one column, or a year and its quarter or month")
+    if isinstance(value, list | tuple) and len(value) < 2:
+        return value[0] if value else None
+    return None if value == "" else value
+
+
 Columns = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 Values = Annotated[tuple[bool | int | float | str, ...], BeforeValidator(_as_list)]
 # TOML has no null, so "" is how a study takes a role away from an example.
 Column = Annotated[str | None, BeforeValidator(lambda value: None if value == "" else value)]
+PeriodColumns = Annotated[str | tuple[str, str] | None, BeforeValidator(_one_or_two)]
 Moment = Annotated[Period, BeforeValidator(_as_text)]
 Scale = Literal["household", "per-head", "oecd", "modified-oecd", "square-root"]
 
@@ -50,7 +59,7 @@ class Reading(Options):
 class PriceFile(Reading):
     """A second file with prices or a deflator. Its key columns default to the survey's names."""
 
-    period: Column = None
+    period: PeriodColumns = None
     region: Column = None
 
 
@@ -64,7 +73,7 @@ class DataSpec(Reading):
     total: Column = None
     prices: Columns = ()
     logs: Columns = ()
-    period: Column = None
+    period: PeriodColumns = None
     income: Column = None
     weight: Column = None
     deflator: Column = None
@@ -82,6 +91,10 @@ class DataSpec(Reading):
     @property
     def goods(self) -> tuple[str, ...]:
         return self.shares or self.spending
+
+    @property
+    def period_columns(self) -> tuple[str, ...]:
+        return (self.period,) if isinstance(self.period, str) else self.period or ()
 
     @property
     def numeric_columns(self) -> list[str]:

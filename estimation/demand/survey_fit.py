@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.data.cells.calendar import in_years
+from estimation.data.cells.spans import in_years
 from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.prices import with_prices

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.data.survey.survey import Survey
+from estimation.data.tables.periods import named
 from estimation.data.tables.table import label
 from estimation.errors import FitError, StudyError
 from estimation.factors.counting import MIN_SERIES, FactorCounts, count_prepared
@@ -103,8 +104,10 @@ class FactorModel:
         """The window that is interpreted: one by its name or its last period, or the latest."""
         if self.options.focus is None:
             return windows[-1]
+        coded = named(self.survey.spans, self.options.focus)
+        wanted = label(self.options.focus if coded is None else self.survey.periods[coded])
         for window in windows:
-            if label(self.options.focus) in (window.name, label(self.labels[window.periods][-1])):
+            if wanted in (window.name, label(self.labels[window.periods][-1])):
                 return window
         raise StudyError(
             f"No window ends in {label(self.options.focus)}. Choose (`focus`) from "

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from estimation.data.cells.calendar import Span
+from estimation.data.cells.spans import Span
 from estimation.data.survey.screen import suspect_codes
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.periods import between
@@ -67,7 +67,7 @@ def _periods(survey: Survey) -> pd.DataFrame:
     spans = survey.spans
     used = np.bincount(survey.period, minlength=len(spans))
     rows = {span: (int(survey.period_rows[i]), int(used[i])) for i, span in enumerate(spans)}
-    rows = dict.fromkeys(_calendar(spans), (0, 0)) | rows
+    rows |= {span: (0, 0) for span in _calendar(spans) if span not in rows}
     ordered = tuple(sorted(rows, key=lambda span: span.start))
     inside = (
         between(ordered, *survey.select.periods) if survey.select.periods else [True] * len(rows)

@@ -9,7 +9,7 @@ import pandas as pd
 from estimation import papers
 from estimation.analysis import Analysis
 from estimation.cost import Cost, regression_cost
-from estimation.data.cells.calendar import in_years
+from estimation.data.cells.spans import in_years
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError

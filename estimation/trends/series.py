@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from estimation.data.cells.calendar import in_years
+from estimation.data.cells.spans import in_years
 from estimation.data.survey.controls import Controls, with_controls, with_income
 from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.prices import price_level
 from estimation.data.survey.survey import Survey
+from estimation.data.tables.periods import named
 from estimation.data.tables.table import label
 from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics import weighted
@@ -138,13 +139,13 @@ class Series:
 
     def position(self, wanted: Period | None, what: str = "base period") -> int:
         """Of a period among those present. None is the first."""
-        present = [label(period) for period in self.periods]
-        if wanted is not None and label(wanted) not in present:
+        spans = [self.survey.spans[code] for code in self.survey.present_periods]
+        if (found := 0 if wanted is None else named(spans, wanted)) is None:
             raise StudyError(
                 f"The {what} {label(wanted)} is not in the selection. Choose from "
-                f"{listed(present, most=14, word='or')}."
+                f"{listed(map(label, self.periods), most=14, word='or')}."
             )
-        return 0 if wanted is None else present.index(label(wanted))
+        return found
 
 
 def _known_prices(survey: Survey, chosen: list[int]) -> tuple[Survey, Array]:

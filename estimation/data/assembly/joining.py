@@ -8,7 +8,7 @@ import pandas as pd
 
 from estimation.data.files.reading import read_table
 from estimation.data.spec import DataSpec, Reading
-from estimation.data.tables.periods import Periods
+from estimation.data.tables.periods import Periods, named
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, DataError, MissingRoleError
 from estimation.numerics.arrays import Index
@@ -67,13 +67,22 @@ def _matching_rows(table: Table, prices: Table, spec: DataSpec) -> tuple[Index, 
     if not spec.period:
         raise MissingRoleError("A price file is joined by period. Name that column (`period`).")
     ours = Periods.read(table, spec.period, spec.period_unit, spec.date_order)
-    column = _key_column(prices, source.period or spec.period, "period")
-    theirs = Periods.read(prices, column, None, source.date_order)
+    theirs = Periods.read(prices, _period_key(prices, spec), None, source.date_order)
     # A survey's quarter takes the prices of its year, but a year has no single quarter's.
     covering = [
-        next((i for i, t in enumerate(theirs.spans) if t.start <= s.start and s.end <= t.end), -1)
+        next(
+            (
+                i
+                for i, t in enumerate(theirs.spans)
+                if t.start <= s.start and s.end <= t.end + 1e-10
+            ),
+            -1,
+        )
         for s in ours.spans
     ]
+    if max(covering) < 0:  # Labelled waves may be known there by their codes.
+        found_by_code = (named(theirs.spans, span.code or span.label) for span in ours.spans)
+        covering = [-1 if at is None else at for at in found_by_code]
     wanted = pd.DataFrame({"period": np.array([*covering, -1])[ours.codes], "region": ""})
     offered = pd.DataFrame({"period": theirs.codes, "region": ""})
     if source.region or (spec.region and prices.matches(spec.region)):
@@ -101,6 +110,17 @@ def _matching_rows(table: Table, prices: Table, spec: DataSpec) -> tuple[Index, 
         for period, region, own in unmatched.sort_values("own").itertuples(index=False)
     ]
     return rows, list(map(str, dict.fromkeys(missing)))
+
+
+def _period_key(prices: Table, spec: DataSpec) -> str | tuple[str, ...]:
+    """Of the survey's two columns, a file of yearly prices has only the year."""
+    own = spec.price_file and spec.price_file.period
+    if isinstance(own, tuple):
+        return tuple(_key_column(prices, name, "period") for name in own)
+    shared = () if own else tuple(filter(prices.matches, spec.period_columns))
+    if len(shared) == 2:
+        return shared
+    return _key_column(prices, own or (*shared, *spec.period_columns)[0], "period")
 
 
 def _key_column(prices: Table, name: str, role: str) -> str:

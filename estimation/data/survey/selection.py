@@ -7,7 +7,7 @@ from estimation.data.spec import DataSpec, Range, Selection
 from estimation.data.survey.screen import Screen
 from estimation.data.tables.periods import Periods, between
 from estimation.data.tables.table import label
-from estimation.errors import DataError, MissingRoleError
+from estimation.errors import DataError, MissingRoleError, StudyError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
 from estimation.phrases import listed, quoted, suggestion
@@ -15,20 +15,21 @@ from estimation.phrases import listed, quoted, suggestion
 
 def select_periods(screen: Screen, spec: DataSpec, select: Selection) -> Periods:
     """Without a period column, every row has the code 0 and there are no periods."""
-    column = spec.period
-    if column is None:
+    if spec.period is None:
         if select.periods:
             raise MissingRoleError("A window of periods needs a period column. Name it (`period`).")
+        if spec.period_unit:
+            raise StudyError(
+                f"No column is the period, so there are no {spec.period_unit}s. Name it "
+                "(`period`), or leave that setting out (`period_unit`)."
+            )
         return Periods(np.zeros(len(screen.table), dtype=int), ())
-    periods = Periods.read(screen.table, column, spec.period_unit, spec.date_order)
-    if not periods.spans:
-        raise DataError(
-            f"Column {quoted(column)} holds no periods: it starts with "
-            f"{screen.table.cell(column, 0)}. Choose one like 1997, 1997Q3, 1997-98 or 1997-03-01."
-        )
+    periods = Periods.read(screen.table, spec.period, spec.period_unit, spec.date_order)
     screen.remarks.extend(periods.notes)
-    screen.drop(screen.table.column(column).isna().to_numpy(), f"no value in {quoted(column)}")
-    screen.drop(periods.codes < 0, f"{quoted(column)} is not a period", show=column)
+    for column in spec.period_columns:
+        screen.drop(screen.table.column(column).isna().to_numpy(), f"no value in {quoted(column)}")
+    names = listed(map(quoted, spec.period_columns), word="with")
+    screen.drop(periods.codes < 0, f"{names} is not a period", show=spec.period_columns[-1])
     if select.periods:
         first, last = select.periods
         inside = between(periods.spans, first, last)

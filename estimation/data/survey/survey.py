@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from estimation.data.assembly.joining import join_prices
-from estimation.data.cells.calendar import Span
+from estimation.data.cells.spans import Span
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.survey.budgets import read_budgets
 from estimation.data.survey.grouping import read_groups
@@ -210,7 +210,12 @@ def build_survey(
 
 
 def _check_roles(table: Table, spec: DataSpec) -> None:
-    for column in (*spec.numeric_columns, *spec.logs, *filter(None, [spec.period, spec.region])):
+    for column in (
+        *spec.numeric_columns,
+        *spec.logs,
+        *spec.period_columns,
+        *filter(None, [spec.region]),
+    ):
         table.find(column)
     if spec.total in spec.goods:
         raise StudyError(f"{quoted(spec.total)} is both a good and the total. Give it one role.")
