@@ -4,26 +4,18 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from estimation.numerics.arrays import Array
+from estimation.data.cells.marks import CURRENCY, without_flag
+from estimation.numerics.arrays import Array, Mask
 
-MISSING_MARKS = frozenset(
-    ["", "NA", "N/A", "n/a", "N.A.", "n.a.", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "\\N"]
-    + ["-", "--", "–", "—", "−", "…", ":", "(NA)"]
-    + ["." * length for length in range(1, 7)]
-    + [f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"]
-)
-_CURRENCY = (
-    r"(?:[A-Z]{0,2}\$|[£€¥₹₩₽₺₪₫₱₦¢]|USD|EUR|GBP|JPY|CNY|CAD|AUD|CHF|MXN|INR|BRL|SEK|NOK|DKK|PLN"
-    r"|CZK|ZAR|kr\.?|zł|Kč|Rs\.?|Fr\.?)"
-)
 _WRITTEN = re.compile(
-    rf"(?P<before>[+-])? ?(?:{_CURRENCY} ?)?(?P<inside>[+-])?"
+    rf"(?P<before>[+-])? ?(?:(?P<lead>{CURRENCY}) ?)?(?P<inside>[+-])?"
     r"(?P<digits>[.,]?[0-9][0-9.,' ]*?)(?P<exponent>[eE][+-]?[0-9]{1,3})?"
-    rf"(?P<after>-)? ?(?:(?P<percent>%)|{_CURRENCY})?"
+    rf"(?:(?<=[.,])(?P<no_cents>-{{1,2}})|(?P<after>-))? ?(?:(?P<percent>%)|(?P<trail>{CURRENCY}))?"
 )
 # Numbers that have no other reading.
 _PLAIN = r"-?[0-9]{1,40}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?|-?0\.[0-9]+"
@@ -41,15 +33,43 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
-def readings(text: str) -> tuple[float, float]:
-    """The value with a decimal point and with a decimal comma; NaN where there is none."""
-    text = unicodedata.normalize("NFKC", text).strip().lstrip("'")
-    text = text.replace("−", "-").replace("–", "-").replace("’", "'")
+_SIGNS = str.maketrans("−–—‒’ʼ‘٪", "----'''%")
+_ARABIC = str.maketrans("٫٬", ".'")
+
+
+def _plain(text: str) -> str:
+    """Any script's digits and wide marks as ASCII's. A ², ½ or ① is no digit, and stays."""
+    if text.isascii():
+        return text
+    kinds = ((char, unicodedata.category(char)) for char in text)
+    return "".join(
+        str(unicodedata.decimal(char))
+        if kind == "Nd"
+        else unicodedata.normalize("NFKC", char)
+        if kind[0] in "PZ" or char in "＋－"
+        else char
+        for char, kind in kinds
+        if kind != "Cf"
+    ).translate(_SIGNS)
+
+
+def _match(text: str) -> re.Match[str] | None:
+    if len(text) > 80:
+        return None
+    text = _plain(text).strip().removeprefix("'")
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
+    text = without_flag(text)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
-    match = _WRITTEN.fullmatch(text) if len(text) <= 80 else None
+    return _WRITTEN.fullmatch(text)
+
+
+def readings(text: str) -> tuple[float, float]:
+    """The value with a decimal point and with a decimal comma; NaN where there is none."""
+    if "٫" in text or "٬" in text:  # These marks have one meaning.
+        return (readings(text.translate(_ARABIC))[0],) * 2
+    match = _match(text)
     signs = list(filter(None, match.group("before", "inside", "after"))) if match else []
     if not match or len(signs) > 1:
         return math.nan, math.nan
@@ -102,6 +122,25 @@ class UndecidedError(Exception):
 
     def __init__(self, position: int) -> None:
         self.position = position
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """What stood beside the digits: which cells had a flag, and the currencies."""
+
+    flagged: Mask
+    currencies: tuple[str, ...]
+
+    @classmethod
+    def of(cls, column: pd.Series) -> "Remarks":
+        codes, cells = pd.factorize(column)
+        flagged, currencies = np.zeros(len(cells) + 1, dtype=bool), set()
+        for at in np.flatnonzero(~np.asarray(cells.str.fullmatch(r"[-0-9.,' ]*"), dtype=bool)):
+            if is_number(cell := cells[at]):
+                flagged[at] = without_flag(_plain(cell)) != _plain(cell)
+                match = _match(cell)
+                currencies |= {match["lead"], match["trail"]} if match else set()
+        return cls(flagged[codes], tuple(sorted(c.strip(" .") for c in currencies if c)))
 
 
 def parse_text(column: pd.Series, *, declared: str | None, usual: str | None) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.cells.calendar import runs_across
-from estimation.data.cells.numbers import MISSING_MARKS, is_number, unambiguous
+from estimation.data.cells.marks import MISSING_MARKS
+from estimation.data.cells.numbers import is_number, unambiguous
 from estimation.data.files import limits
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table

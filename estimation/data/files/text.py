@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from estimation.data.cells.numbers import MISSING_MARKS, decimal_marks, is_number
+from estimation.data.cells.marks import MISSING_MARKS
+from estimation.data.cells.numbers import decimal_marks, is_number
 from estimation.data.files import limits
 from estimation.data.files.encodings import as_utf8
 from estimation.data.files.layout import HEAD_ROWS, Rows, assemble, find_layout

@@ -9,7 +9,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from estimation.data.cells.numbers import MISSING_MARKS, unambiguous
+from estimation.data.cells.marks import MISSING_MARKS
+from estimation.data.cells.numbers import unambiguous
 
 
 def clean_name(name: object) -> str:

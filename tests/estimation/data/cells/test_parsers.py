@@ -1,6 +1,7 @@
 """Properties of the number and header parsers, and a short fuzz run."""
 
 import math
+from decimal import Decimal
 
 import pandas as pd
 import pytest
@@ -8,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimation.data.cells.calendar import read_periods
+from estimation.data.cells.marks import MISSING_MARKS, without_flag
 from estimation.data.cells.numbers import (
-    MISSING_MARKS,
     is_number,
     parse_text,
     readings,
@@ -58,7 +59,44 @@ def test_percentages(points, style):
 
 
 @pytest.mark.parametrize(
-    "text", ["1,2,3", "1.2.3", "12 34", "1-2", "--1", "1e", "e5", "5 kg", "<5"]
+    ("text", "value"),
+    {
+        "1.234,-": 1234, "Fr. 12.--": 12, "12-": -12, "１，２３４．５": 1234.5, "۱۲٬۳۴۵": 12345,
+        "১২.৫": 12.5, "฿12.5": 12.5, "12,5 руб.": 12.5, "R 1 250": 1250, "KES 12": 12, "12円": 12,
+        "12.5 e": 12.5, "12.5 (p)": 12.5, "12*": 12, "12 [3]": 12, "12 1/": 12, "(12)¹": -12,
+    }.items(),
+)  # fmt: skip
+def test_forms_of_numbers(text, value):
+    assert parse([text]) == [value]
+
+
+@given(st.text("0123456789٣५７.,'- ()$€²½①kp*", min_size=1, max_size=9))
+@settings(max_examples=1000)
+def test_a_number_written_back_has_its_cells_digits(cell):
+    digits = "".join(str(int(char)) for char in without_flag(cell.strip()) if char.isdecimal())
+    for value in filter(math.isfinite, readings(cell)):
+        assert f"{Decimal(repr(abs(value))):f}".replace(".", "").strip("0") == digits.strip("0")
+        assert not set(cell) & set("½①k")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,2,3",
+        "1.2.3",
+        "12 34",
+        "1-2",
+        "--1",
+        "1e",
+        "e5",
+        "5 kg",
+        "<5",
+        "1½",
+        "2²3",
+        "5 k",
+        "50p",
+        "R1",
+    ],
 )
 def test_near_misses_are_not_numbers(text):
     assert not is_number(text)
