@@ -1,5 +1,6 @@
 """Studies from TOML and from dicts, with errors that a person can act on."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,6 +19,10 @@ from estimation.study.schema import Study
 __all__ = ["load_study", "parse_study", "parse_toml"]
 
 Source = TypeVar("Source", bound=Reading)
+_PATH = re.compile(r'''((?:file|member)\s*=\s*")([^"\n]*\\[^"\n]*)(?<!\\)"''')
+_CURLED = re.compile(
+    r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|[“„”«][^“”»"\n]*[“”»"]|[‘’][^‘’\n]*[‘’]"""
+)
 _EXPECTED = {
     "tuple_type": "a list",
     "dict_type": "a table",
@@ -53,7 +58,12 @@ def load_study(path: str | Path) -> Study:
 
 
 def _beside(study: Path, source: Source) -> Source:
-    return source.model_copy(update={"file": source.file and str(study.parent / source.file)})
+    if not source.file:
+        return source
+    path = study.parent / source.file
+    if "\\" in source.file and not path.exists():  # The study may have been written on Windows.
+        path = study.parent / source.file.replace("\\", "/")
+    return source.model_copy(update={"file": str(path)})
 
 
 def parse_toml(content: bytes) -> dict[str, Any]:
@@ -61,14 +71,28 @@ def parse_toml(content: bytes) -> dict[str, Any]:
     # Windows editors write byte-order marks, and PowerShell writes UTF-16.
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
-        return tomllib.loads(content.decode(encoding))
+        return _loaded(_PATH.sub(_with_backslashes, content.decode(encoding)))
     except UnicodeDecodeError:
         raise StudyError("The study is not text in UTF-8. Save it again as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise StudyError(
-            f"The study is not valid TOML: {error}. Correct that line; text needs quotes, and a "
-            "path needs forward slashes."
+            f"The study is not valid TOML: {error}. Correct that line; text needs quotes."
         ) from None
+
+
+def _with_backslashes(setting: re.Match[str]) -> str:
+    """In "data\\new.csv" a person means a folder, where TOML would read a line break."""
+    lone = "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", setting[2])
+    return setting[1] + setting[2].replace("\\", "\\\\") + '"' if lone else setting[0]
+
+
+def _loaded(text: str) -> dict[str, Any]:
+    """Word processors curl quotation marks. Those inside a proper string stay."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        straight = _CURLED.sub(lambda found: found[1] or f'"{found[0][1:-1]}"', text)
+        return tomllib.loads(_PATH.sub(_with_backslashes, straight))
 
 
 def parse_study(study: Mapping[str, Any]) -> Study:
