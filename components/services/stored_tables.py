@@ -19,7 +19,7 @@ from components.services.own_files import own_entries, remove
 from components.services.uploads import COPIES
 from estimation.workbench import Table
 
-_ABOUT = ("labels", "value_labels", "notes", "decimal", "sheets")
+_ABOUT = ("labels", "value_labels", "notes", "decimal", "sheets", "typed", "aliases", "code_page")
 
 
 def stored_table(folder: Path, key: str, read: Callable[[], Table]) -> Table:

@@ -128,7 +128,7 @@ class Workspace:
             return _Source(
                 ("example", name, study.data.lab.model_dump()), lambda: table_of_example(study.data)
             )
-        reading = (study.data.price_file if prices else study.data) or Reading()
+        reading = (study.data.price_reading if prices else study.data) or Reading()
         upload = self.uploads.find(study.view.price_upload if prices else study.view.upload)
         if upload is None:
             raise UploadGoneError.of(reading.file or "a file", prices=prices)

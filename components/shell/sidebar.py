@@ -64,7 +64,9 @@ def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -
     for name in controls.as_list(state.get("select.group_by")):
         column = columns.get(name)
         cut = isinstance(cuts, dict) and cuts.get(name)
-        if cut or (column and column.numeric and len(column.values) not in (1, 2)):
+        if cut or (
+            column and column.numeric and not column.coded and len(column.values) not in (1, 2)
+        ):
             title, hint = f"Cut {name} at", "A number, then Enter"
             parts.append(controls.tags(state, "select.cuts", title, hint, path=[name]))
     return parts
@@ -147,7 +149,11 @@ def _window(state: State) -> Component:
 
 
 def _filter(state: State, name: str, column: ColumnProfile, rule: Any) -> Component:
-    few = 0 < len(column.values) <= _LISTED_NUMBERS or (isinstance(rule, list) and rule)
+    few = (
+        column.coded
+        or 0 < len(column.values) <= _LISTED_NUMBERS
+        or (isinstance(rule, list) and rule)
+    )
     if not column.numeric or (few and not isinstance(rule, dict)):
         return controls.several(
             state, "select.where", f"{name} is", column.values, "Any", path=[name]

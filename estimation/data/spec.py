@@ -1,6 +1,7 @@
 """The ``[data]`` and ``[select]`` tables of a study."""
 
 import datetime
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -22,6 +23,16 @@ def _as_list(value: Any) -> Any:
 
 def _as_text(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date) else value
+
+
+def _as_mark(value: Any) -> Any:
+    names = {"tab": "\t", r"\t": "\t", "comma": ",", "semicolon": ";", "bar": "|", "pipe": "|"}
+    names |= {"space": " ", "spaces": " "}
+    if isinstance(value, str):
+        value = names.get(value.lower(), value)
+        if not re.fullmatch(r"[ !#-~\t]", value):
+            raise ValueError('it takes one mark such as ";", or a name such as "tab" or "space"')
+    return value
 
 
 def _one_or_two(value: Any) -> Any:
@@ -48,11 +59,15 @@ class Reading(Options):
     member: str | None = None
     sheet: str | int | None = None
     encoding: str | None = None
-    delimiter: Annotated[str, Field(pattern=r"^[ !#-~\t]$")] | None = None
+    delimiter: Annotated[str | None, BeforeValidator(_as_mark)] = None
+    widths: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = ()
+    names: Columns = ()
     header_row: Annotated[int, Field(ge=1, le=1000)] | None = None
     transpose: bool | None = None
     decimal: Literal[".", ","] | None = None
     missing: dict[str, Values] | Values = ()
+    text: Columns = ()
+    blank: Literal["missing", "zero"] = "missing"
     date_order: Literal["dmy", "mdy"] | None = None
 
 
@@ -91,6 +106,12 @@ class DataSpec(Reading):
     @property
     def goods(self) -> tuple[str, ...]:
         return self.shares or self.spending
+
+    @property
+    def price_reading(self) -> PriceFile | None:
+        """``text`` holds in every file."""
+        own = self.price_file
+        return own and own.model_copy(update={"text": (*own.text, *self.text)})
 
     @property
     def period_columns(self) -> tuple[str, ...]:

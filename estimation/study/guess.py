@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from estimation.data.spec import Reading
+from estimation.data.survey.blanks import add_up_without_gaps
 from estimation.data.tables.periods import Periods
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, EngelError
@@ -50,6 +51,7 @@ _GOOD_AFFIX = r"^(?:share|spending|spend|exp|sh|w|s|x)_?|_?(?:share|exp|spending
 _PRICE = rf"(?:{_LOG})?(?:(?:price|p)_?(.+)|(.+?)_?price)"
 
 
+@np.errstate(all="ignore")
 def guess_roles(table: Table) -> dict[str, Any]:
     """The keys of a study's ``[data]`` table that the columns suggest."""
     step = max(1, len(table) // _ROWS)
@@ -77,9 +79,22 @@ def guess_roles(table: Table) -> dict[str, Any]:
         roles["prices"] = prices
     if logs := _logs(roles, numbers):
         roles["logs"] = logs
+    if goods and _blanks_are_zeros(roles, numbers):
+        roles["blank"] = "zero"
     return roles
 
 
+def _blanks_are_zeros(roles: dict[str, Any], numbers: dict[str, Array]) -> bool:
+    """Whether the rows with gaps add up without them."""
+    values = np.column_stack([numbers[good] for good in roles.get("shares") or roles["spending"]])
+    gaps = np.isnan(values).any(axis=1)
+    totals = [1, 100] if "shares" in roles else [numbers.get(roles.get("total", ""), np.nan)]
+    return bool(gaps.any()) and any(
+        add_up_without_gaps(values, total)[gaps].mean() >= 0.97 for total in totals
+    )
+
+
+@np.errstate(all="ignore")
 def guess_price_roles(prices: Table, goods: Sequence[str]) -> dict[str, Any]:
     """The period, the deflator and the goods' prices among the columns of a price file."""
     numbers = _numeric_columns(prices)
@@ -99,9 +114,8 @@ def guess_price_roles(prices: Table, goods: Sequence[str]) -> dict[str, Any]:
 
 def _numeric_columns(table: Table) -> dict[str, Array]:
     # For a guess either decimal mark will do; the study asks if it matters.
-    table = table.read_as(
-        Reading(decimal="," if "," in (table.reading.decimal, table.decimal) else ".")
-    )
+    decimal: Any = "," if "," in (table.reading.decimal, table.decimal) else "."
+    table = table.read_as(Reading(decimal=decimal, text=table.reading.text))
     return {name: table.numbers(name).values for name in table.columns if table.is_numeric(name)}
 
 
@@ -142,6 +156,10 @@ def _summing_to(columns: dict[str, Array], target: Array | float) -> list[str]:
     if not 2 <= len(columns) <= _MOST_CANDIDATES:
         return []
     values = np.column_stack(list(columns.values()))
+    if np.isnan(values).any():
+        filled = {name: np.nan_to_num(column) for name, column in columns.items()}
+        if found := _summing_to(filled, target):
+            return found
     values = values / np.reshape(np.where(np.greater(target, 0), target, np.nan), (-1, 1))
     values = values[np.isfinite(values).all(axis=1)]
     # A few rows with a code or a slip in them would otherwise decide the regression.
@@ -172,8 +190,13 @@ def _spending(columns: dict[str, Array], total: Array | None) -> list[str]:
         return marked
     if total is None:
         return []
+    # A good that few buy, and that is blank for the rest, may have one amount only.
+    rare = {
+        name for name, v in columns.items() if np.isnan(v).mean() > 0.5 and _mostly(v, 0, np.inf)
+    }
+    parts = {name: v for name, v in columns.items() if name in money or name in rare}
     return _summing_to(
-        {name: v for name, v in money.items() if _mostly(total - v, 0, np.inf)}, total
+        {name: v for name, v in parts.items() if _mostly(total - v, 0, np.inf)}, total
     )
 
 

@@ -43,7 +43,7 @@ def run(
         study = load_study(Path(study))
     elif not isinstance(study, Study):
         study = parse_study(study)
-    source = study.data.price_file
+    source = study.data.price_reading
     prices = read_price_file(source.file, source) if source and source.file else None
     survey = build_survey(_table(study, data), study.data, study.select, prices)
     with reporting(progress):
@@ -70,7 +70,8 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
     cost = cost_of(name, survey, study)
     cost.require_within(memory=machine_memory())
     try:
-        result = ANALYSES[name].compute(survey, *options_of(name, study))
+        with survey.table.doubting_its_letters():
+            result = ANALYSES[name].compute(survey, *options_of(name, study))
     except MemoryError:
         raise FitError(f"The memory ran out. {cost.cause} {cost.remedy}") from None
     with_truth(name, result, survey, getattr(study, name))

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.cells.spans import Span
-from estimation.data.survey.screen import suspect_codes
 from estimation.data.survey.survey import Survey
+from estimation.data.tables.doubts import suspect_codes
 from estimation.data.tables.periods import between
 from estimation.data.tables.table import label
 from estimation.phrases import counted, listed
@@ -22,7 +22,7 @@ def data_report(survey: Survey) -> tuple[dict[str, pd.DataFrame], list[str]]:
         numbers = table.numbers(column)
         cells = table.column(column)[numbers.unreadable].head(_MOST_ROWS)
         unreadable += [(row, column, label(value)) for row, value in cells.items()]
-        codes += [(column, *found) for found in suspect_codes(numbers.values)]
+        codes += [(column, *found) for found in suspect_codes(table, column)]
     negative = [(good, int((table.numbers(good).values < 0).sum())) for good in spec.goods]
     outliers, periods = _outliers(survey), _periods(survey)
     tables = {

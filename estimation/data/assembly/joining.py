@@ -1,13 +1,16 @@
 """Joins prices and the deflator from a second file, by period and optionally by region."""
 
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from estimation.data.cells.codes import meet
 from estimation.data.files.reading import read_table
 from estimation.data.spec import DataSpec, Reading
+from estimation.data.tables.doubts import reading_notes
 from estimation.data.tables.periods import Periods, named
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, DataError, MissingRoleError
@@ -32,6 +35,7 @@ def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, Dat
         if found.unreadable.any():
             cell = prices.cell(column, int(found.unreadable.argmax()))
             notes.append(f"The price file has text among the numbers of {quoted(column)}: {cell}.")
+        notes += [f"Price file: {note}" for note in reading_notes(prices, column)]
     if missing:
         notes.append(
             f"The price file has no row for {listed(missing, most=12)}. Analyses that need "
@@ -43,7 +47,7 @@ def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, Dat
         "logs": tuple(names.get(column, column) for column in spec.logs),
         "deflator": names.get(spec.deflator or "", spec.deflator),
     }
-    merged = replace(table, frame=table.frame.assign(**joined), notes=(*table.notes, *notes))
+    merged = replace(table.with_columns(joined), notes=(*table.notes, *notes))
     return merged, spec.model_copy(update=roles)
 
 
@@ -87,8 +91,7 @@ def _matching_rows(table: Table, prices: Table, spec: DataSpec) -> tuple[Index, 
     offered = pd.DataFrame({"period": theirs.codes, "region": ""})
     if source.region or (spec.region and prices.matches(spec.region)):
         column = _key_column(prices, source.region or spec.region or "", "region")
-        wanted["region"] = _regions(table, spec.region or column, prices.is_numeric(column))
-        offered["region"] = _regions(prices, column, table.is_numeric(spec.region or column))
+        wanted["region"], offered["region"] = _regions(table, spec.region or column, prices, column)
     offered = offered[offered.period >= 0]
     if offered.duplicated().any():
         period, region = offered[offered.duplicated()].iloc[0]
@@ -136,6 +139,24 @@ def _key_column(prices: Table, name: str, role: str) -> str:
     return name
 
 
-def _regions(table: Table, column: str, other_is_coded: bool) -> np.ndarray:
-    regions = table.categories(column, coded=other_is_coded)
-    return np.array([*(name.casefold() for name in regions.labels), "none"])[regions.codes]
+def _regions(table: Table, own: str, prices: Table, column: str) -> tuple[np.ndarray, np.ndarray]:
+    """Each side's regions, in the price file's spelling. By labels, or else by codes."""
+    best: tuple[int, tuple[np.ndarray, np.ndarray]] | None = None
+    for our_codes, their_codes in product((False, True), repeat=2):
+        ours, theirs = (
+            table.categories(own, coded=our_codes),
+            prices.categories(column, coded=their_codes),
+        )
+        met = meet(ours.labels, theirs.labels)
+        names = [
+            theirs.labels[at] if at >= 0 else name
+            for name, at in zip(ours.labels, met, strict=True)
+        ]
+        sides = (
+            np.array([*names, "none"])[ours.codes],
+            np.array([*theirs.labels, "none"])[theirs.codes],
+        )
+        if best is None or sum(at >= 0 for at in met) > best[0]:
+            best = sum(at >= 0 for at in met), sides
+    assert best is not None
+    return best[1]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation.data.cells.codes import spellings
 from estimation.data.spec import Selection
 from estimation.data.tables.table import Numbers, Table, label
 from estimation.errors import DataError, MissingRoleError, StudyError
@@ -71,8 +72,7 @@ def with_life_cycle(table: Table, select: Selection, logs: Sequence[str]) -> Tab
     }
     codes = [TYPES.index(name) if name in TYPES else np.nan for name in cases]
     return replace(
-        table,
-        frame=table.frame.assign(**{COLUMN: np.select(list(cases.values()), codes, np.nan)}),
+        table.with_columns({COLUMN: np.select(list(cases.values()), codes, np.nan)}),
         value_labels={**table.value_labels, COLUMN: dict(zip("01234", TYPES, strict=True))},
     )
 
@@ -81,6 +81,9 @@ def _couples(table: Table, column: str, values: Sequence[object]) -> Array:
     """One, zero or NaN for each row. A value may be given by its label or by its code."""
     wanted = {label(value) for value in values}
     shown, coded = (table.categories(column, coded=coded) for coded in (False, True))
+    wanted |= {
+        code for value in wanted - {*coded.labels} for code in spellings(value, coded.labels)
+    }
     if not wanted & {*shown.labels, *coded.labels}:
         first = label(values[0])
         raise DataError(

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimation.data.tables.table import Categories, Table, label
+from estimation.data.tables.doubts import reading_notes
+from estimation.data.tables.table import Categories, Table
 from estimation.errors import DataError
 from estimation.numerics.arrays import Array, Mask
 from estimation.phrases import counted, listed, quoted
@@ -25,29 +26,6 @@ class LeftOut:
     def sentence(self) -> str:
         example = f" (first: {self.example})" if self.example else ""
         return f"Left out {counted(self.rows, 'row')}: {self.reason}{example}."
-
-
-_CODES = re.compile(r"-[1-9]|-?(9{2,}[789]?|8{3,}|7{3,})(\.99?)?|-(88|77|98|97)")
-
-
-def suspect_codes(values: Array) -> list[tuple[float, int]]:
-    """Values such as -9 or 99999 that stand apart at an end of a column, with their counts."""
-    found: list[tuple[float, int]] = []
-    for side in (-1, 1):
-        rest = values * side
-        run: list[tuple[float, int]] = []
-        # Codes come in runs, such as 99998 and 99999.
-        while len(run) < 5 and np.isfinite(end := np.fmax.reduce(rest, initial=-np.inf)):
-            if not _CODES.fullmatch(label(side * end)):
-                break
-            run.append((float(side * end), int((rest == end).sum())))
-            rest = rest[rest < end]
-        if run and np.isfinite(end):
-            nearest, rows = abs(run[-1][0]), sum(count for _, count in run)
-            piled = rows > max(2, 3 * (rest == end).sum()) and nearest > 100
-            if end <= 0 < side * run[-1][0] or nearest > 1.5 * abs(end) or piled:
-                found += run
-    return found
 
 
 @dataclass
@@ -78,11 +56,7 @@ class Screen:
                 f"Column {quoted(column)} holds text, such as {example}, but {role} must be a "
                 "number. Choose another column, or correct the file."
             )
-        for code, rows in suspect_codes(values):
-            self.remarks.append(
-                f"{quoted(column)} is {label(code)} in {counted(rows, 'row')}, which looks like a "
-                "code for no answer. If it is one, declare it (`missing`)."
-            )
+        self.remarks += reading_notes(self.table, column)
         self.drop(numbers.unreadable, f"text among the numbers of {quoted(column)}", show=column)
         self.drop(np.isnan(values), f"no value in {quoted(column)}", show=column)
         return values
@@ -115,6 +89,12 @@ class Screen:
     def categories(self, column: str) -> Categories:
         """A column's values, with a note on any that seem to be one value spelled two ways."""
         found = self.table.categories(column)
+        cells = self.table.frame[self.table.find(column)]
+        if not self.table.is_numeric(column) and (cells[found.codes < 0] == "NA").any():
+            self.remarks.append(
+                f'In {quoted(column)}, "NA" is taken as missing. If it is a value, say that the '
+                "column is text (`text`)."
+            )
         spellings: dict[str, list[str]] = {}
         for name in [] if self.table.is_numeric(column) else found.labels:
             plain = re.sub(r"[\s.,'’`]", "", unicodedata.normalize("NFKC", name).casefold())

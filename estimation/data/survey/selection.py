@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimation.data.cells.codes import spellings
 from estimation.data.cells.numbers import is_number
 from estimation.data.spec import DataSpec, Range, Selection
 from estimation.data.survey.screen import Screen
@@ -60,16 +61,21 @@ def _keep_values(screen: Screen, column: str, wanted: list[str]) -> None:
     """A value may be given by its label or by its code."""
     table = screen.table
     shown, coded = screen.categories(column), table.categories(column, coded=True)
+    codes = []
     for value in wanted:
-        if value not in (*shown.labels, *coded.labels) and not (
-            table.is_numeric(column) and is_number(value)
-        ):
+        found = [labels.index(value) for labels in (shown.labels, coded.labels) if value in labels]
+        alike = [] if found or not is_number(value) else spellings(value, coded.labels)
+        if len(alike) > 1:
+            raise DataError(
+                f"In {quoted(column)}, {value} could be {listed(map(quoted, alike), word='or')}. "
+                "Write the code as the file does, in quotes (`where`)."
+            )
+        if not (found or alike or (table.is_numeric(column) and is_number(value))):
             raise DataError(
                 f"No households have {quoted(value)} in {quoted(column)}. "
                 f"{suggestion(value, shown.labels)}"
             )
-    pairs = enumerate(zip(shown.labels, coded.labels, strict=True))
-    codes = [code for code, names in pairs if set(names) & set(wanted)]
+        codes += [*found, *map(coded.labels.index, alike)]
     reason = f"{quoted(column)} is not {listed(wanted, word='or')}"
     screen.drop(~np.isin(shown.codes, codes), reason, chosen=True)
 

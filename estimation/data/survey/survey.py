@@ -1,6 +1,7 @@
 """The selected households, with their columns in their roles."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,6 +11,7 @@ import numpy as np
 from estimation.data.assembly.joining import join_prices
 from estimation.data.cells.spans import Span
 from estimation.data.spec import DataSpec, Selection
+from estimation.data.survey.blanks import with_blanks_settled
 from estimation.data.survey.budgets import read_budgets
 from estimation.data.survey.grouping import read_groups
 from estimation.data.survey.groupwise import describe_group
@@ -164,11 +166,18 @@ def build_survey(
     """``prices`` is the table of the study's price file, if it has one."""
     if not len(table):
         raise DataError("The data have a header and no rows. Use a file with one row a household.")
-    table = table.read_as(spec)
-    if prices is not None and spec.price_file:
-        table, spec = join_prices(table, prices.read_as(spec.price_file), spec)
+    with table.doubting_its_letters(), prices.doubting_its_letters() if prices else nullcontext():
+        return _build(table.read_as(spec), spec, select, prices)
+
+
+def _build(table: Table, spec: DataSpec, select: Selection, prices: Table | None) -> Survey:
+    for column in spec.text:
+        (prices if prices and prices.matches(column) else table).find(column)
+    if prices is not None and spec.price_reading:
+        table, spec = join_prices(table, prices.read_as(spec.price_reading), spec)
     table = with_life_cycle(table, select, spec.logs)
     _check_roles(table, spec)
+    table = with_blanks_settled(table, spec)
     screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
     periods = select_periods(screen, spec, select)
     apply_filters(screen, select)

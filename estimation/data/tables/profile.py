@@ -1,13 +1,14 @@
 """What a table's columns hold, for offering them in controls."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from estimation.data.cells.codes import LOSSY
 from estimation.data.spec import MAX_GROUPS
 from estimation.data.tables.table import Table, label
-from estimation.errors import EngelError
 
 _PREVIEW_ROWS = 50
 _PREVIEW_COLUMNS = 400
@@ -15,13 +16,15 @@ _PREVIEW_COLUMNS = 400
 
 @dataclass(frozen=True)
 class ColumnProfile:
-    """``values`` lists the distinct entries if they are few enough to be groups."""
+    """``values`` lists the distinct entries if they are few enough to be groups. Those of a
+    ``coded`` column look like numbers, but would lose something as such."""
 
     numeric: bool
     values: tuple[str, ...]
     low: float | None
     high: float | None
     label: str
+    coded: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,13 +58,13 @@ def _shown(value: object) -> str:
 
 def _column(table: Table, name: str) -> ColumnProfile:
     column, about = table.frame[name], table.labels.get(name, "")
-    try:
-        few = column.iloc[:5000].nunique() <= MAX_GROUPS and column.nunique() <= MAX_GROUPS
-        values = table.categories(name).labels if few else ()
-    except EngelError:
-        values = ()  # Its numbers are ambiguous. Giving it a role will raise the question.
-    if not pd.api.types.is_numeric_dtype(column) or not table.is_numeric(name):
-        return ColumnProfile(table.is_numeric(name), values, None, None, about)
+    few = column.iloc[:5000].nunique() <= MAX_GROUPS and column.nunique() <= MAX_GROUPS
+    values = table.categories(name).labels if few else ()
+    if not table.is_numeric(name):
+        return ColumnProfile(False, values, None, None, about)
+    coded = any(re.fullmatch(LOSSY, value) for value in values)
+    if not pd.api.types.is_numeric_dtype(column):
+        return ColumnProfile(True, values, None, None, about, coded)
     numbers = column.to_numpy()
     low, high = float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))
-    return ColumnProfile(True, values, low, high, about)
+    return ColumnProfile(True, values, low, high, about, coded)

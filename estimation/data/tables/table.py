@@ -1,17 +1,20 @@
 """A file's rows and columns, before any column has a role."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from estimation.data.cells.numbers import UndecidedError, is_number, parse_text, readings
+from estimation.data.cells.marks import MISSING_MARKS
+from estimation.data.cells.numbers import Remarks, UndecidedError, is_number, parse_text, readings
 from estimation.data.simulated.surveys import Simulation
 from estimation.data.spec import Reading
 from estimation.data.tables.tidy import clean_name, tidy_frame
-from estimation.errors import AmbiguityError, DataError
+from estimation.errors import AmbiguityError, DataError, StudyError
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.phrases import listed, quoted, suggestion
 
@@ -26,6 +29,7 @@ class Numbers:
 
     values: Array
     unreadable: Mask
+    remarks: Remarks | None = None
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,8 @@ class Table:
     Text becomes numbers only when a column is used, so a doubt about another costs nothing.
     ``labels`` and ``value_labels`` are a statistical package's. ``decimal`` is the file's usual
     mark, if it has one. ``sheets`` lists the file's other tables too. ``truth`` is known
-    for the Lab's survey.
+    for the Lab's survey. A ``typed`` source knows missing values from text, so its NA is a value.
+    ``aliases`` are further names of columns, and ``code_page`` is one that was only guessed.
     """
 
     frame: pd.DataFrame
@@ -52,10 +57,14 @@ class Table:
     notes: tuple[str, ...] = ()
     decimal: str | None = None
     sheets: tuple[str, ...] = ()
+    typed: bool = False
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    code_page: str = ""
     simulated: bool = False
     truth: Simulation | None = None
     reading: Reading = field(default_factory=Reading)
     _numbers: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
+    _columns: dict[str, pd.Series] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, *, simulated: bool = False) -> "Table":
@@ -64,11 +73,13 @@ class Table:
         levels = [name for name in frame.index.names if name and name not in frame.columns]
         frame = frame.reset_index(levels) if levels else frame
         rows = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
-        return cls(tidy_frame(rows, list(frame.columns)), simulated=simulated)
+        return cls(tidy_frame(rows, list(frame.columns)), typed=True, simulated=simulated)
 
     def read_as(self, reading: Reading) -> "Table":
-        """The same table under a study's decimal mark and missing codes."""
-        if (reading.decimal, reading.missing) == (self.reading.decimal, self.reading.missing):
+        """The same table under a study's decimal mark, missing codes and text columns."""
+        if all(
+            getattr(reading, k) == getattr(self.reading, k) for k in ("decimal", "missing", "text")
+        ):
             return self
         for name in reading.missing if isinstance(reading.missing, dict) else ():
             self.find(name)
@@ -76,6 +87,24 @@ class Table:
 
     def noting(self, *notes: str) -> "Table":
         return replace(self, notes=(*notes, *self.notes)) if notes else self
+
+    def with_columns(self, columns: Mapping[str, Any]) -> "Table":
+        """With these added, or in place of those of the same name."""
+        every = dict(self.frame.items()) | dict(columns)
+        return replace(self, frame=pd.DataFrame(every, index=self.frame.index, copy=False))
+
+    @contextmanager
+    def doubting_its_letters(self) -> Iterator[None]:
+        """An error about a word with foreign letters may come from a wrong guess at them."""
+        try:
+            yield
+        except (DataError, StudyError) as error:
+            if self.code_page and not str(error).isascii() and "`encoding`" not in str(error):
+                error.args = (
+                    f"{error} The file's code page was only guessed, as {self.code_page}. If its "
+                    "letters look wrong, name the right one (`encoding`).",
+                )
+            raise
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -89,7 +118,11 @@ class Table:
         if name in self.frame.columns:
             return [name]
         wanted = re.escape(clean_name(name).casefold()) + r"(#\d+)?"
-        return [column for column in self.columns if re.fullmatch(wanted, column.casefold())]
+        found = [column for column in self.columns if re.fullmatch(wanted, column.casefold())]
+        others = (
+            own for alias, own in self.aliases.items() if re.fullmatch(wanted, alias.casefold())
+        )
+        return found or list(others)
 
     def find(self, name: str) -> str:
         """The table's own spelling of a column's name."""
@@ -108,17 +141,28 @@ class Table:
         found = self.matches(name) if self.labels else []
         return self.labels.get(found[0], "") if found else ""
 
+    def is_text(self, name: str) -> bool:
+        """Whether the study says so."""
+        return any(self.matches(key) == [self.find(name)] for key in self.reading.text)
+
     def column(self, name: str) -> pd.Series:
-        """A column without the text that the study declares missing."""
-        column = self.frame[self.find(name)]
-        marks = [label(mark) for mark in self._missing(name)]
-        if not marks:
-            return column
+        """A column without its missing marks, and the values that the study declares missing."""
+        name = self.find(name)
+        if name not in self._columns:
+            self._columns[name] = self._without_missing(name)
+        return self._columns[name]
+
+    def _without_missing(self, name: str) -> pd.Series:
+        column, marks = self.frame[name], [label(mark) for mark in self._missing(name)]
+        marks += [code for code, text in self.value_labels.get(name, {}).items() if text in marks]
         if pd.api.types.is_numeric_dtype(column):
-            names = self.value_labels.get(self.find(name), {})
-            marks += [code for code, text in names.items() if text in marks]
-            return column.mask(column.isin([readings(mark)[0] for mark in marks]))
-        return column.mask(column.isin(marks))
+            return column.mask(column.isin([readings(m)[0] for m in marks])) if marks else column
+        usual = column.isin(MISSING_MARKS)
+        if usual.any() and not self.is_text(name):
+            rest = column[~usual].dropna()
+            if not self.typed or not len(rest) or _mostly_numbers(rest):
+                column = column.mask(usual)
+        return column.mask(column.isin(marks)) if marks else column
 
     def _missing(self, name: str) -> tuple[object, ...]:
         missing = self.reading.missing
@@ -132,14 +176,14 @@ class Table:
         if name not in self._numbers:
             column = self.column(name)
             if pd.api.types.is_numeric_dtype(column):
-                values = column.to_numpy(dtype=float)
+                values, remarks = column.to_numpy(dtype=float), None
             else:
-                values = self._parse(column)
+                values, remarks = self._parse(column), Remarks.of(column.astype("str"))
             unreadable = ~np.isfinite(values) & column.notna().to_numpy()
             codes = [readings(label(code))[0] for code in self._missing(name)]
             if codes or unreadable.any():
                 values = np.where(unreadable | np.isin(values, codes), np.nan, values)
-            self._numbers[name] = Numbers(values, unreadable)
+            self._numbers[name] = Numbers(values, unreadable, remarks)
         return self._numbers[name]
 
     def _parse(self, column: pd.Series) -> Array:
@@ -159,13 +203,13 @@ class Table:
     def is_numeric(self, name: str) -> bool:
         """Whether most of the column's entries are numbers, judged on a sample."""
         column = self.column(name)
+        if self.is_text(name):
+            return False
         if pd.api.types.is_numeric_dtype(column):
             return bool(column.head(_PROBED).notna().any() or column.notna().any())
         if isinstance(column.dtype, pd.CategoricalDtype):
             return False
-        entries = column.dropna()
-        sample = entries.iloc[:: max(1, len(entries) // _PROBED)]
-        return sum(map(is_number, sample)) > len(sample) / 2
+        return _mostly_numbers(column.dropna())
 
     def is_labelled(self, name: str) -> bool:
         """Whether the column holds codes, each of which has a label."""
@@ -175,15 +219,26 @@ class Table:
     def categories(self, name: str, *, coded: bool = False) -> Categories:
         """With ``coded``, a package's value labels give way to their codes."""
         column = self.column(name)
-        if self.is_numeric(name) and not self.numbers(name).unreadable.any():
-            column = pd.Series(self.numbers(name).values)
+        if column.dtype.kind == "f":
+            column = column.where(np.isfinite(column))
         codes, levels = pd.factorize(column, sort=True)
         labels = [label(level) for level in levels]
+        if isinstance(column.dtype, pd.StringDtype) and self.is_numeric(name):
+            codes, labels = self._by_value(name, codes, levels)
         names = {} if coded else self.value_labels.get(self.find(name), {})
         shown = [names.get(code, code) for code in labels]
         if len(set(shown)) < len(shown):
             shown = [f"{text} ({code})" for text, code in zip(shown, labels, strict=True)]
         return Categories(codes, tuple(shown))
+
+    def _by_value(self, name: str, codes: Index, levels: pd.Index) -> tuple[Index, list[str]]:
+        """Numerals stay as written, but in the order of numbers. Only 2.0 and 2 are one."""
+        values = parse_text(pd.Series(levels), declared=self.decimal or ".", usual=None)
+        missing = np.isin(values, [readings(label(code))[0] for code in self._missing(name)])
+        whole = levels.str.replace(r"^(0|-?[1-9][0-9]*)[.,]00?$", r"\1", regex=True).where(~missing)
+        order = np.argsort(values, kind="stable")
+        ranks, labels = pd.factorize(whole[order])
+        return np.append(ranks[np.argsort(order)], -1)[codes], list(labels)
 
     def cell(self, name: str, position: int) -> str:
         """An entry and its place, for a message."""
@@ -192,10 +247,15 @@ class Table:
         return row if pd.isna(value) else f"{quoted(label(value))} in {row}"
 
 
+def _mostly_numbers(entries: pd.Series) -> bool:
+    sample = entries.iloc[:: max(1, len(entries) // _PROBED)]
+    return sum(is_number(str(cell)) for cell in sample) > len(sample) / 2
+
+
 def label(value: object) -> str:
     """Write a value as a person would: 2, not 2.0."""
     if isinstance(value, bool | np.bool_):
         return str(int(value))
     if isinstance(value, float | np.floating):
-        return f"{value:.15g}"
+        return f"{value:.0f}" if 1e15 <= abs(float(value)) < 1e22 else f"{value:.15g}"
     return str(value)

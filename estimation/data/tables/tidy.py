@@ -9,7 +9,6 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from estimation.data.cells.marks import MISSING_MARKS
 from estimation.data.cells.numbers import unambiguous
 
 
@@ -21,17 +20,19 @@ def clean_name(name: object) -> str:
 
 
 def tidy_column(column: pd.Series) -> pd.Series:
-    """Numbers, ordered categories, or trimmed text in which missing marks are missing."""
+    """Numbers, ordered categories, or trimmed text."""
     types = pd.api.types
     if isinstance(column.dtype, pd.CategoricalDtype):
         levels = column.cat.categories
         if types.is_numeric_dtype(levels):
-            return column.astype(float)
+            return tidy_column(column.astype(object))
         names = pd.Index([_text(level).strip() for level in levels], dtype="str")
         return column.cat.rename_categories(names) if names.is_unique else column.astype("str")
     if types.is_numeric_dtype(column) and not types.is_complex_dtype(column):
         if isinstance(column.dtype, np.dtype) and column.dtype.kind in "if":
             return column
+        if types.is_integer_dtype(column) and _too_long(column):
+            return tidy_column(column.astype(object))
         return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), index=column.index)
     if types.is_datetime64_any_dtype(column):
         return column.dt.strftime("%Y-%m-%d").astype("str")
@@ -40,16 +41,23 @@ def tidy_column(column: pd.Series) -> pd.Series:
         if kind in ("floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"):
             # An integer of hundreds of digits is no float; it stays text, and is reported.
             with suppress(OverflowError):
-                return column.where(column.notna(), np.nan).astype(float)
-        column = column.astype(object).map(_text, na_action="ignore")
+                numbers = column.where(column.notna(), np.nan).astype(float)
+                if kind == "floating" or not _too_long(numbers):
+                    return numbers
+        column = column.astype(object).map(_text).where(column.notna())
     codes, cells = pd.factorize(column.astype("str"))
     tidied = cells.str.strip()
     if not tidied.str.isascii().all():
         tidied = tidied.str.normalize("NFC")
-    tidied = tidied.where(~tidied.isin(MISSING_MARKS))
+    tidied = tidied.where(tidied != "")
     if tidied.equals(cells):
         return column.astype("str")
     return pd.Series(tidied.array.take(codes, allow_fill=True), index=column.index)
+
+
+def _too_long(numbers: pd.Series) -> bool:
+    """Whether a float could lose some of the digits, as of a long id."""
+    return bool((np.abs(numbers.to_numpy(dtype=float, na_value=0)) >= 2.0**53).any())
 
 
 def _text(value: object) -> str:
@@ -61,31 +69,46 @@ def _text(value: object) -> str:
 
 
 def tidy_frame(frame: pd.DataFrame, header: Sequence[object]) -> pd.DataFrame:
-    """Name and tidy the columns.
+    return framed(*tidy_columns(frame, header), frame.index)
+
+
+def tidy_columns(
+    frame: pd.DataFrame, header: Sequence[object]
+) -> tuple[list[pd.Series], dict[int, str]]:
+    columns = [tidy_column(frame.iloc[:, position]) for position in range(len(header))]
+    return columns, column_names(columns, header)
+
+
+def framed(columns: list[pd.Series], names: dict[int, str], index: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame({name: columns[at] for at, name in names.items()}, index=index, copy=False)
+
+
+def column_names(columns: list[pd.Series], header: Sequence[object]) -> dict[int, str]:
+    """The name at each position that is kept.
 
     A column without a name goes if it is empty or counts the rows. Columns that share a name
     become one if they are equal, and ``name#1``, ``name#2`` if not.
     """
-    columns: list[tuple[str, pd.Series]] = []
+    kept: dict[int, str] = {}
     seen: dict[str, list[pd.Series]] = {}
-    for position, raw in enumerate(header):
-        name, column = clean_name(raw), tidy_column(frame.iloc[:, position])
+    for position, (raw, column) in enumerate(zip(header, columns, strict=True)):
+        name = clean_name(raw)
         if not name or name.startswith("Unnamed: "):
             if column.isna().all() or _counts_rows(column):
                 continue
             name = f"column {position + 1}"
         if not any(column.equals(other) for other in seen.get(name, [])):
             seen.setdefault(name, []).append(column)
-            columns.append((name, column))
-    named: dict[str, pd.Series] = {}
+            kept[position] = name
+    named: dict[str, int] = {}
     numbers: Counter[str] = Counter()
-    for name, column in columns:
+    for position, name in kept.items():
         unique = name
         while (unique == name and len(seen[name]) > 1) or unique in named:
             numbers[name] += 1
             unique = f"{name}#{numbers[name]}"
-        named[unique] = column
-    return pd.DataFrame(named, index=frame.index, copy=False)
+        named[unique] = position
+    return {position: name for name, position in named.items()}
 
 
 def _counts_rows(column: pd.Series) -> bool:

@@ -123,3 +123,25 @@ def test_the_roles_say_beforehand_what_the_data_can_serve(without):
         except estimation.MissingRoleError:
             served = False
         assert served == (not analysis.lacking(estimation.Study(data=roles).data)), name
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        r'file = "new\tables\uk.txt"',
+        r'file = "new\\tables\\uk.txt"',
+        "file = “new/tables/uk.txt”",
+        r"file = ‘new\tables\uk.txt’",
+    ],
+)
+def test_a_study_typed_on_windows_or_in_a_word_processor(tmp_path, setting):
+    (tmp_path / "new" / "tables").mkdir(parents=True)
+    uk().to_csv(tmp_path / "new" / "tables" / "uk.txt", sep="\t", index=False)
+    roles = 'delimiter = "tab"\nshares = ["wfood"]\ntotal = "totexp"\nlabels = {wfood = "“Food”"}'
+    (tmp_path / "study.toml").write_text(f"[data]\n{setting}\n{roles}\n[summary]\n", "utf-8")
+    assert "“Food” takes" in estimation.run(tmp_path / "study.toml")["summary"].answer
+
+
+def test_a_delimiter_that_is_no_mark_gets_a_sentence():
+    with pytest.raises(StudyError, match='one mark such as ";", or a name such as "tab"'):
+        estimation.run({"data": {"file": "a.csv", "delimiter": "tabulator"}})

@@ -58,7 +58,7 @@ def test_periods_and_regions_without_prices_are_named(survey, split, tmp_path):
     kept = prices.query("year != 2003 and not (year == 2001 and region == 'East')")
     result = analyse("counterfactual", joined(survey, kept, tmp_path), frame)
     assert 2003 not in list(result.tables["path"].period)
-    assert any('no row for 2001 in "east" and 2003' in note for note in result.notes)
+    assert any('no row for 2001 in "East" and 2003' in note for note in result.notes)
 
 
 def test_quarters_take_the_prices_of_their_year(survey, split, tmp_path):
@@ -173,3 +173,23 @@ def test_pandas_own_types_are_read(survey):
 def test_refusals_name_the_cause(survey, roles, select, words):
     with pytest.raises(EngelError, match=words):
         summary(survey, roles=roles, **select)
+
+
+def test_under_blank_zero_a_mark_for_unknown_is_zero_only_where_the_total_proves_it(tmp_path):
+    rows = ["5,,5", "5,-,5", "5,NA,5", "5,NA,9", "5,-9,9", "5,4,9"]
+    (tmp_path / "a.csv").write_text("\n".join(["a,b,total", *rows]))
+    roles = {"file": tmp_path / "a.csv", "spending": ["a", "b"], "total": "total", "missing": [-9]}
+    tables = analyse("summary", roles | {"blank": "zero"}).tables
+    assert tables["left_out"][["reason", "rows"]].values.tolist() == [['no value in "b"', 2]]
+    assert list(tables["zeros"].households) == [0, 3]
+
+
+def test_a_wide_table_takes_further_columns_without_a_warning(survey):
+    wide = pd.concat(
+        [survey.frame, *(survey.frame.age.rename(f"v{i}") + i for i in range(150))], axis=1
+    )
+    rule = {"age": "age", "size": "adults", "couple": "adults", "youngest": "v1"}
+    result = analyse(
+        "summary", survey.roles, wide, select={"group_by": "life_cycle", "life_cycle": rule}
+    )
+    assert len(result.tables["groups"]) > 1
