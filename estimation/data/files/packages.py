@@ -1,7 +1,8 @@
-"""Stata, SPSS, SAS, R and Parquet. Their libraries load only when such a file comes."""
+"""Stata, SPSS, SAS and Parquet. Their libraries load only when such a file comes."""
 
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,39 +11,80 @@ from typing import Any
 import pandas as pd
 
 from estimation.data.files import limits
+from estimation.data.files.package_dates import as_dates
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table, label
 from estimation.data.tables.tidy import clean_name
+from estimation.errors import DataError
+from estimation.phrases import listed, quoted
 
 
 def _read_with_labels(function: str, kind: str, path: Path, reading: Reading) -> Table:
     import pyreadstat
 
-    read = getattr(pyreadstat, function)
-    options = {"encoding": reading.encoding} if reading.encoding and "por" not in function else {}
-    with limits.third_party(f"{kind} data"):
-        about = read(path, metadataonly=True, **options)[1]
+    # Where a blank is zero, "Don't know" must not become one.
+    knows_them = function in ("read_dta", "read_sav", "read_sas7bdat")
+    own_missing = {"user_missing": True} if reading.blank == "zero" and knows_them else {}
+
+    def read(encoding: str | None) -> tuple[pd.DataFrame, Any]:
+        reader = getattr(pyreadstat, function)
+        options = {"encoding": encoding} if encoding and "por" not in function else {}
+        about = reader(path, metadataonly=True, **options)[1]
         limits.check_shape(about.number_rows or 0, about.number_columns)
-        frame, about = read(path, **options)
+        # The library knows only some of the formats, and fails on one impossible date.
+        return reader(path, disable_datetime_conversion=True, **options, **own_missing)
+
+    guess = ""
+    with limits.third_party(f"{kind} data"), warnings.catch_warnings(action="ignore"):
+        try:
+            frame, about = read(reading.encoding)
+        except (UnicodeError, pyreadstat.ReadstatError) as error:
+            if not isinstance(error, UnicodeError) and not re.search(
+                "encod|character set", str(error)
+            ):
+                raise
+            if reading.encoding:
+                raise DataError(
+                    f"Its text cannot be read as {reading.encoding}. Name another code page "
+                    "(`encoding`)."
+                ) from None
+            frame, about = read(guess := "latin1")
     limits.check_shape(*frame.shape)
+    columns = dict(frame.items())
     for name, form in about.original_variable_types.items():
-        if re.match("%-?t[qm]", form or "") and pd.api.types.is_numeric_dtype(frame[name]):
-            frame[name] = frame[name].map(partial(_stata_period, form=form), na_action="ignore")
+        column, unknown = frame[name], frame[name].isin(about.missing_user_values.get(name, []))
+        for ends in about.missing_ranges.get(name, []):
+            unknown |= column.between(ends["lo"], ends["hi"])
+        column = column.mask(unknown).infer_objects()
+        if pd.api.types.is_numeric_dtype(column):
+            column = as_dates(column, kind, form or "")
+        columns[name] = marked_unknown(column, unknown)
+    table = with_labels(
+        Table.from_frame(pd.DataFrame(columns, copy=False)),
+        about.column_names_to_labels,
+        about.variable_value_labels,
+    )
+    return replace(table, code_page=guess)
+
+
+def marked_unknown(column: pd.Series, unknown: pd.Series) -> pd.Series:
+    """Tells a package's own missing values from empty cells, by Stata's mark for them."""
+    if not (unknown.any() and pd.api.types.is_numeric_dtype(column)):
+        return column
+    return column.astype(object).mask(unknown, ".a")
+
+
+def with_labels(
+    table: Table, labels: Mapping[str, str | None], values: Mapping[str, Mapping[Any, Any]]
+) -> Table:
     return replace(
-        Table.from_frame(frame),
-        labels={clean_name(k): v.strip() for k, v in about.column_names_to_labels.items() if v},
+        table,
+        labels={clean_name(name): text.strip() for name, text in labels.items() if text},
         value_labels={
-            clean_name(name): {label(code): str(text).strip() for code, text in labels.items()}
-            for name, labels in about.variable_value_labels.items()
+            clean_name(name): {label(code): str(text).strip() for code, text in names.items()}
+            for name, names in values.items()
         },
     )
-
-
-def _stata_period(count: float, form: str) -> str:
-    """Stata counts quarters and months from the start of 1960."""
-    quarterly = re.match("%-?tq", form)
-    year, part = divmod(int(count), 4 if quarterly else 12)
-    return f"{1960 + year}{'Q' if quarterly else 'M'}{part + 1}"
 
 
 read_stata = partial(_read_with_labels, "read_dta", "Stata")
@@ -61,7 +103,29 @@ def read_parquet(path: Path, reading: Reading) -> Table:
         groups = (about.row_group(group) for group in range(about.num_row_groups))
         limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
         limits.check_bytes(_text_bytes(path, file.schema_arrow), unpacked=True)
-        return Table.from_frame(file.read().to_pandas())
+        stored = file.read()
+    return _from_arrow(stored)
+
+
+def _from_arrow(stored: Any) -> Table:
+    """Long whole numbers with gaps would become floats, and an odd column would fail them all."""
+    import pyarrow as pa
+
+    skipped = []
+    for field in stored.schema:
+        if not (pa.types.is_primitive(field.type) and not pa.types.is_temporal(field.type)):
+            try:
+                stored[field.name].to_pandas(date_as_object=False)
+            except (pa.ArrowException, ValueError, OverflowError, KeyError):
+                skipped.append(field.name)
+    nullable = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
+    frame = stored.drop_columns(skipped).to_pandas(date_as_object=False, types_mapper=nullable.get)
+    return Table.from_frame(frame).noting(*skipped_columns(skipped))
+
+
+def skipped_columns(names: list[str]) -> list[str]:
+    note = f"Left out {listed(map(quoted, names))}: such a column holds neither numbers nor text."
+    return [note] * bool(names)
 
 
 def _text_bytes(path: Path, schema: Any) -> int:
@@ -78,34 +142,3 @@ def _text_bytes(path: Path, schema: Any) -> int:
                 lengths = compute.binary_length(column.dictionary).take(column.indices)
                 total += compute.sum(lengths).as_py() or 0
     return total
-
-
-def read_r(path: Path, reading: Reading) -> Table:
-    import rdata
-
-    content = path.read_bytes()
-    with limits.third_party("R data"), warnings.catch_warnings():
-        # It warns of each class that it has no constructor for, and returns the plain values.
-        warnings.simplefilter("ignore")
-        parsed = rdata.parser.parse_data(
-            content, extension=".rda" if content[:1] == b"R" else ".rds"
-        )
-        classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _r_days, "POSIXct": _r_seconds}
-        found = rdata.conversion.convert(
-            parsed, constructor_dict=classes, default_encoding=reading.encoding or "utf-8"
-        )
-    objects = found if isinstance(found, dict) else {"data": found}
-    frames = {str(name): v for name, v in objects.items() if isinstance(v, pd.DataFrame)}
-    frame = frames[limits.choose(list(frames), reading.sheet, "sheet", "data frames")]
-    limits.check_shape(*frame.shape)
-    return replace(Table.from_frame(frame), sheets=tuple(frames))
-
-
-def _r_days(values: Any, attributes: Any) -> Any:
-    return pd.to_datetime(pd.array(values, dtype="Float64"), unit="D").to_numpy()
-
-
-def _r_seconds(values: Any, attributes: Any) -> Any:
-    moments = pd.to_datetime(pd.array(values, dtype="Float64"), unit="s", utc=True)
-    zone = next(iter(attributes.get("tzone", ())), "") or "UTC"
-    return moments.tz_convert(str(zone)).tz_localize(None).to_numpy()

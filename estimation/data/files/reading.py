@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
-from estimation.data.files import limits, packages, text, workbooks
+from estimation.data.files import limits, packages, r_data, text, workbooks
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
 from estimation.errors import DataError
@@ -32,7 +32,7 @@ _READERS: dict[bytes, Callable[[Path, Reading], Table]] = {
     rb".{40}ASCII SPSS PORT FILE": packages.read_spss_portable,
     rb"\x00{12}\xc2\xea\x81\x60": packages.read_sas,
     rb"HEADER RECORD\*{7}LIB": packages.read_sas_transport,
-    rb"RD[XAB][23]\r?\n|[XB]\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n": packages.read_r,
+    rb"RD[XAB][23]\r?\n|[XB]\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n": r_data.read_r,
 }
 _OTHERS = {
     rb"%PDF": "a PDF document",
