@@ -19,23 +19,19 @@ _SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030",
 _CHUNK = 1 << 18
 
 
-def as_utf8(path: Path, declared: str | None, target: Path) -> tuple[Path, list[str]]:
-    """The file itself if it is UTF-8, or else a copy at ``target``; and a note on any guess."""
+def as_utf8(path: Path, declared: str | None, target: Path) -> tuple[Path, str]:
+    """The file itself if it is UTF-8, or a copy at ``target``; and any guessed code page."""
     encoding = declared or _wide_encoding(path)
-    notes = []
+    guess = ""
     if encoding is None:
         foreign = _not_utf8(path)
         if foreign is None:
-            return path, []
-        encoding = _code_page(foreign)
-        notes.append(
-            f"The file is not all valid UTF-8, and was read as {encoding}. If letters look "
-            "wrong, name its code page (`encoding`)."
-        )
+            return path, ""
+        encoding = guess = _code_page(foreign)
     try:
         with (
             path.open(
-                encoding=encoding, errors="replace" if notes else "strict", newline=""
+                encoding=encoding, errors="replace" if guess else "strict", newline=""
             ) as source,
             target.open("w", encoding="utf-8", newline="") as copy,
         ):
@@ -50,7 +46,7 @@ def as_utf8(path: Path, declared: str | None, target: Path) -> tuple[Path, list[
         raise StudyError(
             f'There is no encoding {quoted(encoding)}. Use a name such as "utf-8" or "cp1252".'
         ) from None
-    return target, notes
+    return target, guess
 
 
 def _wide_encoding(path: Path) -> str | None:
@@ -89,6 +85,10 @@ def _code_page(content: bytes) -> str:
     sample = b" ".join(words)
     high = sum(byte > 127 for byte in sample)
     if high > len(re.findall(rb"[A-Za-z]", sample)) and re.search(rb"[\x80-\xff]{3}", sample):
+        # Korean syllables fill these rows, where Chinese would use later ones too.
+        pairs = re.findall(rb"[\x80-\xff].", sample, re.DOTALL)
+        if len(set(pairs)) >= 8 and all(re.fullmatch(rb"[\xb0-\xc8][\xa1-\xfe]", p) for p in pairs):
+            return "cp949"
         best = from_bytes(sample, cp_isolation=_SCRIPTS).best()
         if best:
             return best.encoding

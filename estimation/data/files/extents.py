@@ -9,7 +9,7 @@ import struct
 import zipfile
 from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -20,6 +20,8 @@ from estimation.data.files import limits
 from estimation.errors import DataError
 from estimation.phrases import quoted
 
+# The first and last (row, column) of merged cells, counted from zero.
+Merged = tuple[tuple[int, int], tuple[int, int]]
 MAX_CELLS = 30_000_000
 # Below this many cells, the empty ones cost too little to matter.
 _SMALL = 1_000_000
@@ -34,12 +36,13 @@ _XLS_RUN, _XLS_SHEET = 0x0BD, 0x085
 @dataclass(frozen=True)
 class Extent:
     """The table's last row and column, the first ``stray`` cell beyond it, and the cells of the
-    block that holds them all."""
+    block that holds them all. ``merged`` is filled for ods, where the reader does not give it."""
 
     rows: int
     columns: int
     block: int
     stray: str = ""
+    merged: tuple[Merged, ...] = ()
 
     @classmethod
     def of(cls, rows: "array[int]", columns: "array[int]") -> "Extent":
@@ -175,6 +178,7 @@ class _OdsScan:
     def _begin_sheet(self, name: str) -> None:
         self._name, self._rows, self._columns = name, array("q"), array("q")
         self._band, self._column = range(1, 1), 1
+        self._merged: list[Merged] = []
 
     def _start(self, tag: str, about: dict[str, str]) -> None:
         if tag == "table:table":
@@ -186,6 +190,9 @@ class _OdsScan:
             count = int(about.get("table:number-columns-repeated", 1))
             run = range(self._column, self._column + count)
             self._column = run.stop
+            if (down := int(about.get("table:number-rows-spanned", 1))) > 1:
+                top, left = self._band.start - 1, run.start - 1
+                self._merged.append(((top, left), (top + down - 1, left)))
             if "office:value-type" in about or "office:value" in about:
                 if len(self._rows) + len(self._band) * count > MAX_CELLS:
                     limits.check_shape(self._band[-1], max(run[-1], 1), cells=MAX_CELLS)
@@ -195,4 +202,6 @@ class _OdsScan:
 
     def _finish(self, tag: str) -> None:
         if tag == "table:table":
-            self.found[self._name] = Extent.of(self._rows, self._columns)
+            self.found[self._name] = replace(
+                Extent.of(self._rows, self._columns), merged=tuple(self._merged)
+            )

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from estimation.data.files import limits, packages, r_data, text, workbooks
+from estimation.data.files.margins import without_sums
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
 from estimation.errors import DataError
@@ -66,7 +67,12 @@ def read_table(path: str | Path, reading: Reading | None = None, *, name: str = 
     except DataError as error:
         error.args = (f"{quoted(name or path.name)}: {error}",)
         raise
-    return table.read_as(reading)
+    if table.code_page:
+        table = table.noting(
+            f"The file is not all valid UTF-8, and was read as {table.code_page}. If letters look "
+            "wrong, name its code page (`encoding`)."
+        )
+    return without_sums(table.read_as(reading))
 
 
 def _read(path: Path, reading: Reading, scratch: Path) -> Table:
@@ -81,11 +87,18 @@ def _read(path: Path, reading: Reading, scratch: Path) -> Table:
         raise DataError("The file is empty. Choose a file with a table in it.")
     for pattern, reader in _READERS.items():
         if re.match(pattern, start, re.DOTALL):
+            _refuse_unusable_keys(reading, sheet=reader is workbooks.read_workbook)
             return reader(path, reading)
     for pattern, kind in _OTHERS.items():
         if re.match(pattern, start):
             raise DataError(f"The file is {kind}. Save the table as CSV or as a spreadsheet.")
     return text.read_text(path, reading, scratch)
+
+
+def _refuse_unusable_keys(reading: Reading, *, sheet: bool) -> None:
+    for key in ("widths",) if sheet else ("widths", "names"):
+        if getattr(reading, key):
+            raise DataError(f"The file is not plain text, so `{key}` cannot apply. Leave it out.")
 
 
 def _start(path: Path) -> bytes:

@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,13 +14,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from estimation.data.cells.marks import MISSING_MARKS
+from estimation.data.cells.marks import BLANKS, MISSING_MARKS
 from estimation.data.cells.numbers import decimal_marks, is_number
 from estimation.data.files import limits
+from estimation.data.files.aligned import cut_columns, looks_aligned
+from estimation.data.files.column_types import lost_something, may_be_codes, settled
 from estimation.data.files.encodings import as_utf8
 from estimation.data.files.layout import HEAD_ROWS, Rows, assemble, find_layout
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
+from estimation.data.tables.tidy import clean_name
 from estimation.errors import DataError
 from estimation.phrases import counted
 
@@ -31,6 +34,8 @@ if TYPE_CHECKING:
 _DELIMITERS = "\t;|,"
 _HEAD_BYTES = 1 << 20
 _TAIL_BYTES = 1 << 15
+# A long comment in one cell must not look like an unclosed quote.
+csv.field_size_limit(max(csv.field_size_limit(), _HEAD_BYTES))
 
 
 @dataclass(frozen=True)
@@ -40,10 +45,11 @@ class _Sample:
     head: list[bytes]
     tail: list[bytes]
     lines: int
+    has_points: bool
 
     @classmethod
     def of(cls, path: Path, rows: int) -> "_Sample":
-        feeds = returns = 0
+        feeds = returns = points = 0
         with path.open("rb") as file:
             start = file.read(_HEAD_BYTES)
             file.seek(0)
@@ -54,6 +60,7 @@ class _Sample:
                         "as CSV or as a spreadsheet."
                     )
                 feeds += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+                points = points or b"." in chunk
                 returns += 0 if feeds else chunk.count(b"\r")
             size = file.tell()
             file.seek(max(0, size - _TAIL_BYTES))
@@ -67,11 +74,17 @@ class _Sample:
                 f"The first line is over {_HEAD_BYTES >> 20} MB long. Save the table with a line "
                 f"for each row, and at most {limits.MAX_COLUMNS:,} columns."
             )
-        return cls(head[:rows], tail, (feeds or returns) + unended)
+        return cls(head[:rows], tail, (feeds or returns) + unended, bool(points))
 
 
 def read_text(path: Path, reading: Reading, scratch: Path) -> Table:
-    path, notes = as_utf8(path, reading.encoding, scratch / "utf8")
+    path, guess = as_utf8(path, reading.encoding, scratch / "utf8")
+    with Table(pd.DataFrame(), code_page=guess).doubting_its_letters():
+        table = _read_utf8(path, reading, scratch)
+    return replace(table, code_page=guess)
+
+
+def _read_utf8(path: Path, reading: Reading, scratch: Path) -> Table:
     sample = _Sample.of(path, HEAD_ROWS + (reading.header_row or 0))
     lines = [line.decode() for line in sample.head]
     lines[0] = lines[0].lstrip(codecs.BOM_UTF8.decode())
@@ -79,33 +92,37 @@ def read_text(path: Path, reading: Reading, scratch: Path) -> Table:
     if announced:
         lines[0] = "\n"
     delimiter = reading.delimiter or (announced[1] if announced else _delimiter(lines))
+    spaced = delimiter == " " or (not (reading.delimiter or announced) and looks_aligned(lines))
+    if (spaced or reading.widths) and (cut := cut_columns(path, reading.widths, scratch / "cut")):
+        return _read_utf8(
+            cut, reading.model_copy(update={"delimiter": "\t", "widths": ()}), scratch
+        )
     rows, ends = _records(lines, delimiter)
     limits.check_shape(0, max(map(len, rows)))
-    layout = find_layout(rows, reading.header_row)
-    header = _with_row_names(rows[layout.header], rows[layout.start :])
-    first_line = ends[layout.start - 1]
+    layout = find_layout(rows, reading.header_row, reading.names)
+    header = _with_row_names(layout.names, rows[layout.start :])
+    first_line = ends[layout.start - 1] if layout.start else 0
     limits.check_shape(sample.lines - first_line, len(header))
 
     tail = _records([line.decode() for line in sample.tail], delimiter)[0][-HEAD_ROWS:]
-    seen = [*rows[layout.start :], *tail]
+    # In a short file the tail is the header and the titles again.
+    seen = [*rows[layout.start :], *(row for row in tail if row not in rows[: layout.start])]
     marks = decimal_marks(cell for row in seen for cell in row[:200])
-    # Where commas part the cells, a bare 1.234 has a decimal point.
     usual = next(iter(marks)) if len(marks) == 1 else None
-    plain = delimiter == "," and not any("," in c and is_number(c) for row in seen for c in row)
-    if not marks and plain:
-        usual = "."
     width = max(len(header), *map(len, seen), 0)
     limits.check_shape(sample.lines - first_line, width)
     offset = sum(map(len, sample.head[:first_line]))
-    # pandas may parse numbers only where the decimal mark is beyond doubt.
+    # pandas may parse numbers only where the decimal mark is beyond doubt, or there is none.
     decimal = usual if reading.decimal in (None, usual) else None
-    body = _body(path, layout.start, delimiter, width, decimal)
+    decimal = decimal or (None if sample.has_points else ".")
+    cells = _Cells(path, layout.start, delimiter, width, None if decimal == delimiter else decimal)
+    body = cells.typed(seen, header, reading)
 
-    table = assemble(header, body, layout, reading)
+    table, notes = assemble(replace(layout, names=header), body, reading), []
     if len(table) and not reading.transpose:
         kept = table.frame.index
         _refuse_stray_cells(body, kept, len(header), delimiter, sample.lines)
-        notes += _short_rows(path, offset, body, kept, len(header), delimiter)
+        notes = _short_rows(path, offset, body, kept, len(header), delimiter)
     return replace(table, decimal=usual).noting(*notes)
 
 
@@ -150,31 +167,61 @@ def _with_row_names(header: list[str], rows: Rows) -> list[str]:
     return ["", *header] if longer and distinct else header
 
 
-def _body(path: Path, start: int, delimiter: str, width: int, decimal: str | None) -> pd.DataFrame:
-    with warnings.catch_warnings():
-        # Columns of mixed types are expected, and are tidied afterwards.
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        try:
-            # Given a path and not an open file, pandas reads on all cores.
-            body = pd.read_csv(
-                path.resolve(),
-                compression=None,
-                skiprows=start,
-                sep=r"\s+" if delimiter == " " else delimiter,
-                header=None,
-                names=range(width),
-                dtype=None if decimal and decimal != delimiter else "str",
-                decimal=decimal if decimal and decimal != delimiter else ".",
-                na_values=sorted(MISSING_MARKS),
-                keep_default_na=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-        except (ValueError, OverflowError) as error:
-            if wide := re.search(r"Expected \d+ fields in line (\d+)", str(error)):
-                raise _too_many_cells(int(wide[1]), delimiter) from None
-            raise _unclosed_quote() from None
-    return body.set_axis(pd.RangeIndex(start + 1, start + 1 + len(body)))
+@dataclass(frozen=True)
+class _Cells:
+    """The rows below the header. Without a ``decimal`` mark, all are read as text."""
+
+    path: Path
+    start: int
+    delimiter: str
+    width: int
+    decimal: str | None
+
+    def typed(self, seen: Rows, header: Sequence[str], reading: Reading) -> pd.DataFrame:
+        samples = [[row[at] for row in seen if at < len(row)] for at in range(self.width)]
+        named = {clean_name(name).casefold() for name in reading.text}
+        declared = {at for at, name in enumerate(header) if clean_name(name).casefold() in named}
+        text = declared | {
+            at for at, cells in enumerate(samples) if not self.decimal or may_be_codes(cells)
+        }
+        # Where a blank is zero, a mark for an unknown amount must not become one.
+        missing = BLANKS if reading.blank == "zero" else MISSING_MARKS
+        body = self._read(text, missing)
+        if lost := {at for at in body if at not in text and lost_something(body[at], samples[at])}:
+            text |= lost
+            del body
+            body = self._read(text, missing)
+        columns = {
+            at: settled(column, self.decimal, missing) if at in text - declared else column
+            for at, column in body.items()
+        }
+        return pd.DataFrame(columns, index=body.index, copy=False)
+
+    def _read(self, text: set[int], missing: frozenset[str]) -> pd.DataFrame:
+        with warnings.catch_warnings():
+            # Columns of mixed types are expected, and are read again.
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            try:
+                # Given a path and not an open file, pandas reads on all cores.
+                body = pd.read_csv(
+                    self.path.resolve(),
+                    compression=None,
+                    skiprows=self.start,
+                    sep=r"\s+" if self.delimiter == " " else self.delimiter,
+                    header=None,
+                    names=range(self.width),
+                    dtype=dict.fromkeys(text, "str"),
+                    decimal=self.decimal or ".",
+                    na_values={at: [""] if at in text else [*missing] for at in range(self.width)},
+                    keep_default_na=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                )
+            except (ValueError, OverflowError) as error:
+                if wide := re.search(r"Expected \d+ fields in line (\d+)", str(error)):
+                    raise _too_many_cells(int(wide[1]), self.delimiter) from None
+                raise _unclosed_quote() from None
+        return body.set_axis(pd.RangeIndex(self.start + 1, self.start + 1 + len(body)))
 
 
 def _refuse_stray_cells(
@@ -190,6 +237,10 @@ def _refuse_stray_cells(
         text = column.astype("str")
         broken = text[text.str.contains("[\r\n]", na=False)]
         swallowed = broken[broken.str.count(re.escape(delimiter)) >= max(width - 1, 3)]
+        # A comment of several lines may have as many commas, but no numbers between them.
+        swallowed = swallowed[
+            [any(map(is_number, cell.split(delimiter)[1:])) for cell in swallowed]
+        ]
         if len(swallowed) and delimiter != " ":
             raise _unclosed_quote(f" in row {swallowed.index[0]:,}")
 

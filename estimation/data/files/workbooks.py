@@ -1,6 +1,7 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -10,7 +11,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from estimation.data.cells.numbers import decimal_marks, unambiguous
 from estimation.data.files import limits
-from estimation.data.files.extents import MAX_CELLS, extents
+from estimation.data.files.extents import MAX_CELLS, Merged, extents
 from estimation.data.files.layout import HEAD_ROWS, assemble, find_layout, numeric_columns
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
@@ -39,6 +40,7 @@ def read_workbook(path: Path, reading: Reading) -> Table:
         if size := sizes.get(name):
             size.check(name)
         sheet = book.get_sheet_by_name(name)
+        merged = sheet.merged_cell_ranges or (size.merged if size else ())
         if size and size.stray:
             notes.append(f"Cell {size.stray} stands far from the table, and is left out.")
             rows = sheet.to_python(skip_empty_area=False, nrows=size.rows)
@@ -46,15 +48,24 @@ def read_workbook(path: Path, reading: Reading) -> Table:
         else:
             limits.check_shape(sheet.height, sheet.width, cells=MAX_CELLS)
             cells = sheet.to_python(skip_empty_area=False)
+    _fill_down(cells, merged)
     head = _as_text(cells[: HEAD_ROWS + (reading.header_row or 0)])
-    layout = find_layout(head, reading.header_row)
+    layout = find_layout(head, reading.header_row, reading.names)
     index = pd.RangeIndex(layout.start + 1, len(cells) + 1)
     body = pd.DataFrame(cells[layout.start :], index, range(len(head[0])), dtype=object)
-    table = assemble(head[layout.header], body.mask(body == ""), layout, reading)
+    table = assemble(layout, body.mask(body == ""), reading)
     typed = (cell for row in cells[layout.start :][:HEAD_ROWS] for cell in row)
     marks = decimal_marks(cell for cell in typed if isinstance(cell, str))
     usual = marks.pop() if len(marks) == 1 else None
     return replace(table, decimal=usual, sheets=tuple(names)).noting(*notes)
+
+
+def _fill_down(cells: list[list], merged: Iterable[Merged]) -> None:
+    """A cell that is merged over several rows holds for each of them."""
+    for (top, column), (bottom, _) in merged:
+        for row in cells[top + 1 : bottom + 1]:
+            if column < len(row) and row[column] == "":
+                row[column] = cells[top][column]
 
 
 def _as_text(rows: list[list]) -> list[list[str]]:
