@@ -60,6 +60,7 @@
 
   function editsOf(binding, value, query) {
     if (binding.edits) return binding.edits[value] ?? {};
+    if (binding.list) value = value.split(",").map((item) => item.trim()).filter(Boolean);
     if (binding.numeric) value = Array.isArray(value) ? value.map(asNumber) : asNumber(value);
     if (binding.json && !blank(value)) value = Array.isArray(value) ? value.map(decode) : decode(value);
     if (binding.matrix) {

@@ -13,6 +13,7 @@ from estimation.data.examples.template import template
 from estimation.data.files.limits import MAX_BYTES, check_bytes
 from estimation.data.files.reading import read_table
 from estimation.data.spec import Reading
+from estimation.data.survey.blanks import blank_question
 from estimation.data.survey.life_cycle import COLUMN as LIFE_CYCLE
 from estimation.data.survey.survey import Survey, build_survey
 from estimation.data.tables.periods import Periods, between
@@ -54,6 +55,7 @@ __all__ = [
     "Table",
     "analyse",
     "between",
+    "blank_question",
     "build_survey",
     "check_bytes",
     "cost_of",

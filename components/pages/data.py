@@ -9,9 +9,10 @@ from components.pages.data_options import data_controls
 from components.study.state import State
 from components.widgets.blocks import Block, Chart, Column, decimals, listing, percent, wide
 from components.widgets.page import Page
+from components.widgets.problems import open_question
 from estimation import Result, Study
 from estimation.phrases import amount, counted
-from estimation.workbench import label
+from estimation.workbench import blank_question, label
 
 _METHOD = r"""
 A household's **budget share** of a good is its spending on that good over its total spending.
@@ -53,7 +54,14 @@ def _preview(state: State) -> list[Component]:
     )
     size = f"{counted(state.profile.rows, 'row')}, {counted(len(state.profile.columns), 'column')}"
     header = html.Header(html.H2(f"The first rows ({size})"))
-    return [html.Section([header, grid], className="card", key="preview")]
+    return [*_about_blanks(state), html.Section([header, grid], className="card", key="preview")]
+
+
+def _about_blanks(state: State) -> list[Component]:
+    if state.summary is None or "blank" in state.tables["data"]:
+        return []
+    doubt = state.workspace.of_table(state.source, blank_question, state.study().data.goods)
+    return [open_question(doubt, "What does an empty cell mean?", state)] if doubt else []
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:

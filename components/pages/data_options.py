@@ -186,7 +186,11 @@ def _values(state: State) -> list[Component]:
     missing = state.get("data.missing")
     codes = state.summary.tables["codes"].column if state.summary else []
     negative = {"leave-out": "Leave the household out", "keep": "Keep it"}
-    parts = [controls.select(state, "data.negative", "Negative spending", negative)]
+    blank = {"missing": "The amount is unknown", "zero": "None was bought"}
+    parts = [
+        controls.select(state, "data.blank", "An empty cell among the goods", blank),
+        controls.select(state, "data.negative", "Negative spending", negative),
+    ]
     if missing and not isinstance(missing, dict):
         return [controls.tags(state, "data.missing", "Missing in every column"), *parts]
     roles = [state.get(f"data.{role}") for role in ("total", "income", "weight")]
@@ -217,4 +221,29 @@ def _reading(state: State) -> list[Component]:
         parts.insert(0, choice("sheet", "Sheet", {name: name for name in sheets}))
     if state.get("data.member"):
         parts.insert(0, choice("member", "File in the archive", {}))
-    return [controls.row(*parts)]
+    columns = state.profile.columns if state.profile else ()
+    names = ", ".join(controls.as_list(state.get("data.names")))
+    return [
+        controls.row(*parts),
+        controls.several(state, "data.text", "Columns of codes, in which NA is a value", columns),
+        controls.bound(
+            dmc.Textarea,
+            "data.names",
+            names,
+            {"key": "data.names", "default": [], "list": True, "via": _REREAD["via"]},
+            label="Column names, if the file has none",
+            placeholder="In order, with commas between",
+            size="xs",
+            autosize=True,
+            debounce=True,
+        ),
+        controls.bound(
+            dmc.TextInput,
+            "data.widths",
+            ", ".join(controls.as_list(state.get("data.widths"))),
+            {"key": "data.widths", "default": [], "list": True, "via": _REREAD["via"]},
+            label="Column widths, if nothing parts the cells",
+            placeholder="Such as 4, 2, 8",
+            debounce=True,
+        ),
+    ]

@@ -1,6 +1,7 @@
 """What a page shows in place of a result."""
 
 import re
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -33,12 +34,7 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         upload = action("prices" if error.prices else "upload", "Upload the file", variant="filled")
         return message("The file is needed", sentence, upload)
     if isinstance(error, AmbiguityError):
-        answers = [
-            action("answer", text, **{"data-query": state.changed({error.key: value}).query})
-            for text, value in error.choices.items()
-        ]
-        # The buttons take the place of the sentence about study keys.
-        return message("One question about this file", _ABOUT_KEYS.sub("", sentence), *answers)
+        return message("One question about this file", *_asked(error, state))
     if isinstance(error, PendingError):
         return message("This takes a while", sentence)
     offer = f"Try an example: {EXAMPLES[page.example].title}"
@@ -56,6 +52,22 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         reset = link("Reset this page's options", page.path, State(state.workspace, rest).query)
         actions = [reset] if page.analysis in state.tables else []
     return message("There is no result with these settings", sentence, *actions)
+
+
+def open_question(doubt: AmbiguityError, title: str, state: State) -> Component:
+    """One that stands beside a result, which rests on one of its answers for now."""
+    sentence, *answers = _asked(doubt, state)
+    parts = [html.H2(title), html.P(sentence), html.Div(answers, className="actions")]
+    return html.Section(parts, id="question", className="card question", key="question")
+
+
+def _asked(doubt: AmbiguityError, state: State) -> list[Any]:
+    """The sentence, then buttons, which take the place of its words on study keys."""
+    answers = [
+        action("answer", text, **{"data-query": state.changed({doubt.key: value}).query})
+        for text, value in doubt.choices.items()
+    ]
+    return [_ABOUT_KEYS.sub("", str(doubt)), *answers]
 
 
 def without_keys(sentence: str) -> str:
