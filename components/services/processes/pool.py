@@ -160,6 +160,12 @@ class Pool:
             if sound and len(self._idle) < _MOST_IDLE and child.memory() < _MOST_IDLE_BYTES:
                 self._idle.append(child)
                 return
+        if sound:  # Its caller has the answer, and need not wait for this.
+            threading.Thread(target=self._replace, args=(child,), daemon=True).start()
+        else:
+            self._replace(child)
+
+    def _replace(self, child: _Child) -> None:
         child.end()
         self.prepare()
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,7 @@ def _match(text: str) -> re.Match[str] | None:
     return _WRITTEN.fullmatch(text)
 
 
+@lru_cache(1 << 14)
 def readings(text: str) -> tuple[float, float]:
     """The value with a decimal point and with a decimal comma; NaN where there is none."""
     if "٫" in text or "٬" in text:  # These marks have one meaning.

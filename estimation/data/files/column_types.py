@@ -6,6 +6,7 @@ columns that may hold codes are read as text, and those become numbers where not
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,19 @@ from estimation.data.cells.codes import LOSSY
 from estimation.data.cells.marks import MISSING_MARKS
 
 _FEW = 50
+_CHUNK = 1 << 19
 _WHOLE = r"0|-?[1-9][0-9]{0,14}"
 _EXACT = rf"(?:{_WHOLE})(?:\.0)?|-?(?:0|[1-9][0-9]*)\.[0-9]*[1-9]"
 _AMOUNT = r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?:[eE][+-][0-9]+)?"
 _TRUTHS = {"true": 1.0, "false": 0.0}
+
+
+def is_word(cell: str) -> bool:
+    return (
+        cell[:1].isalpha()
+        and cell.strip() not in MISSING_MARKS
+        and cell.strip().lower() not in _TRUTHS
+    )
 
 
 def may_be_codes(sample: Sequence[str]) -> bool:
@@ -28,23 +38,46 @@ def may_be_codes(sample: Sequence[str]) -> bool:
     if any(re.fullmatch(LOSSY, cell) for cell in cells):
         return True
     # As 1.10 or 3.2020, whose last zero matters.
-    short = all(re.fullmatch(r"-?[0-9]+(\.[0-9]{1,2}|\.[12][09][0-9]{2})?", c) for c in cells)
-    twins = len({cell.rstrip("0") for cell in cells if "." in cell}) < sum("." in c for c in cells)
-    return twins or (short and len(cells) <= _FEW)
+    dotted = [cell for cell in cells if "." in cell]
+    short = all(re.fullmatch(r"-?[0-9]+\.([0-9]{1,2}|[12][09][0-9]{2})", cell) for cell in dotted)
+    twins = len({cell.rstrip("0") for cell in dotted}) < len(dotted)
+    return twins or (bool(dotted) and short and len(cells) <= _FEW)
 
 
-def lost_something(column: pd.Series, sample: Sequence[str]) -> bool:
-    """Whether pandas' typing of a column may have changed codes that the sample did not show."""
-    if column.dtype.kind not in "if":
-        return not isinstance(column.dtype, pd.StringDtype)
-    cells = {cell.strip() for cell in sample} - MISSING_MARKS
-    if not all(cell.removesuffix(".0").isdigit() for cell in cells):
-        return False
-    values, widths = column.to_numpy(), {len(cell) for cell in cells}
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    # Codes of one width are padded with zeros.
-    padded = len(widths) == 1 and low < 10.0 ** (min(widths) - 1) and min(widths) > 1
-    return bool(high >= 1e15 or padded)
+def mistyped(
+    body: pd.DataFrame, samples: Sequence[Sequence[str]], padded: int, delimiter: str
+) -> set[int]:
+    """The columns in which pandas may have changed codes that the sample did not show.
+
+    ``padded`` counts the file's cells and words that start like 01.
+    """
+    text = {at for at, column in body.items() if isinstance(column.dtype, pd.StringDtype)}
+    lost = {at for at in set(body) - text if body[at].dtype.kind not in "if"}
+    whole = set()
+    for at in set(body) - text - lost:
+        cells = {cell.strip().removesuffix(".0") for cell in samples[at]} - MISSING_MARKS
+        if all(map(str.isdigit, cells)):
+            whole.add(at)
+            values = body[at].to_numpy()
+            parts = values.dtype.kind == "f" and len(cells) <= _FEW and (values % 1 > 0).any()
+            if parts or np.fmax.reduce(values, initial=0) >= 1e15:
+                lost.add(at)
+    if whole and padded:
+        start = rf"(?:^|[\s\"{re.escape(delimiter)}])0[0-9]"
+        if padded > sum(body[at].str.count(start).sum() for at in text):
+            lost |= whole
+    return lost
+
+
+def padded_cells(path: Path, delimiter: str) -> int:
+    count, content = 0, np.asarray(np.memmap(path, np.uint8, "r"))
+    for start in range(0, len(content), _CHUNK):
+        chunk = content[start : start + _CHUNK + 2]
+        found = chunk[1:-1] == ord("0")
+        found &= chunk[2:] - np.uint8(ord("0")) < 10
+        found &= (chunk[:-2] == ord(delimiter)) | (chunk[:-2] <= ord('"'))
+        count += np.count_nonzero(found)
+    return count + bool(re.match(rb"0[0-9]", content[:2].tobytes()))
 
 
 def settled(column: pd.Series, decimal: str | None, missing: frozenset[str]) -> pd.Series:

@@ -19,6 +19,8 @@ _MOST_NOTES = 200
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
 _SUM_WORD = r"(?i)total|totaal|\bsum|gesamt|razem|celkem|toplam|итого|всего|合计|合計|합계"
 _MOST_SUMS = 5000
+# Sums between the rows are made by hand, so larger tables are spared the search.
+_MOST_ROWS = 200_000
 _MOST_COLUMNS = 12
 
 
@@ -97,6 +99,8 @@ def without_sums(table: Table) -> Table:
 
 def _labelled_rows(table: Table) -> set[int]:
     rows: set[int] = set()
+    if len(table) > _MOST_ROWS:
+        return rows
     for _, column in list(table.frame.select_dtypes("str").items())[:3]:
         cells = pd.Series(column.unique())
         if len(words := cells[cells.str.contains(_SUM_WORD, na=False)]):
@@ -107,7 +111,7 @@ def _labelled_rows(table: Table) -> set[int]:
 def _amounts(table: Table, suspects: list[int]) -> Array:
     """The columns in which some suspect is well above the rows around it, as a sum would be."""
     near = sorted({*suspects, *range(0, len(table), max(1, len(table) // 200))})
-    sample = replace(table, frame=table.frame.iloc[near])
+    sample = table if len(near) == len(table) else replace(table, frame=table.frame.iloc[near])
     columns: list[Array] = []
     for name in table.columns if suspects else ():
         with suppress(AmbiguityError):

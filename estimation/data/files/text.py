@@ -7,6 +7,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,7 +19,13 @@ from estimation.data.cells.marks import BLANKS, MISSING_MARKS
 from estimation.data.cells.numbers import decimal_marks, is_number
 from estimation.data.files import limits
 from estimation.data.files.aligned import cut_columns, looks_aligned
-from estimation.data.files.column_types import lost_something, may_be_codes, settled
+from estimation.data.files.column_types import (
+    is_word,
+    may_be_codes,
+    mistyped,
+    padded_cells,
+    settled,
+)
 from estimation.data.files.encodings import as_utf8
 from estimation.data.files.layout import HEAD_ROWS, Rows, assemble, find_layout
 from estimation.data.spec import Reading
@@ -181,23 +188,27 @@ class _Cells:
         samples = [[row[at] for row in seen if at < len(row)] for at in range(self.width)]
         named = {clean_name(name).casefold() for name in reading.text}
         declared = {at for at, name in enumerate(header) if clean_name(name).casefold() in named}
-        text = declared | {
-            at for at, cells in enumerate(samples) if not self.decimal or may_be_codes(cells)
-        }
+        # A column with a word in it is text by itself, and pandas is much quicker untold.
+        words = {at for at, cells in enumerate(samples) if any(map(is_word, cells))}
+        numerals = set(range(self.width)) - words - declared
+        told = declared | {at for at in numerals if not self.decimal or may_be_codes(samples[at])}
         # Where a blank is zero, a mark for an unknown amount must not become one.
         missing = BLANKS if reading.blank == "zero" else MISSING_MARKS
-        body = self._read(text, missing)
-        if lost := {at for at in body if at not in text and lost_something(body[at], samples[at])}:
-            text |= lost
+        with ThreadPoolExecutor(1) as beside:
+            padded = beside.submit(padded_cells, self.path, self.delimiter)
+            body = self._read(told, words, missing)
+        if lost := mistyped(body, samples, padded.result(), self.delimiter):
+            told |= lost
             del body
-            body = self._read(text, missing)
+            body = self._read(told, words, missing)
         columns = {
-            at: settled(column, self.decimal, missing) if at in text - declared else column
+            at: settled(column, self.decimal, missing) if at in told & numerals else column
             for at, column in body.items()
         }
         return pd.DataFrame(columns, index=body.index, copy=False)
 
-    def _read(self, text: set[int], missing: frozenset[str]) -> pd.DataFrame:
+    def _read(self, told: set[int], words: set[int], missing: frozenset[str]) -> pd.DataFrame:
+        text = told | words
         with warnings.catch_warnings():
             # Columns of mixed types are expected, and are read again.
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -210,7 +221,7 @@ class _Cells:
                     sep=r"\s+" if self.delimiter == " " else self.delimiter,
                     header=None,
                     names=range(self.width),
-                    dtype=dict.fromkeys(text, "str"),
+                    dtype=dict.fromkeys(told, "str") or None,
                     decimal=self.decimal or ".",
                     na_values={at: [""] if at in text else [*missing] for at in range(self.width)},
                     keep_default_na=False,

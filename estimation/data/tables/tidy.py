@@ -45,14 +45,17 @@ def tidy_column(column: pd.Series) -> pd.Series:
                 if kind == "floating" or not _too_long(numbers):
                     return numbers
         column = column.astype(object).map(_text).where(column.notna())
-    codes, cells = pd.factorize(column.astype("str"))
+    column = column.astype("str")
+    cells = pd.Index(column.unique()).dropna()
     tidied = cells.str.strip()
     if not tidied.str.isascii().all():
         tidied = tidied.str.normalize("NFC")
     tidied = tidied.where(tidied != "")
     if tidied.equals(cells):
-        return column.astype("str")
-    return pd.Series(tidied.array.take(codes, allow_fill=True), index=column.index)
+        return column
+    return pd.Series(
+        tidied.array.take(cells.get_indexer(column), allow_fill=True), index=column.index
+    )
 
 
 def _too_long(numbers: pd.Series) -> bool:

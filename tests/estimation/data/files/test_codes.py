@@ -57,6 +57,8 @@ def test_codes_survive_unasked_but_for_missing_marks_and_a_zero_fraction(tmp_pat
         (lambda row: str(100_000 + row), "012345"),
         (lambda row: str(row), "20191101001000001"),
         (lambda row: str(row), "2A"),
+        (lambda row: str(row), "007"),
+        (lambda row: str(row % 9), "1.10"),
         (lambda row: f"1.{row % 9 + 1}", "1.10"),
     ],
 )
