@@ -23,12 +23,14 @@ def wide_pipe() -> tuple[int, int]:
 
 def send(pipe: IO[bytes], message: object) -> None:
     buffers: list[pickle.PickleBuffer] = []
-    content = pickle.dumps(message, 5, buffer_callback=buffers.append)
-    parts = [memoryview(content), *(buffer.raw() for buffer in buffers)]
-    pipe.write(len(parts).to_bytes(8))
-    for part in parts:
-        pipe.write(len(part).to_bytes(8))
-        pipe.write(part)
+    buffers.insert(0, pickle.PickleBuffer(pickle.dumps(message, 5, buffer_callback=buffers.append)))
+    # Each array is freed once it is sent, so a table is never held twice.
+    del message
+    pipe.write(len(buffers).to_bytes(8))
+    while buffers:
+        with buffers.pop(0).raw() as part:
+            pipe.write(len(part).to_bytes(8))
+            pipe.write(part)
     pipe.flush()
 
 
