@@ -80,7 +80,7 @@ def repeated_text(kind=None):
 
 # Each file, and what its refusal says.
 REFUSED = {
-    "ods, stray cell": (lambda: workbook("ods", 1_000_000, 1000), "cell ALL1000000 .* ends at C30"),
+    "ods, stray cell": (lambda: workbook("ods", 1_000_000, 1000), "cell ALL1000000"),
     "ods, one cell repeated": (_filled_ods, "1,000,000,000 cells"),
     "xlsx, stray cell": (lambda: workbook("xlsx", 1_048_576, 16_384), "cell XFD1048576"),
     "xls, stray cells": (lambda: workbook("xls", 65_536, 256, sheets=12), "cell IV65536"),

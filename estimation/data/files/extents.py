@@ -26,7 +26,7 @@ MAX_CELLS = 30_000_000
 # Below this many cells, the empty ones cost too little to matter.
 _SMALL = 1_000_000
 _GAP = 100
-_MOST_STRAYS = 20
+_MOST_STRAYS = 3
 _XLSX_CELL = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]+)["'][^>/]*>\s*<(?!/)""")
 # In the xls format: the records of a value, that of a run of numbers, and a sheet's.
 _XLS_VALUES = {0x006, 0x0BD, 0x0D6, 0x0FD, 0x203, 0x204, 0x205, 0x27E}
@@ -35,13 +35,15 @@ _XLS_RUN, _XLS_SHEET = 0x0BD, 0x085
 
 @dataclass(frozen=True)
 class Extent:
-    """The table's last row and column, the first ``stray`` cell beyond it, and the cells of the
-    block that holds them all. ``merged`` is filled for ods, where the reader does not give it."""
+    """The table's last row and column, the ``strays`` beyond it, and the cells of the block that
+    holds them all. ``farthest`` names a cell that leaves the block mostly empty. ``merged`` is
+    filled for ods, where the reader does not give it."""
 
     rows: int
     columns: int
     block: int
-    stray: str = ""
+    strays: tuple[str, ...] = ()
+    farthest: str = ""
     merged: tuple[Merged, ...] = ()
 
     @classmethod
@@ -54,22 +56,23 @@ class Extent:
         whole = cls(height, width, height * width)
         if whole.block <= _SMALL and width <= limits.MAX_COLUMNS:
             return whole
+        last = int((row * column).argmax())
+        farthest = _name(row[last], column[last]) if len(row) < whole.block / 100 else ""
         far = (row > _end(row)) | (column > _end(column))
         if not far.any() or far.all():
-            return whole
+            return replace(whole, farthest=farthest)
         table = int(row[~far].max()), int(column[~far].max())
         # A well-filled row is a household, wherever it stands.
         if np.unique(row[far], return_counts=True)[1].max() > max(1, table[1] / 2):
-            return whole
-        first = far.argmax()
-        return cls(*table, whole.block, f"{_letters(int(column[first]))}{row[first]}")
+            return replace(whole, farthest=farthest)
+        strays = tuple(map(_name, row[far], column[far]))
+        return cls(*table, whole.block, strays, strays[-1])
 
     def check(self, sheet: str) -> None:
-        if self.stray and self.block > MAX_CELLS:
+        if self.farthest and (self.block > MAX_CELLS or self.columns > limits.MAX_COLUMNS):
             raise DataError(
-                f"In sheet {quoted(sheet)}, cell {self.stray} is filled, far from the table, which "
-                f"ends at {_letters(self.columns)}{self.rows}. Delete that cell, or copy the table "
-                "to a new file."
+                f"In sheet {quoted(sheet)}, cell {self.farthest} is filled, far from the rest. "
+                "Delete it and any cells near it, or copy the table to a new file."
             )
         limits.check_shape(self.rows, self.columns, cells=MAX_CELLS)
 
@@ -79,6 +82,10 @@ def _end(positions: np.ndarray) -> int:
     last = np.sort(positions)[-_MOST_STRAYS - 1 :]
     gaps = np.flatnonzero(np.diff(last) > _GAP)
     return int(last[gaps[0] if len(gaps) else -1])
+
+
+def _name(row: int, column: int) -> str:
+    return f"{_letters(int(column))}{row}"
 
 
 def _letters(column: int) -> str:

@@ -15,7 +15,7 @@ from estimation.data.files.extents import MAX_CELLS, Merged, extents
 from estimation.data.files.layout import HEAD_ROWS, assemble, find_layout, numeric_columns
 from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
-from estimation.phrases import quoted
+from estimation.phrases import listed, quoted
 
 
 def read_workbook(path: Path, reading: Reading) -> Table:
@@ -29,7 +29,7 @@ def read_workbook(path: Path, reading: Reading) -> Table:
             replace(sizes[largest], block=every).check(largest)
         book = CalamineWorkbook.from_filelike(file)
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        large = {name for name, size in sizes.items() if size.stray or size.block > MAX_CELLS}
+        large = {name for name, size in sizes.items() if size.farthest or size.block > MAX_CELLS}
         wanted = reading.sheet
         if wanted is None and len(names) > 1:
             held = (n for n in names if n in large or _holds_table(book.get_sheet_by_name(n)))
@@ -41,8 +41,8 @@ def read_workbook(path: Path, reading: Reading) -> Table:
             size.check(name)
         sheet = book.get_sheet_by_name(name)
         merged = sheet.merged_cell_ranges or (size.merged if size else ())
-        if size and size.stray:
-            notes.append(f"Cell {size.stray} stands far from the table, and is left out.")
+        if size and size.strays:
+            notes.append(f"Left out what stands far from the table, in {listed(size.strays)}.")
             rows = sheet.to_python(skip_empty_area=False, nrows=size.rows)
             cells = [row[: size.columns] for row in rows]
         else:
