@@ -32,11 +32,14 @@ class Locks:
 
 
 class Recent:
-    """The last few large objects, in memory."""
+    """The last few large objects, in memory. Beside the latest, only as many as ``weigh`` in all
+    no more than ``room``."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._items: OrderedDict[str, Any] = OrderedDict()
+    def __init__(
+        self, size: int, *, room: float = 0, weigh: Callable[[Any], float] = lambda value: 0
+    ) -> None:
+        self._size, self._room, self._weigh = size, room, weigh
+        self._items: OrderedDict[str, tuple[Any, float]] = OrderedDict()
         self._guard = threading.Lock()
         self._locks = Locks()
 
@@ -44,13 +47,16 @@ class Recent:
         key = digest(parts)
         with self._locks[key]:
             with self._guard:
-                value = self._items.get(key)
+                value, weight = self._items.get(key, (None, 0))
             if value is None:
                 value = compute()
+                weight = self._weigh(value)
             with self._guard:
-                self._items[key] = value
+                self._items[key] = value, weight
                 self._items.move_to_end(key)
-                while len(self._items) > self._size:
+                while len(self._items) > self._size or (
+                    len(self._items) > 1 and sum(w for _, w in self._items.values()) > self._room
+                ):
                     self._items.popitem(last=False)
             return value
 

@@ -37,6 +37,10 @@ class PendingError(EngelError):
     """The result takes a long job, which has not run."""
 
 
+def _bytes_of(table: Table) -> int:
+    return int(table.frame.memory_usage().sum())
+
+
 @dataclass(frozen=True)
 class _Source:
     key: tuple[Any, ...]
@@ -51,8 +55,9 @@ class Workspace:
         self._settings, self._in_job, self._parser = settings, in_job, Parser(settings)
         self.uploads, self.links = Uploads(settings), Links(settings)
         self._cache = ResultCache(server, settings)
-        self._tables = Recent(6)
-        self._surveys = Recent(4)
+        room = min(settings.memory_bytes / 2, 1.2e9)
+        self._tables = Recent(6, room=room, weigh=_bytes_of)
+        self._surveys = Recent(4, room=room, weigh=lambda survey: _bytes_of(survey.table))
         self._costs = Recent(500)
 
     def table(self, study: Study, *, prices: bool = False) -> Table:
