@@ -5,9 +5,12 @@
   const UNREACHABLE_FOR = 60_000;
   const { post, route } = window.engel;
   const byId = (id) => document.getElementById(id);
-  // The same after a reload, so that Cancel need not wait for the earlier page to lapse.
-  const viewer = (sessionStorage.viewer ??= crypto.getRandomValues(new Uint32Array(2)).join("-"));
-  let job, ended, busy, lastHeard;
+  // Handed on over a reload, so that Cancel need not wait for the earlier page to lapse. While the
+  // page lives it is not stored, or a copy of the tab would share it.
+  const viewer = sessionStorage.viewer ?? crypto.getRandomValues(new Uint32Array(2)).join("-");
+  addEventListener("pageshow", () => sessionStorage.removeItem("viewer"));
+  addEventListener("pagehide", () => (sessionStorage.viewer = viewer));
+  let job, ended, busy, lastHeard, since;
 
   async function ask({ analysis, study }, extra = {}) {
     const response = await post(route(`api/job/${analysis}`, { viewer, ...extra }, study));
@@ -40,7 +43,7 @@
       if (left.name !== wanted?.name) await leave(left);
     }
     if (!wanted || wanted.drawing === ended) return;
-    if (!job) lastHeard = Date.now();
+    if (!job) since = lastHeard = Date.now();
     job = wanted;
     const status = await ask(wanted).catch(() => null);
     if (!job) return leave(wanted); // Cancelled meanwhile.
@@ -53,7 +56,9 @@
     } else if (Date.now() - lastHeard > UNREACHABLE_FOR) {
       end("The server cannot be reached. Reload the page when it is back.");
     } else {
-      show(status?.text ?? "Waiting for the server", status?.fraction);
+      const seconds = Math.round((Date.now() - since) / 5000) * 5;
+      const waited = seconds && typeof status?.fraction !== "number" ? ` (${seconds} s)` : "";
+      show((status?.text ?? "Waiting for the server") + waited, status?.fraction);
     }
   }
 

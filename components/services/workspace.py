@@ -95,9 +95,7 @@ class Workspace:
         # Before the result's lock, which a job holds for as long as it runs.
         if not self._in_job and (cost := self.cost(study, analysis)).seconds > QUICK:
             unsettled()
-            raise PendingError(
-                f"{cost.cause} That is a long job, of about {duration(cost.seconds)}."
-            )
+            raise PendingError(f"{cost.cause} That takes about {duration(cost.seconds)}.")
         return self._cache.get(key, lambda: analyse(analysis, self.survey(study), study))
 
     def cost(self, study: Study, analysis: str) -> Cost:

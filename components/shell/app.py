@@ -146,9 +146,9 @@ def build_app(settings: Settings) -> Dash:
         try:
             state = State.from_query(workspace, query)
             if state.lost_link:
-                return [
-                    problems.message("The settings are gone", LOST_LINK, action("open", "Open"))
-                ]
+                again = action("answer", "Start again from the data", **{"data-query": state.query})
+                buttons = (action("open", "Open a saved study"), again)
+                return [problems.message("The settings are gone", LOST_LINK, *buttons)]
             if long_jobs.needs_job(state, page.analysis):
                 spared = state.changed(long_jobs.sparing_edits(state, page.analysis))
                 return frames.page_body(page, spared, [long_jobs.job_note(state, page.analysis)])

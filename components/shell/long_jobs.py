@@ -42,7 +42,9 @@ def job_note(state: State, analysis: str) -> Component:
         "drawing": secrets.token_hex(8),
     }
     note = html.Li(
-        "The long job's results will appear here.", id="job-note", **data_marks(job=json.dumps(job))
+        "The long job's results will appear here. Leaving this page ends it.",
+        id="job-note",
+        **data_marks(job=json.dumps(job)),
     )
     return html.Ul(note, className="notes", key=job["drawing"])
 

@@ -27,10 +27,7 @@ from estimation.workbench import (
 
 Value = TypeVar("Value")
 FIRST_EXAMPLE = "simulated"
-LOST_LINK = (
-    "This link's settings were kept on a server, and this one does not have them. Open a saved "
-    "study, or choose a page to start again from the data."
-)
+LOST_LINK = "This link's settings were kept on a server, and this one does not have them."
 
 
 def example_study(name: str) -> address.Tables:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from components.figures.overlay import PINNED, TRUTH, Layer, can_overlay, marked, overlaid
+from components.services.workspace import PendingError
 from components.study import address
 from components.study.state import State
 from components.widgets.blocks import Block, Chart
@@ -62,6 +63,9 @@ class Pin:
         pinned = pinned.changed(page.long_options(pinned))
         try:
             result, study = pinned.result(page.analysis), pinned.study(page.analysis)
+        except PendingError:
+            lost = "Its result is no longer kept. Choose its settings again to run its long job."
+            return cls(lost, [], differences)
         except EngelError as error:
             return cls(f"There is no result. {error}", [], differences)
         return cls(page.answer(result, study), page.blocks(result, study), differences)

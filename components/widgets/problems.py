@@ -23,7 +23,7 @@ def message(title: str, sentence: str, *actions: Component) -> Component:
     parts = [
         html.H1(title),
         html.P(without_keys(sentence)),
-        html.Div(list(actions), className="actions"),
+        html.Div(list(actions), className="actions") if actions else None,
     ]
     return html.Div(parts, id="problem", className="card problem", role="alert")
 
@@ -36,7 +36,7 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
     if isinstance(error, AmbiguityError):
         return message("One question about this file", *_asked(error, state))
     if isinstance(error, PendingError):
-        return message("This takes a while", sentence)
+        return message("This model is a long job", sentence)
     offer = f"Try an example: {EXAMPLES[page.example].title}"
     example = link(offer, page.path, address.encode(example_study(page.example)))
     if prompt := page.prompt(state):

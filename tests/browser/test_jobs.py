@@ -68,7 +68,7 @@ def test_a_heavy_model_can_be_cancelled(dashboard, tmp_path):
     dashboard.upload(tmp_path / "a.csv")
     model = 'groups.outcome=food&groups.latent={"F":["r1","r2"]}&groups.covariates=["c0","c1"]'
     dashboard.page.goto(f"{dashboard.page.url.replace('/data?', '/types?')}&{model}")
-    expect(dashboard.problem).to_contain_text("The covariates make 68 terms")
+    expect(dashboard.problem).to_contain_text('"c1" make 68 terms')
     dashboard.page.get_by_role("button", name="Cancel").click()
     expect(dashboard.page.locator("#job-note")).to_contain_text("Cancelled.")
     expect(dashboard.page.locator("#job")).to_be_hidden()

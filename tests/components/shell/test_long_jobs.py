@@ -102,7 +102,7 @@ def test_a_heavy_model_becomes_a_job_and_no_request_computes_it(client, workspac
     monkeypatch.setattr(workspace_module, "QUICK", 0.004)
     monkeypatch.setattr("components.shell.long_jobs.QUICK", 0.004)
     query += "&view.section=equality"
-    assert "This takes a while" in drawn(client, "types", query)
+    assert "This model is a long job" in drawn(client, "types", query)
     assert "Hold equal" not in drawn(client, "types", query, controls=True)
     saved = client.get(f"/download/study.toml{query}&page=types")
     assert ("[groups]" in saved.text, saved.headers["X-Failing"]) == (True, "")
@@ -115,14 +115,14 @@ def test_a_heavy_model_becomes_a_job_and_no_request_computes_it(client, workspac
 @pytest.mark.parametrize(
     ("page", "analysis", "model", "words"),
     [
-        ("types", "groups", {"levels": [50, 20, 12]}, "This takes a while"),
+        ("types", "groups", {"levels": [50, 20, 12]}, "This model is a long job"),
         ("types", "groups", {"levels": [50, 20, 12], "groups": 2}, "79 terms"),
         ("types", "groups", {"levels": [50, 50, 50]}, "GB of memory, and the limit is"),
         (
             "demand",
             "demand",
             {"goods": 9, "levels": [50], "demographics_in": "quadratic"},
-            "This takes a while",
+            "This model is a long job",
         ),
     ],
 )
@@ -132,7 +132,7 @@ def test_a_model_with_many_terms_is_deferred_or_refused(
     client = client_with(settings, memory_bytes=4e9)
     content = drawn(client, page, wide(workspace, analysis, **model))
     assert words in content
-    assert ("job-note" in content) == (words == "This takes a while")
+    assert ("job-note" in content) == (words == "This model is a long job")
     assert ("the limit is" in content) != ("job-note" in content)
 
 
