@@ -16,7 +16,14 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="session")
 def browser():
-    names = (os.environ.get("ENGEL_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    # The shell has no interface of its own to draw for each window, and so is much quicker.
+    names = (
+        os.environ.get("ENGEL_CHROMIUM"),
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
     path = next(filter(None, (shutil.which(name) for name in names if name)), None)
     with sync_playwright() as playwright:
         try:

@@ -63,6 +63,7 @@ def test_a_lesson_by_keyboard(dashboard):
     assert dashboard.study["data"] == {"example": "uk-1980"}
 
 
+@pytest.mark.slow
 def test_the_report_opens_by_itself(dashboard, tmp_path):
     page = dashboard.page
     dashboard.open("curves?data.example=uk-1980&curves.method=quadratic")

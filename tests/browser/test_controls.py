@@ -9,6 +9,7 @@ from tests.support import uk
 UK = "curves?data.example=uk-1980"
 
 
+@pytest.mark.slow
 def test_every_page_opens_on_a_result(dashboard):
     dashboard.open()
     expect(dashboard.page.locator("#sidebar")).to_contain_text("Simulated data")
@@ -119,6 +120,7 @@ def test_charts_download(dashboard, kind, start):
     assert dashboard.download(dashboard.page.get_by_role("button", name=kind).first)[:4] == start
 
 
+@pytest.mark.slow
 def test_a_pinned_study_of_100_goods_has_a_short_address(dashboard, tmp_path):
     spent = np.random.default_rng(0).uniform(1, 9, (150, 100)) * np.linspace(1, 5, 150)[:, None]
     pd.DataFrame(spent).add_prefix("spend_on_good_").to_csv(tmp_path / "a.csv", index=False)

@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 FACTORS = "factors?data.example=simulated"
 
 
+@pytest.mark.slow
 def test_every_section_and_the_slider_over_windows(dashboard):
     dashboard.open(FACTORS)
     dashboard.choose("factors.window", "10 periods")

@@ -32,6 +32,7 @@ def test_goods_short_of_the_total_reach_the_curves_unaided(dashboard):
     expect(dashboard.answer).to_contain_text("food is a necessity")
 
 
+@pytest.mark.slow
 def test_a_workbook_asks_for_its_sheet_and_whether_to_turn_it(dashboard):
     dashboard.open()
     dashboard.upload(real_file("BEA_Section2All_xls.xlsx"))
@@ -59,6 +60,7 @@ def files(survey, tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_prices_from_a_second_file_and_a_link_that_outlives_its_uploads(dashboard, files, home):
     dashboard.open()
     dashboard.upload(files / "survey.csv")
@@ -78,6 +80,7 @@ def test_prices_from_a_second_file_and_a_link_that_outlives_its_uploads(dashboar
     assert dashboard.study["data"] == study["data"]
 
 
+@pytest.mark.slow
 def test_codes_merging_cuts_and_scales(dashboard, files):
     dashboard.open()
     dashboard.upload(files / "survey.csv")
@@ -101,6 +104,7 @@ def test_codes_merging_cuts_and_scales(dashboard, files):
     expect(chart).to_contain_text("per equivalent adult")
 
 
+@pytest.mark.slow
 def test_prices_stay_with_their_goods(dashboard):
     dashboard.open("data?data.example=italy-1973")
     dashboard.choose("data.shares", "wfood")
@@ -109,6 +113,7 @@ def test_prices_stay_with_their_goods(dashboard):
     assert dashboard.study["data"]["prices"] == ["phouse", "pmisc", "pfood"]
 
 
+@pytest.mark.slow
 def test_an_example_does_not_lose_the_upload(dashboard, files):
     dashboard.open()
     dashboard.upload(files / "survey.csv")

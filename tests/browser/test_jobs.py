@@ -27,6 +27,7 @@ def test_after_a_reload_one_cancel_stops_the_work_and_keeps_the_page(dashboard, 
     until(lambda: not alive([job]))
 
 
+@pytest.mark.slow
 def test_a_killed_job_gives_a_message_and_a_reload_starts_it_again(dashboard, server):
     start(dashboard)
     for job in server.process.children():
@@ -62,6 +63,7 @@ def test_a_restart_ends_the_job_frees_the_port_and_the_page_goes_on(browser, tmp
             until(lambda: not alive(children))
 
 
+@pytest.mark.slow
 def test_a_heavy_model_can_be_cancelled(dashboard, tmp_path):
     wide_study("groups", levels=[50, 20])[1].to_csv(tmp_path / "a.csv", index=False)
     dashboard.open("data?data.example=uk-1980")

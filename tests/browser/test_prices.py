@@ -27,6 +27,7 @@ def test_all_mexican_vectors_are_a_long_job_and_the_map_picks_one(dashboard):
     expect(page.locator('[data-chart="basis"]')).to_contain_text(f"no. {vector}")
 
 
+@pytest.mark.slow
 def test_overlays_own_functions_and_the_kernel_test(dashboard):
     dashboard.open("basis?data.example=italy-1973")
     dashboard.choose("local_rank.compare", re.compile(r"No\. 200 "))
@@ -49,6 +50,7 @@ def test_a_slider_changes_the_cost(dashboard):
     expect(dashboard.answer).to_contain_text(re.compile(r"Food \+10% and Housing \+\d\d%"))
 
 
+@pytest.mark.slow
 def test_a_demand_system_its_point_and_its_what_if(dashboard):
     dashboard.open("demand?data.example=italy-1973")
     dashboard.choose("demand.model", "AIDS")

@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support import real_file
 
 
+@pytest.mark.slow
 def test_the_example_and_a_ticked_test(dashboard):
     page = dashboard.page
     dashboard.open("types")
