@@ -100,7 +100,7 @@ def _roles(state: State, profile: Profile) -> list[Component]:
                 state,
                 "data.period",
                 "Period",
-                profile.columns,
+                list(profile.columns),
                 most=2,
                 binding={"resets": ["select.periods", "data.period_unit"]},
             ),
@@ -221,7 +221,7 @@ def _reading(state: State) -> list[Component]:
         parts.insert(0, choice("sheet", "Sheet", {name: name for name in sheets}))
     if state.get("data.member"):
         parts.insert(0, choice("member", "File in the archive", {}))
-    columns = state.profile.columns if state.profile else ()
+    columns = list(state.profile.columns) if state.profile else []
     names = ", ".join(controls.as_list(state.get("data.names")))
     return [
         controls.row(*parts),
