@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.data.cells.codes import spellings
+from estimation.data.cells.numbers import is_number
 from estimation.data.spec import Selection
 from estimation.data.tables.table import Numbers, Table, label
 from estimation.errors import DataError, MissingRoleError, StudyError
@@ -82,7 +83,9 @@ def _couples(table: Table, column: str, values: Sequence[object]) -> Array:
     wanted = {label(value) for value in values}
     shown, coded = (table.categories(column, coded=coded) for coded in (False, True))
     wanted |= {
-        code for value in wanted - {*coded.labels} for code in spellings(value, coded.labels)
+        code
+        for value in filter(is_number, wanted - {*coded.labels})
+        for code in spellings(value, coded.labels)
     }
     if not wanted & {*shown.labels, *coded.labels}:
         first = label(values[0])
