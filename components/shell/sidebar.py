@@ -21,6 +21,7 @@ _SCALES = {
     "modified-oecd": "Modified OECD scale",
     "square-root": "Square-root scale",
 }
+_INDICES = {"stone": "Stone, fixed base", "chained": "Chained (Törnqvist)"}
 _TRIMS = {0: "No"} | {p / 100: f"{p:g}% at each end" for p in (0.5, 1, 2.5, 5)}
 
 
@@ -48,6 +49,8 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
     applies = page is not None and page.can_be_real
     if applies and (state.get("select.real") or (priced and len(state.periods) > 1)):
         parts.append(controls.switch(state, "select.real", "Spending in real terms"))
+    if state.get("data.prices") and not state.get("data.deflator") and len(state.periods) > 1:
+        parts.append(controls.select(state, "select.price_index", "Price index", _INDICES))
     more = [
         controls.select(state, "select.scale", "Spending", _SCALES),
         controls.select(state, "select.trim", "Trim extreme totals", _TRIMS),

@@ -177,3 +177,4 @@ class Selection(Options):
     trim: Annotated[float, Field(ge=0, lt=0.5)] = 0
     scale: Scale = "household"
     real: bool = False
+    price_index: Literal["stone", "chained"] = "stone"

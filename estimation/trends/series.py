@@ -9,7 +9,7 @@ import numpy as np
 from estimation.data.cells.spans import in_years
 from estimation.data.survey.controls import Controls, with_controls, with_income
 from estimation.data.survey.needs import PERIOD
-from estimation.data.survey.prices import price_level
+from estimation.data.survey.prices import price_level, with_own_prices
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.periods import named
 from estimation.data.tables.table import label
@@ -66,8 +66,6 @@ class Series:
                 f"{purpose} needs several households in each period, to trace an Engel curve, and "
                 "these data have one row a period. Use a household survey."
             )
-        if not survey.spec.deflator:
-            survey = survey.remark("Spending is deflated by a Stone index of the prices.")
         log_level = np.log(level)
         return cls(
             survey,
@@ -161,7 +159,7 @@ def _known_prices(survey: Survey, chosen: list[int]) -> tuple[Survey, Array]:
     if survey.spec.deflator and len(priced) < len(survey.goods):
         priced = np.array(chosen)
     needed = np.flatnonzero(mix[:, priced].any(axis=1))
-    survey, prices = survey.with_positive([columns[i] for i in needed], "a price")
+    survey, prices = with_own_prices(survey, [columns[i] for i in needed])
     logs[:, priced] = np.log(prices) @ mix[np.ix_(needed, priced)]
     return survey, logs
 

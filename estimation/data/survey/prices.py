@@ -1,10 +1,12 @@
 """Prices, and spending in real terms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from estimation.data.survey.needs import GOODS, PRICE_INDEX, PRICES
+from estimation.data.survey.price_index import base_rows, price_index
 from estimation.data.survey.survey import Survey
 from estimation.errors import MissingRoleError
 from estimation.numerics import weighted
@@ -22,40 +24,42 @@ def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
             f"{purpose} needs a price for each good, and there is none for {listed(unpriced)}. "
             "Name one (`prices`), or take those goods out."
         )
-    survey, prices = survey.with_positive(survey.spec.prices, "a price")
+    survey, prices = with_own_prices(survey, survey.spec.prices)
     return survey, np.exp(np.log(prices) @ survey.price_mix) if survey.spec.merge else prices
+
+
+def with_own_prices(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Array]:
+    """As ``with_positive``, with a warning if that leaves out those who did not buy."""
+    kept, prices = survey.with_positive(columns, "a price")
+    lost = survey.rows[np.isnan(prices[survey.rows]).any(axis=1)]
+    goods = [survey.spec.goods[survey.spec.prices.index(column)] for column in columns]
+    unbought = np.zeros(len(lost), dtype=bool)
+    for good, price in zip(goods, prices[lost].T, strict=True) if len(lost) else ():
+        unbought |= np.isnan(price) & (survey.table.numbers(good).values[lost] == 0)
+    if unbought.sum() > len(lost) / 2:
+        kept = kept.remark(
+            f"Those left out for a blank price ({len(lost):,} of {len(survey):,}) mostly bought "
+            "none of that good, so these results hold only for buyers. Fill such prices from "
+            "those of an area (`price_areas`)."
+        )
+    return kept, prices
 
 
 def price_level(survey: Survey, base: int | None) -> tuple[Survey, Array]:
     """Each household's price level, with a geometric mean of one in the period ``base``, or
     else in the first."""
     PRICE_INDEX.require(survey.spec)
-    if survey.spec.deflator:
-        survey, values = survey.with_positive([survey.spec.deflator], "the deflator")
-    else:
-        survey, values = with_prices(survey, "Real spending")
-    logs = np.log(values[survey.rows])
-    in_base = survey.period == (survey.period.min() if base is None else base)
-    if base is not None and not in_base.any():
-        raise MissingRoleError(
-            f"Period {survey.periods[base]} has no price index. Fill it in, or leave it out."
-        )
-    logs -= weighted.mean(logs[in_base], survey.weights[in_base])
-    if survey.spec.deflator:
-        return survey, np.exp(logs[:, 0])
-    # A period's mean shares, because a household's own would put the outcome into the regressor.
-    # Prices relative to the base period keep the index free of their units.
-    priced = survey.shares[:, : logs.shape[1]] * survey.weights[:, None]
-    basket = weighted.sums_by(survey.period, priced, survey.period.max() + 1)[survey.period]
-    return survey, np.exp((basket * logs).sum(axis=1) / basket.sum(axis=1))
+    if not survey.spec.deflator:
+        return price_index(survey, base)
+    survey, values = survey.with_positive([survey.spec.deflator], "the deflator")
+    logs, in_base = np.log(values[survey.rows, 0]), base_rows(survey, base)
+    return survey, np.exp(logs - weighted.mean(logs[in_base], survey.weights[in_base]))
 
 
 def deflated(survey: Survey, base: int) -> tuple[Survey, Array]:
     """The survey with totals in the money of period ``base``, and the price level used."""
     survey, level = price_level(survey, base)
     unit = f"at {survey.periods[base]} prices" if survey.periods else "at average prices"
-    if not survey.spec.deflator:
-        survey = survey.remark("Spending is deflated by a Stone index of the prices.")
     return replace(survey, total=survey.total / level, unit=unit), level
 
 
