@@ -66,11 +66,11 @@ def report(
 
 def _shareable(study: Study) -> Study:
     """Without the ids of uploads, which are keys to the data, and without folders."""
-    tables = study.model_dump(by_alias=True, exclude_unset=True, exclude={"view"})
-    for source in (tables.get("data", {}), tables.get("data", {}).get("price_file") or {}):
-        if source.get("file"):
-            source["file"] = PureWindowsPath(source["file"]).name
-    return Study.model_validate(tables)
+    data = study.data.with_paths(lambda path: PureWindowsPath(path).name)
+    named = study.model_copy(update={"data": data}) if "data" in study.model_fields_set else study
+    return Study.model_validate(
+        named.model_dump(by_alias=True, exclude_unset=True, exclude={"view"})
+    )
 
 
 def _items(sentences: Iterable[str]) -> str:

@@ -13,9 +13,9 @@ from components.services.settings import Settings
 from components.services.stored_tables import stored_table
 from components.services.uploads import UploadGoneError, Uploads
 from components.services.views import unsettled
-from estimation import DataError, EngelError, Result, Study
+from estimation import DataError, EngelError, Result, Study, StudyError
 from estimation.memory import Recent, digest
-from estimation.phrases import duration
+from estimation.phrases import duration, listed
 from estimation.workbench import (
     Cost,
     Reading,
@@ -35,6 +35,14 @@ QUICK = 5
 
 class PendingError(EngelError):
     """The result takes a long job, which has not run."""
+
+
+def require_one_file(study: Study) -> None:
+    if study.data.is_assembled:
+        raise StudyError(
+            "This study is assembled from several files, which the dashboard cannot do. Run it "
+            "with `engel run`."
+        )
 
 
 def _bytes_of(table: Table) -> int:
@@ -127,6 +135,7 @@ class Workspace:
         return survey, prices, roles, study.select.model_dump()
 
     def _source(self, study: Study, prices: bool) -> _Source:
+        require_one_file(study)
         if not prices and (name := study.data.example):
             return _Source(
                 ("example", name, study.data.lab.model_dump()), lambda: table_of_example(study.data)
@@ -134,7 +143,7 @@ class Workspace:
         reading = (study.data.price_reading if prices else study.data) or Reading()
         upload = self.uploads.find(study.view.price_upload if prices else study.view.upload)
         if upload is None:
-            raise UploadGoneError.of(reading.file or "a file", prices=prices)
+            raise UploadGoneError.of(listed(reading.paths) or "a file", prices=prices)
         # Missing codes apply to a table that is already read.
         options = reading.model_dump(include=set(Reading.model_fields) - {"file", "missing"})
 

@@ -6,7 +6,7 @@ from typing import Any
 from components.pages import PAGES
 from components.report.document import report
 from components.services.uploads import Upload
-from components.services.workspace import PendingError
+from components.services.workspace import PendingError, require_one_file
 from components.shell.long_jobs import sparing_edits
 from components.study import address
 from components.study.state import State
@@ -152,14 +152,15 @@ def opened(state: State, content: bytes) -> tuple[Page, address.Tables]:
     """The page and the settings of a study file. Its paths are cut down to names."""
     tables = parse_toml(content)
     study = parse_study(tables)
+    require_one_file(study)
     view = dict(tables.get("view", {}))
     analyses = [page for page in PAGES.values() if page.analysis in tables and page.path != "data"]
     page = PAGES.get(view.pop("page", "")) or next(iter(analyses), PAGES["data"])
     data = dict(tables.get("data", {}))
 
-    def located(path: str | None, key: str) -> str:
+    def located(path: object, key: str) -> str:
         """A file that is already on show need not be uploaded again."""
-        name = PureWindowsPath(path or "your data").name
+        name = PureWindowsPath(str(path or "your data")).name
         current = state.workspace.uploads.find(state.get(f"view.{key}"))
         if current and current.name == name and not state.workspace.uploads.find(view.get(key)):
             view[key] = current.id

@@ -2,12 +2,13 @@
 
 import datetime
 import re
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from estimation.data.simulated.lab import LabSettings
-from estimation.options import Options, Period
+from estimation.options import Options, Period, Positive
 from estimation.phrases import quoted
 
 __all__ = ["DataSpec", "PriceFile", "Range", "Reading", "Selection"]
@@ -35,6 +36,12 @@ def _as_mark(value: Any) -> Any:
     return value
 
 
+def _as_paths(value: Any) -> Any:
+    if not isinstance(value, list | tuple):
+        return value and str(value)
+    return tuple(map(str, value)) if len(value) > 1 else str(value[0]) if value else None
+
+
 def _one_or_two(value: Any) -> Any:
     if isinstance(value, list | tuple) and len(value) > 2:
         raise ValueError("it takes one column, or a year and its quarter or month")
@@ -48,6 +55,8 @@ Values = Annotated[tuple[bool | int | float | str, ...], BeforeValidator(_as_lis
 # TOML has no null, so "" is how a study takes a role away from an example.
 Column = Annotated[str | None, BeforeValidator(lambda value: None if value == "" else value)]
 PeriodColumns = Annotated[str | tuple[str, str] | None, BeforeValidator(_one_or_two)]
+Paths = Annotated[str | tuple[str, ...] | None, BeforeValidator(_as_paths)]
+Codes = Annotated[tuple[str | int, ...], BeforeValidator(_as_list)]
 Moment = Annotated[Period, BeforeValidator(_as_text)]
 Scale = Literal["household", "per-head", "oecd", "modified-oecd", "square-root"]
 
@@ -55,8 +64,8 @@ Scale = Literal["household", "per-head", "oecd", "modified-oecd", "square-root"]
 class Reading(Options):
     """A file, and the keys that settle how it is read. None means that it is worked out."""
 
-    file: Annotated[str | None, BeforeValidator(lambda path: path and str(path))] = None
-    member: str | None = None
+    file: Paths = None
+    member: Paths = None
     sheet: str | int | None = None
     encoding: str | None = None
     delimiter: Annotated[str | None, BeforeValidator(_as_mark)] = None
@@ -69,6 +78,62 @@ class Reading(Options):
     text: Columns = ()
     blank: Literal["missing", "zero"] = "missing"
     date_order: Literal["dmy", "mdy"] | None = None
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        return tuple(_as_list(self.file or ""))
+
+    def sources(self) -> Iterator["Reading"]:
+        """This, and every table within it that names a file."""
+        yield self
+        for _, value in self:
+            for inner in value if isinstance(value, tuple) else (value,):
+                yield from inner.sources() if isinstance(inner, Reading) else ()
+
+    def with_paths(self, change: Callable[[str], str]) -> Self:
+        """With each path changed, here and in the tables within."""
+        update: dict[str, Any] = (
+            {"file": _as_paths(list(map(change, self.paths)))} if self.file else {}
+        )
+        for key, value in self:
+            if isinstance(value, Reading):
+                update[key] = value.with_paths(change)
+            elif isinstance(value, tuple) and value and isinstance(value[0], Reading):
+                update[key] = tuple(inner.with_paths(change) for inner in value)
+        return self.model_copy(update=update)
+
+
+class Items(Reading):
+    """A file with a row for each purchase. ``days`` is its recall period."""
+
+    household: Columns = ()
+    item: str
+    value: Annotated[Columns, Field(min_length=1)]
+    quantity: Column = None
+    unit: Column = None
+    days: Positive | None = None
+
+
+class Join(Reading):
+    """A file of further columns, with one row for each key."""
+
+    on: Columns = ()
+
+
+class Wave(Reading):
+    """One of the files to stack, with its period and the names that its columns are to take."""
+
+    period: Moment | None = None
+    rename: dict[str, str] = Field(default_factory=dict)
+    items: tuple[Items, ...] = ()
+    joins: tuple[Join, ...] = ()
+
+
+class GoodsFile(Reading):
+    """A table that gives each item's good."""
+
+    item: str
+    good: str
 
 
 class PriceFile(Reading):
@@ -101,7 +166,28 @@ class DataSpec(Reading):
     period_unit: Literal["year", "quarter", "month"] | None = None
     merge: dict[str, Columns] = Field(default_factory=dict)
     labels: dict[str, str] = Field(default_factory=dict)
+    value_labels: dict[str, dict[str | int, str]] = Field(default_factory=dict)
     price_file: PriceFile | None = None
+    price_areas: Columns = ()
+    household: Columns = ()
+    waves: tuple[Wave, ...] = ()
+    joins: tuple[Join, ...] = ()
+    items: tuple[Items, ...] = ()
+    item_goods: dict[str, Codes] = Field(default_factory=dict, alias="goods")
+    goods_file: GoodsFile | None = None
+    exclude: Codes = ()
+    days: Positive | None = None
+
+    @property
+    def item_files(self) -> tuple[Items, ...]:
+        return (*self.items, *(items for wave in self.waves for items in wave.items))
+
+    @property
+    def is_assembled(self) -> bool:
+        """Whether its table comes from more than one file, or member of a zip."""
+        names = (self.file, self.member)
+        many = any(isinstance(name, tuple) or "*" in (name or "") for name in names)
+        return many or bool(self.waves or self.joins or self.items)
 
     @property
     def goods(self) -> tuple[str, ...]:
@@ -133,6 +219,13 @@ class DataSpec(Reading):
     def _consistent(self) -> Self:
         if self.file and self.example:
             raise ValueError("it has both `file` and `example`. Keep one")
+        if self.waves and (self.file or self.example):
+            raise ValueError("it has `waves` beside `file` or `example`. Keep one")
+        sorting = {"goods": self.item_goods, "goods_file": self.goods_file, "exclude": self.exclude}
+        if not self.item_files and (
+            key := next((k for k, v in (sorting | {"days": self.days}).items() if v), "")
+        ):
+            raise ValueError(f"`{key}` applies to item files. Add [[data.items]], or leave it out")
         if self.shares and self.spending:
             raise ValueError("it has both `shares` and `spending`. Keep one")
         if len(set(self.goods)) < len(self.goods):

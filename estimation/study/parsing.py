@@ -3,22 +3,21 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from estimation.data.examples import example
-from estimation.data.spec import Reading
 from estimation.errors import StudyError
 from estimation.phrases import listed, quoted, suggestion
 from estimation.study.schema import Study
 
 __all__ = ["load_study", "parse_study", "parse_toml"]
 
-Source = TypeVar("Source", bound=Reading)
 _PATH = re.compile(r'''((?:file|member)\s*=\s*")([^"\n]*\\[^"\n]*)(?<!\\)"''')
 _CURLED = re.compile(
     r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|[“„”«][^“”»"\n]*[“”»"]|[‘’][^‘’\n]*[‘’]"""
@@ -51,19 +50,14 @@ def load_study(path: str | Path) -> Study:
             f"The study {quoted(path)} cannot be opened: {error.strerror}. Check the path."
         ) from None
     study = parse_study(parse_toml(content))
-    data = _beside(path, study.data)
-    if data.price_file:
-        data = data.model_copy(update={"price_file": _beside(path, data.price_file)})
-    return study.model_copy(update={"data": data})
+    return study.model_copy(update={"data": study.data.with_paths(partial(_beside, path))})
 
 
-def _beside(study: Path, source: Source) -> Source:
-    if not source.file:
-        return source
-    path = study.parent / source.file
-    if "\\" in source.file and not path.exists():  # The study may have been written on Windows.
-        path = study.parent / source.file.replace("\\", "/")
-    return source.model_copy(update={"file": str(path)})
+def _beside(study: Path, file: str) -> str:
+    path = study.parent / file
+    if "\\" in file and not path.exists():  # The study may have been written on Windows.
+        path = study.parent / file.replace("\\", "/")
+    return str(path)
 
 
 def parse_toml(content: bytes) -> dict[str, Any]:
@@ -131,6 +125,8 @@ def _explain(errors: list[ErrorDetails]) -> str:
         known = [field.alias or name for name, field in model.model_fields.items()]
         where = f"[{place}]" if place else "The study"
         return f"{where} has no key {quoted(key)}. {suggestion(key, known)}"
+    if first["type"] == "missing" and isinstance(first["loc"][-1], str):
+        return f"[{'.'.join(keys[:-1])}] needs the key `{keys[-1]}`. Add it."
     if first["type"] == "value_error":
         return f"[{place}] cannot be used: {first['msg'].removeprefix('Value error, ')}."
     # A union fails once for each of its members.

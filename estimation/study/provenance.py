@@ -2,8 +2,8 @@
 
 import hashlib
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
 
+from estimation.data.assembly.sources import files_of
 from estimation.data.examples import table_of_example
 from estimation.study.schema import Study
 
@@ -20,10 +20,12 @@ def example_hash(study: Study) -> dict[str, str]:
 def data_hashes(study: Study) -> dict[str, str]:
     """The SHA-256 of each of the study's files, by its name."""
     hashes = example_hash(study)
-    for source in (study.data, study.data.price_file):
-        if source and source.file:
-            with Path(source.file).open("rb") as file:
-                hashes[Path(source.file).name] = hashlib.file_digest(file, "sha256").hexdigest()
+    for path in (path for source in study.data.sources() for path in files_of(source)):
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        # Waves often have files of one name, in folders of their own.
+        twice = hashes.get(path.name, digest) != digest
+        hashes[f"{path.parent.name}/{path.name}" if twice else path.name] = digest
     return hashes
 
 

@@ -76,7 +76,7 @@ def padded_cells(path: Path, delimiter: str) -> int:
         found = chunk[1:-1] == ord("0")
         found &= chunk[2:] - np.uint8(ord("0")) < 10
         found &= (chunk[:-2] == ord(delimiter)) | (chunk[:-2] <= ord('"'))
-        count += np.count_nonzero(found)
+        count += int(np.count_nonzero(found))
     return count + bool(re.match(rb"0[0-9]", content[:2].tobytes()))
 
 

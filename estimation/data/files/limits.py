@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from estimation.errors import AmbiguityError, DataError, EngelError
 from estimation.phrases import listed, quoted
@@ -9,22 +10,36 @@ from estimation.phrases import listed, quoted
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 5_000
+MAX_ITEM_BYTES = 1_000_000_000
+MAX_ITEM_ROWS = 25_000_000
+_ITEMS: ContextVar[bool] = ContextVar("items", default=False)
 # As many as the largest text file can hold. Packed formats could otherwise hold far more.
 MAX_CELLS = MAX_BYTES // 2
 _REMEDY = "Keep only the columns and periods that you need."
 TOO_MUCH_MEMORY = f"The table needs more memory than there is for it. {_REMEDY}"
 
 
+@contextmanager
+def of_item_files() -> Iterator[None]:
+    """They are long and narrow, and are summed before anything is estimated."""
+    token = _ITEMS.set(True)
+    try:
+        yield
+    finally:
+        _ITEMS.reset(token)
+
+
 def check_bytes(size: float, *, limit: float | None = None, unpacked: bool = False) -> None:
-    limit = min(limit or MAX_BYTES, MAX_BYTES)
+    most = MAX_ITEM_BYTES if _ITEMS.get() else MAX_BYTES
+    limit = min(limit or most, most)
     if size > limit:
         state = "Once unpacked, the file" if unpacked else "The file"
-        raise DataError(f"{state} is larger than the limit of {limit / 1e6:,.4g} MB. {_REMEDY}")
+        raise DataError(f"{state} is larger than the limit of {limit / 1e6:,.5g} MB. {_REMEDY}")
 
 
 def check_shape(rows: int, columns: int, *, cells: int | None = None) -> None:
     sizes = (
-        (rows, MAX_ROWS, "rows"),
+        (rows, MAX_ITEM_ROWS if _ITEMS.get() else MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
         (rows * columns, cells or MAX_CELLS, "cells"),
     )

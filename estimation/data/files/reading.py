@@ -8,6 +8,7 @@ import re
 import tempfile
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -121,14 +122,27 @@ def _unpack(path: Path, reading: Reading, target: Path) -> Path | None:
             return None
         if "[Content_Types].xml" in names:
             raise DataError("The file is a document, not a table. Save the table as CSV.")
-        files = [n for n in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", n)]
+        files = _files_among(names)
         documents = r"(?i)\.(pdf|docx?|html?|md|rtf|xml|json|do|r|py|sps)$|read_?me|licen[cs]e"
         tables = [name for name in files if not re.search(documents, name)]
         offered = files if reading.member else tables or files
-        member = limits.choose(offered, reading.member, "member", "files")
+        member = limits.choose(
+            offered, str(reading.member) if reading.member else None, "member", "files"
+        )
         limits.check_bytes(archive.getinfo(member).file_size, unpacked=True)
         with archive.open(member) as source:
             return _copy(source, target)
+
+
+def _files_among(names: list[str]) -> list[str]:
+    return [name for name in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)]
+
+
+def members_of(path: Path) -> list[str]:
+    """The files in a zip. What is no zip has none, and reading it will say why."""
+    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return _files_among(archive.namelist())
+    return []
 
 
 def _copy(source: IO[bytes], target: Path) -> Path:

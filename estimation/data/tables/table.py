@@ -49,6 +49,8 @@ class Table:
     mark, if it has one. ``sheets`` lists the file's other tables too. ``truth`` is known
     for the Lab's survey. A ``typed`` source knows missing values from text, so its NA is a value.
     ``aliases`` are further names of columns, and ``code_page`` is one that was only guessed.
+    A stacked table's ``parts`` are its files, each with the number added to its rows' own.
+    ``reports`` tell how it was assembled.
     """
 
     frame: pd.DataFrame
@@ -60,6 +62,8 @@ class Table:
     typed: bool = False
     aliases: Mapping[str, str] = field(default_factory=dict)
     code_page: str = ""
+    parts: tuple[tuple[str, int], ...] = ()
+    reports: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     simulated: bool = False
     truth: Simulation | None = None
     reading: Reading = field(default_factory=Reading)
@@ -243,7 +247,9 @@ class Table:
     def cell(self, name: str, position: int) -> str:
         """An entry and its place, for a message."""
         value = self.frame[self.find(name)].iloc[position]
-        row = f"row {self.frame.index[position]:,}"
+        number = self.frame.index[position]
+        file, added = next((part for part in reversed(self.parts) if part[1] < number), ("", 0))
+        row = f"row {number - added:,}" + f" of {quoted(file)}" * bool(file)
         return row if pd.isna(value) else f"{quoted(label(value))} in {row}"
 
 
