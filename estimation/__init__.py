@@ -32,7 +32,7 @@ from estimation.rank.series import RankTest, rank_test
 from estimation.result import Result
 from estimation.study.export import export_table
 from estimation.study.parsing import load_study
-from estimation.study.running import run
+from estimation.study.running import household_table, run
 from estimation.study.schema import Study
 from estimation.welfare.reverse import WelfareChange, reverse_welfare
 
@@ -69,6 +69,7 @@ __all__ = [
     "fastica",
     "form_test",
     "hadi_outliers",
+    "household_table",
     "inverse_regression",
     "jade",
     "latent_income",

@@ -119,9 +119,15 @@ def _prices(state: State, profile: Profile) -> list[Component | None]:
         controls.column(state, "data.prices", f"Price of {good}", choices, path=[i], base=prices)
         for i, good in enumerate(goods)
     ]
+    areas = controls.several(
+        state,
+        "data.price_areas",
+        "Fill blank prices by area, narrowest first",
+        list(profile.columns),
+    )
     source = state.get("data.price_file")
     if not isinstance(source, dict):
-        return [controls.row(*each), action("prices", "Take prices from a second file")]
+        return [controls.row(*each), areas, action("prices", "Take prices from a second file")]
     theirs = state.price_profile.columns if state.price_profile else {}
     files: dict[str, tuple[str, dict[str, Any]]] = {
         "file": (str(source.get("file")), {}),
@@ -130,6 +136,7 @@ def _prices(state: State, profile: Profile) -> list[Component | None]:
     same = "As in the survey"
     return [
         controls.row(*each),
+        areas,
         controls.row(
             controls.scenario("price-file", "Price file", "file", files),
             controls.column(

@@ -9,12 +9,14 @@ import pandas as pd
 
 from estimation.checks.truth import with_truth
 from estimation.cost import Cost
-from estimation.data.assembly.joining import read_price_file
+from estimation.data.assembly.households import assemble
+from estimation.data.assembly.joining import about_price_file
+from estimation.data.assembly.sources import read_source
 from estimation.data.examples import table_of_example
-from estimation.data.files.reading import read_table
-from estimation.data.survey.survey import Survey, build_survey
+from estimation.data.spec import DataSpec
+from estimation.data.survey.survey import Survey, build_survey, prepared
 from estimation.data.tables.table import Table
-from estimation.errors import FitError, StudyError
+from estimation.errors import FitError
 from estimation.factors.analysis import rank_comparison
 from estimation.memory import machine_memory
 from estimation.options import Options
@@ -23,7 +25,7 @@ from estimation.result import Result, Results
 from estimation.study.parsing import load_study, parse_study
 from estimation.study.schema import ANALYSES, Study
 
-__all__ = ["run"]
+__all__ = ["household_table", "run"]
 
 SIMULATED = "These data are simulated."
 
@@ -39,18 +41,30 @@ def run(
     ``data`` stands in for the study's file or example. Long computations call
     ``progress(task, done, steps)`` after each step.
     """
-    if isinstance(study, str | PathLike):
-        study = load_study(Path(study))
-    elif not isinstance(study, Study):
-        study = parse_study(study)
-    source = study.data.price_reading
-    prices = read_price_file(source.file, source) if source and source.file else None
-    survey = build_survey(_table(study, data), study.data, study.select, prices)
+    study = _checked(study)
     with reporting(progress):
+        table, spec, prices = _tables(study, data)
+        survey = build_survey(table, spec, study.select, prices)
         results = {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
     if "factors" in results and "rank" in results:
         results["factors"].notes[:0] = rank_comparison(results["factors"], results["rank"])
     return Results(results)
+
+
+def household_table(
+    study: str | PathLike[str] | Mapping[str, Any] | Study, *, data: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """A study's data with one row for each household, as assembled and before any selection.
+
+    Columns whose role needs numbers hold numbers; codes are as the files write them.
+    """
+    table, spec = prepared(*_tables(_checked(study), data))
+    numeric = set(map(table.find, spec.numeric_columns))
+    columns = {
+        name: table.numbers(name).values if name in numeric else table.column(name).array
+        for name in table.columns
+    }
+    return pd.DataFrame(columns)
 
 
 def options_of(name: str, study: Study) -> list[Options]:
@@ -80,11 +94,21 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
     return result
 
 
-def _table(study: Study, data: pd.DataFrame | None) -> Table:
+def _checked(study: str | PathLike[str] | Mapping[str, Any] | Study) -> Study:
+    if isinstance(study, str | PathLike):
+        return load_study(Path(study))
+    return study if isinstance(study, Study) else parse_study(study)
+
+
+def _tables(study: Study, data: pd.DataFrame | None) -> tuple[Table, DataSpec, Table | None]:
+    """The households, their roles, and the price file."""
+    source, given = study.data.price_reading, None
+    prices = None
+    if source and source.file:
+        with about_price_file():
+            prices = read_source(source)
     if data is not None:
-        return Table.from_frame(data)
-    if study.data.example:
-        return table_of_example(study.data)
-    if study.data.file:
-        return read_table(study.data.file, study.data)
-    raise StudyError("The study names no data. Give `file` or `example` in [data].")
+        given = Table.from_frame(data)
+    elif study.data.example:
+        given = table_of_example(study.data)
+    return *assemble(study.data, given), prices

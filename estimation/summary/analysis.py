@@ -13,6 +13,11 @@ from estimation.summary.report import data_report
 
 __all__ = ["SUMMARY", "SummaryOptions", "summarise"]
 
+_OF_ASSEMBLY = {
+    "items": ["good", "item", "label", "purchases", "per_household", "part"],
+    "price_sources": ["good", "level", "part"],
+}
+
 
 class SummaryOptions(Options):
     """The ``[summary]`` table, which has no options."""
@@ -41,6 +46,8 @@ def summarise(survey: Survey, options: SummaryOptions) -> Result:
             }
         ),
     }
+    for name, columns in _OF_ASSEMBLY.items():
+        tables[name] = survey.table.reports.get(name, pd.DataFrame(columns=columns))
     report, notes = data_report(survey)
     return Result(_answer(survey), tables | report, [*survey.notes, *notes], survey.names)
 

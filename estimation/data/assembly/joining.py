@@ -1,5 +1,7 @@
 """Joins prices and the deflator from a second file, by period and optionally by region."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -23,13 +25,11 @@ def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, Dat
 
     A price or deflator is looked for in the price file first, since it may share a good's name.
     """
-    try:
+    with about_price_file():
         rows, missing = _matching_rows(table, prices, spec)
         wanted = [c for c in (*spec.prices, spec.deflator) if c and prices.matches(c)]
         names = {c: f"{c} (price file)" if table.matches(c) else c for c in wanted}
         numbers = {column: prices.numbers(column) for column in wanted}
-    except AmbiguityError as error:
-        raise _about_price_file(error) from None
     notes = [f"Price file: {note}" for note in prices.notes]
     for column, found in numbers.items():
         if found.unreadable.any():
@@ -52,16 +52,20 @@ def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, Dat
 
 
 def read_price_file(path: str | Path, reading: Reading, *, name: str = "") -> Table:
-    try:
+    with about_price_file():
         return read_table(path, reading, name=name)
+
+
+@contextmanager
+def about_price_file() -> Iterator[None]:
+    """A question gets the key that settles it for the second file."""
+    try:
+        yield
     except AmbiguityError as error:
-        raise _about_price_file(error) from None
-
-
-def _about_price_file(error: AmbiguityError) -> AmbiguityError:
-    """The same question, with the key that settles it for the second file."""
-    key = error.key.replace("data.", "data.price_file.")
-    return AmbiguityError(f"{error} That key goes into `price_file`.", key, error.choices)
+        key = error.key.replace("data.", "data.price_file.")
+        raise AmbiguityError(
+            f"{error} That key goes into `price_file`.", key, error.choices
+        ) from None
 
 
 def _matching_rows(table: Table, prices: Table, spec: DataSpec) -> tuple[Index, list[str]]:

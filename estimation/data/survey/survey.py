@@ -1,6 +1,6 @@
 """The selected households, with their columns in their roles."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from estimation.data.assembly.areas import with_prices_filled
 from estimation.data.assembly.joining import join_prices
+from estimation.data.cells.codes import meet
 from estimation.data.cells.spans import Span
 from estimation.data.spec import DataSpec, Selection
 from estimation.data.survey.blanks import with_blanks_settled
@@ -167,17 +169,39 @@ def build_survey(
     if not len(table):
         raise DataError("The data have a header and no rows. Use a file with one row a household.")
     with table.doubting_its_letters(), prices.doubting_its_letters() if prices else nullcontext():
-        return _build(table.read_as(spec), spec, select, prices)
+        return _build(*prepared(table, spec, prices, select), select)
 
 
-def _build(table: Table, spec: DataSpec, select: Selection, prices: Table | None) -> Survey:
-    for column in spec.text:
+def prepared(
+    table: Table, spec: DataSpec, prices: Table | None, select: Selection | None = None
+) -> tuple[Table, DataSpec]:
+    """With all its columns, and the blanks that the study fills; no row is left out yet."""
+    table = table.read_as(spec)
+    # A text column may be in another of the study's files.
+    for column in () if spec.is_assembled else spec.text:
         (prices if prices and prices.matches(column) else table).find(column)
+    if spec.value_labels:
+        names = {
+            table.find(column): _by_code(table, column, own)
+            for column, own in spec.value_labels.items()
+        }
+        table = replace(table, value_labels={**table.value_labels, **names})
     if prices is not None and spec.price_reading:
         table, spec = join_prices(table, prices.read_as(spec.price_reading), spec)
-    table = with_life_cycle(table, select, spec.logs)
+    table = with_life_cycle(table, select or Selection(), spec.logs)
     _check_roles(table, spec)
-    table = with_blanks_settled(table, spec)
+    return with_prices_filled(with_blanks_settled(table, spec), spec), spec
+
+
+def _by_code(table: Table, column: str, names: Mapping[str | int, str]) -> dict[str, str]:
+    """The file's labels, and over them the study's, under the codes as the file spells them."""
+    codes = table.categories(column, coded=True).labels
+    met = zip(meet(list(map(str, names)), codes), names.values(), strict=True)
+    own = {codes[at]: text for at, text in met if at >= 0 and text}
+    return {**table.value_labels.get(table.find(column), {}), **own}
+
+
+def _build(table: Table, spec: DataSpec, select: Selection) -> Survey:
     screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
     periods = select_periods(screen, spec, select)
     apply_filters(screen, select)
@@ -223,6 +247,7 @@ def _check_roles(table: Table, spec: DataSpec) -> None:
         *spec.numeric_columns,
         *spec.logs,
         *spec.period_columns,
+        *spec.household,
         *filter(None, [spec.region]),
     ):
         table.find(column)
