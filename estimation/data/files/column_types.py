@@ -39,7 +39,7 @@ def may_be_codes(sample: Sequence[str]) -> bool:
         return True
     # As 1.10 or 3.2020, whose last zero matters.
     dotted = [cell for cell in cells if "." in cell]
-    short = all(re.fullmatch(r"-?[0-9]+\.([0-9]{1,2}|[12][09][0-9]{2})", cell) for cell in dotted)
+    short = all(re.fullmatch(r"-?[0-9]+\.([0-9]{1,3}|[12][09][0-9]{2})", cell) for cell in dotted)
     twins = len({cell.rstrip("0") for cell in dotted}) < len(dotted)
     return twins or (bool(dotted) and short and len(cells) <= _FEW)
 
@@ -64,9 +64,15 @@ def mistyped(
                 lost.add(at)
     if whole and padded:
         start = rf"(?:^|[\s\"{re.escape(delimiter)}])0[0-9]"
-        if padded > sum(body[at].str.count(start).sum() for at in text):
+        if padded > sum(_padded_in(body[at], start) for at in text):
             lost |= whole
     return lost
+
+
+def _padded_in(column: pd.Series, start: str) -> int:
+    if column.str.isdigit().all():  # Then two comparisons do, which are far quicker.
+        return int(((column >= "00") & (column < "1")).sum())
+    return int(column.str.count(start).sum())
 
 
 def padded_cells(path: Path, delimiter: str) -> int:

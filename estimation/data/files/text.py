@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from estimation.data.cells.codes import LOSSY
 from estimation.data.cells.marks import BLANKS, MISSING_MARKS
 from estimation.data.cells.numbers import decimal_marks, is_number
 from estimation.data.files import limits
@@ -201,6 +203,7 @@ class _Cells:
             told |= lost
             del body
             body = self._read(told, words, missing)
+        numerals -= {at for at in told if any(re.fullmatch(LOSSY, cell) for cell in samples[at])}
         columns = {
             at: settled(column, self.decimal, missing) if at in told & numerals else column
             for at, column in body.items()
@@ -213,7 +216,8 @@ class _Cells:
             # Columns of mixed types are expected, and are read again.
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             try:
-                # Given a path and not an open file, pandas reads on all cores.
+                # Given a path and not an open file, pandas reads on all cores. Arrow's type for
+                # text is ten times as quick as its own.
                 body = pd.read_csv(
                     self.path.resolve(),
                     compression=None,
@@ -221,7 +225,7 @@ class _Cells:
                     sep=r"\s+" if self.delimiter == " " else self.delimiter,
                     header=None,
                     names=range(self.width),
-                    dtype=dict.fromkeys(told, "str") or None,
+                    dtype=dict.fromkeys(told, pd.ArrowDtype(pa.large_string())) or None,
                     decimal=self.decimal or ".",
                     na_values={at: [""] if at in text else [*missing] for at in range(self.width)},
                     keep_default_na=False,
@@ -232,6 +236,7 @@ class _Cells:
                 if wide := re.search(r"Expected \d+ fields in line (\d+)", str(error)):
                     raise _too_many_cells(int(wide[1]), self.delimiter) from None
                 raise _unclosed_quote() from None
+        body = body.astype(dict.fromkeys(told, "str")) if told else body
         return body.set_axis(pd.RangeIndex(self.start + 1, self.start + 1 + len(body)))
 
 

@@ -46,6 +46,8 @@ def tidy_column(column: pd.Series) -> pd.Series:
                     return numbers
         column = column.astype(object).map(_text).where(column.notna())
     column = column.astype("str")
+    if column.str.isascii().all() and column.str.isalnum().all():
+        return column
     cells = pd.Index(column.unique()).dropna()
     tidied = cells.str.strip()
     if not tidied.str.isascii().all():
