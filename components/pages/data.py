@@ -144,4 +144,11 @@ def _report(result: Result) -> list[Block]:
     ]
 
 
-PAGE = Page("data", "Data", "summary", data_controls, _blocks, _METHOD, always=_preview)
+def _notes(result: Result, state: State) -> list[str]:
+    """The question about empty cells stands in for the note on them."""
+    return [note for note in result.notes if "`blank = " not in note]
+
+
+PAGE = Page(
+    "data", "Data", "summary", data_controls, _blocks, _METHOD, always=_preview, notes=_notes
+)

@@ -33,7 +33,13 @@ _ENCODINGS = {
 
 
 def data_controls(state: State) -> list[Component | None]:
-    reading = None if state.example else controls.folded("Reading the file", _reading(state))
+    reading = (
+        None
+        if state.example
+        else controls.folded(
+            "Reading the file", _reading(state), opened=bool(state.get("data.names"))
+        )
+    )
     template = html.A(
         "a template CSV", href=get_relative_path("/download/template.csv"), download=""
     )
@@ -96,17 +102,17 @@ def _roles(state: State, profile: Profile) -> list[Component]:
         controls.row(
             controls.scenario("goods-are", "The goods are", kind, kinds),
             controls.column(state, "data.total", "Total spending", numeric, placeholder=total),
-            controls.several(
-                state,
-                "data.period",
-                "Period",
-                list(profile.columns),
-                most=2,
-                binding={"resets": ["select.periods", "data.period_unit"]},
-            ),
             controls.column(state, "data.weight", "Survey weight", numeric),
             controls.column(state, "data.income", "Income", numeric),
             controls.column(state, "data.deflator", "Deflator", with_prices),
+        ),
+        controls.several(
+            state,
+            "data.period",
+            "Period, or year and quarter or month",
+            list(profile.columns),
+            most=2,
+            binding={"resets": ["select.periods", "data.period_unit"]},
         ),
         controls.several(state, "data.logs", "Columns that hold natural logs", with_prices),
     ]

@@ -33,6 +33,8 @@ def after_upload(state: State, upload: Upload) -> tuple[address.Tables, bool]:
     if not state.example:
         waiting = state.workspace.uploads.find(state.get("view.upload")) is None
         kept = state.changed({"data.file": upload.name, "view.upload": upload.id})
+        if not waiting:  # These would override the new file's own header.
+            kept = kept.changed({"data.names": None, "data.widths": None})
         if kept.summary or (waiting and kept.profile):
             return kept.tables, True
     fresh = {"data": {"file": upload.name}, "view": {"upload": upload.id}}

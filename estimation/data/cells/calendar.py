@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from estimation.data.cells.months import month_of, plain
 from estimation.data.cells.spans import MONTHS_IN, Span
 
-_ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"]
+ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"]
 _YEAR = r"(?P<year>[12][0-9]{3})"
 _ANY_YEAR = r"'?(?P<year>[12][0-9]{3}|[0-9]{2})"
 _NAME = r"(?P<name>[^\W\d_]{3,13})\.?"
@@ -26,7 +26,7 @@ _UNITS = {
     "month": r"m|month",
 }
 _UNIT = rf"(?P<unit>{'|'.join(_UNITS.values())})\.?"
-_PART = rf"(?P<part>[0-9]{{1,2}}|{'|'.join(_ROMAN)})"
+_PART = rf"(?P<part>[0-9]{{1,2}}|{'|'.join(ROMAN)})"
 _FISCAL = r"(?P<fiscal>fy|sfy|fiscal(?: year)?|financial year)"
 _NEXT = r"(?P<next>[0-9]{1,2}|[12][0-9]{3})"
 _FORMS = [
@@ -38,8 +38,8 @@ _FORMS = [
         rf"{_PART}{_NTH} ?{_UNIT}{_GAP}{_ANY_YEAR}",
         rf"{_UNIT}{_PART}[-/ ]{_ANY_YEAR}",
         r"(?P<year>[0-9]{2})(?P<unit>q)(?P<part>[1-4])",
-        rf"{_YEAR}{_GAP}(?P<roman>{'|'.join(_ROMAN)})",
-        rf"(?P<roman>{'|'.join(_ROMAN)}){_GAP}{_YEAR}",
+        rf"{_YEAR}{_GAP}(?P<roman>{'|'.join(ROMAN)})",
+        rf"(?P<roman>{'|'.join(ROMAN)}){_GAP}{_YEAR}",
         rf"(?:{_FISCAL} ?)?{_YEAR} ?[-/_] ?{_NEXT}",
         rf"{_YEAR}[-/]{_NEXT} ?{_FISCAL}",
         rf"{_YEAR}[.,](?P<dotted>[0-9]{{1,2}})",
@@ -123,10 +123,10 @@ def _settle_decimals(fields: list[Fields]) -> None:
     """1997.1 is a quarter or a month, unless the column counts in fractions, as 1997.25 does."""
     dotted = [field for field in fields if "dotted" in field]
     parts = {field["dotted"] for field in dotted}
-    fractions = {"00", "5", "50", "25", "75"} >= parts
+    fractions = {"00", "5", "50", "25", "75"} >= parts or any(int(part) > 12 for part in parts)
     # Stored as a number, October's 1997.10 has lost its zero.
     padded = any(part.startswith("0") for part in parts)
-    lost = "10" not in parts and bool(parts & {"9", "11", "12"}) and not padded
+    lost = "10" not in parts and any(int(part) > 6 for part in parts) and not padded
     for field in dotted:
         part = field.pop("dotted")
         if fractions:
@@ -162,7 +162,7 @@ def _settle_parts(fields: list[Fields], unit: str | None) -> None:
     """Parts of a year that are only numbered: months if they pass four, and halves if several
     years never pass two."""
     for field in (field for field in fields if "roman" in field):
-        field["counted"] = str(_ROMAN.index(field["roman"]) + 1)
+        field["counted"] = str(ROMAN.index(field["roman"]) + 1)
     counted = [field for field in fields if "counted" in field]
     parts = {int(field["counted"]) for field in counted}
     halves = parts == {1, 2} and len({field["year"] for field in counted}) > 1
@@ -190,7 +190,7 @@ def _written(field: Fields, order: str) -> Written | None:
         return Written("year", span=span) if 0 < years <= 10 else None
     if "part" in field:
         unit = next(unit for unit, names in _UNITS.items() if re.fullmatch(names, field["unit"]))
-        part = int(field["part"]) if field["part"].isdigit() else _ROMAN.index(field["part"]) + 1
+        part = int(field["part"]) if field["part"].isdigit() else ROMAN.index(field["part"]) + 1
         month, number = (part - 1) * MONTHS_IN[unit] + 1, int(field.get("number", 0))
         return Written(unit, year, month, number=number, words=words) if 0 < month <= 12 else None
     if "first" in field:

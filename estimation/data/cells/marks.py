@@ -34,10 +34,10 @@ CURRENCY = (
 )
 
 # Raised characters and signs; a note in brackets; the 1/ and \1\ of American tables; and after a
-# space Eurostat's and Statistics Canada's letters. No k, m, c or x: they may change the amount.
+# space Eurostat's and Statistics Canada's letters. No k, m, b or c: they may change the amount.
 _FLAG = re.compile(
     r"(?<=\S)(?: ?[*†‡§⁰¹²³⁴-⁹⁽⁾ᵃ-ᶻⁿʰ-ʸªº]+| ?\([a-zA-Z]{1,2}\)| \([0-9]{1,2}\)| ?\[\w{1,2}\]"
-    r"| [0-9]{1,2}/| ?\\[0-9]{1,2}\\| [bdefnprsuz]{1,3}| [EP])$"
+    r"| [0-9]{1,2}/| ?\\[0-9]{1,2}\\| [defprsuz]{1,2}| [EP])$"
 )
 
 

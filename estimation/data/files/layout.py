@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.cells.calendar import runs_across
+from estimation.data.cells.numbers import is_number
 from estimation.data.files import limits
 from estimation.data.files.margins import cells_of, kinds_in, shape, without_notes
 from estimation.data.spec import Reading
@@ -110,7 +111,8 @@ def _find_header(rows: Rows, header_row: int | None, numeric: list[int]) -> tupl
             candidates.append(position)
         elif wide and numbers >= 0.6 * len(numeric):
             raise AmbiguityError(
-                f"The numbers start in row {position + 1} with no header above them. Set `names` "
+                f"The numbers start in row {position + 1} with no header above them. Has the "
+                "file none? Set `names` "
                 "to a list of the columns' names, or give the header's row (`header_row`).",
                 "data.names",
                 {"It has no header": [f"column {at + 1}" for at in range(max(map(len, rows)))]},
@@ -127,6 +129,9 @@ def _find_header(rows: Rows, header_row: int | None, numeric: list[int]) -> tupl
 
 def _has_an_id(row: Sequence[str], below: Rows) -> bool:
     """Then it is a household, however much text stands among its numbers."""
+    cells = [cell for cell in row[1:] if cell.strip()]
+    if len(set(cells)) == len(cells) > 1 and not any(map(is_number, cells)):
+        return False  # Names, all different.
     shapes = {shape(each[0]) for each in (row, *below) if each}
     return len(shapes) == 1 and "9" in shapes.pop() and bool(row and below)
 
@@ -138,7 +143,10 @@ def assemble(layout: Layout, body: pd.DataFrame, reading: Reading) -> Table:
         skipped > 0
     )
     if reading.names and layout.start and not reading.header_row:
-        notes.append(f"Skipped {counted(layout.start, 'line')} of text above the table.")
+        notes.append(
+            f"Skipped {counted(layout.start, 'line')} of text above the table. If that is its "
+            "header, take the column names away (`names`)."
+        )
     elif layout.start > layout.header + 1 and not layout.one_row:
         notes.append(
             f"The header is row {layout.header + 1} and the data start in row {layout.start + 1}; "

@@ -16,7 +16,11 @@ from estimation.numerics.arrays import Array
 from estimation.phrases import counted
 
 _MOST_NOTES = 200
-_SUMMARY = re.compile(r"(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand )?totals?\b.{0,20}|sum(me|a)?:?|all households|mean|average|median[ae]?|mittelwert"
+    r"|durchschnitt|moyenne|media|promedio|insgesamt",
+    re.IGNORECASE,
+)
 _SUM_WORD = r"(?i)total|totaal|\bsum|gesamt|razem|celkem|toplam|итого|всего|合计|合計|합계"
 _MOST_SUMS = 5000
 # Sums between the rows are made by hand, so larger tables are spared the search.
@@ -58,7 +62,7 @@ def _is_note(body: pd.DataFrame, at: int, numeric: list[int]) -> bool:
     if start not in above and _SUMMARY.fullmatch(start):
         return True
     amounts, prose = len(numbers.intersection(numeric)), ":" in start or len(start.split()) > 3
-    if amounts >= len(numeric) / 2 or (amounts > 1 and not prose):
+    if amounts >= len(numeric) / 2 or (amounts and ":" not in start and len(start) < 40):
         return False
     alike = first not in numeric and (
         start in above or (not prose and shape(start) in map(shape, above))
@@ -90,6 +94,8 @@ def without_sums(table: Table) -> Table:
             sums.append(at)
     if not sums:
         return table
+    if sums[-1] >= rows - 3 and len(sums) == 1:  # Means and the like follow the last sum.
+        sums += range(sums[-1] + 1, rows)
     note = (
         f"Skipped {counted(len(sums), 'row')} that {'adds' if len(sums) == 1 else 'add'} up "
         f"others (first: row {table.frame.index[sums[0]]:,})."

@@ -48,9 +48,12 @@ def read_workbook(path: Path, reading: Reading) -> Table:
         else:
             limits.check_shape(sheet.height, sheet.width, cells=MAX_CELLS)
             cells = sheet.to_python(skip_empty_area=False)
-    _fill_down(cells, merged)
+    filled = _fill_down(cells, merged)
     head = _as_text(cells[: HEAD_ROWS + (reading.header_row or 0)])
     layout = find_layout(head, reading.header_row, reading.names)
+    if columns := sorted({column for row, column in filled if row > layout.start}):
+        named = listed(quoted(layout.names[column]) for column in columns)
+        notes.append(f"In {named}, a cell that is merged over several rows holds for each of them.")
     index = pd.RangeIndex(layout.start + 1, len(cells) + 1)
     body = pd.DataFrame(cells[layout.start :], index, range(len(head[0])), dtype=object)
     table = assemble(layout, body.mask(body == ""), reading)
@@ -60,12 +63,16 @@ def read_workbook(path: Path, reading: Reading) -> Table:
     return replace(table, decimal=usual, sheets=tuple(names)).noting(*notes)
 
 
-def _fill_down(cells: list[list], merged: Iterable[Merged]) -> None:
-    """A cell that is merged over several rows holds for each of them."""
+def _fill_down(cells: list[list], merged: Iterable[Merged]) -> list[tuple[int, int]]:
+    """Returns the places filled. An amount with cents is one household's, and is not repeated."""
+    filled = []
     for (top, column), (bottom, _) in merged:
-        for row in cells[top + 1 : bottom + 1]:
-            if column < len(row) and row[column] == "":
-                row[column] = cells[top][column]
+        value = cells[top][column] if top < len(cells) and column < len(cells[top]) else ""
+        if value != "" and not (isinstance(value, float) and value % 1):
+            for row in range(top + 1, min(bottom + 1, len(cells))):
+                cells[row][column] = value
+                filled.append((row, column))
+    return filled
 
 
 def _as_text(rows: list[list]) -> list[list[str]]:

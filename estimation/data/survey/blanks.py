@@ -10,7 +10,7 @@ from estimation.data.spec import DataSpec
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError
 from estimation.numerics.arrays import Array, Mask
-from estimation.phrases import counted
+from estimation.phrases import counted, listed, quoted
 
 _ROUNDING = 0.005
 
@@ -27,8 +27,9 @@ def blank_question(table: Table, goods: Sequence[str]) -> AmbiguityError | None:
     rows = _blank_rows(table, goods)
     if not rows:
         return None
+    gaps = listed((quoted(good) for good in goods if _empty(table, good).any()), most=4, word="or")
     return AmbiguityError(
-        f"In {counted(rows, 'row')} of {len(table):,}, a good's cell is empty. It may mean that "
+        f"In {counted(rows, 'row')} of {len(table):,}, {gaps} is empty. It may mean that "
         'none was bought, or that the amount is unknown. Say which: `blank = "zero"` or '
         '`blank = "missing"`.',
         "data.blank",
@@ -55,7 +56,7 @@ def with_blanks_settled(table: Table, spec: DataSpec) -> Table:
         raise question
     return table.noting(
         f"A good's cell is empty in {counted(rows, 'row')}. If that means that none was bought, "
-        'say so (`blank = "zero"`), and those rows are kept.'
+        'count it as zero (`blank = "zero"`), and those rows are kept.'
     )
 
 

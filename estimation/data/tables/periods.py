@@ -176,7 +176,7 @@ class _Reader:
             return
         low, high = min(map(float, cells)), max(map(float, cells))
         quarters = all(cell and cell.number for cell in read_periods(cells[:_MOST_PERIODS]))
-        if low >= 1e9 or (10_000 <= low <= high < 60_000 and not quarters):
+        if low >= 1e9 or (11_000 <= low <= high < 60_000 and not quarters):
             raise DataError(
                 f"{self._where} holds numbers such as {cells[0]}, which look like a program's "
                 f"count of {'seconds' if low >= 1e9 else 'days'}. Format it as dates, or use years."

@@ -161,11 +161,15 @@ class Table:
         marks += [code for code, text in self.value_labels.get(name, {}).items() if text in marks]
         if pd.api.types.is_numeric_dtype(column):
             return column.mask(column.isin([readings(m)[0] for m in marks])) if marks else column
+        if not marks and isinstance(column.dtype, pd.StringDtype) and column.str.isdigit().all():
+            return column
         usual = column.isin(MISSING_MARKS)
         if usual.any() and not self.is_text(name):
             rest = column[~usual].dropna()
             if not self.typed or not len(rest) or _mostly_numbers(rest):
                 column = column.mask(usual)
+            else:  # Stata's tostring writes this for a missing number.
+                column = column.mask(column == ".")
         return column.mask(column.isin(marks)) if marks else column
 
     def _missing(self, name: str) -> tuple[object, ...]:
@@ -239,7 +243,9 @@ class Table:
         """Numerals stay as written, but in the order of numbers. Only 2.0 and 2 are one."""
         values = parse_text(pd.Series(levels), declared=self.decimal or ".", usual=None)
         missing = np.isin(values, [readings(label(code))[0] for code in self._missing(name)])
-        whole = levels.str.replace(r"^(0|-?[1-9][0-9]*)[.,]00?$", r"\1", regex=True).where(~missing)
+        whole = levels.str.replace(r"^(0|-?[1-9][0-9]*)[.,]00?$", r"\1", regex=True)
+        # Beside 1.10, the zeros of 1.00 belong to the code.
+        whole = (levels if whole.str.contains(r"[.,][0-9]*0$").any() else whole).where(~missing)
         order = np.argsort(values, kind="stable")
         ranks, labels = pd.factorize(whole[order])
         return np.append(ranks[np.argsort(order)], -1)[codes], list(labels)

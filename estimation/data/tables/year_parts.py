@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from estimation.data.cells.calendar import read_periods
+from estimation.data.cells.calendar import ROMAN, read_periods
 from estimation.data.cells.months import plain
 from estimation.data.tables.table import Categories, Table
 from estimation.errors import AmbiguityError, DataError
@@ -12,9 +12,10 @@ from estimation.numerics.arrays import Index
 from estimation.phrases import listed, quoted
 
 _NAMES = {
-    "M": r"month|mo(?![a-z])|mth|^m$|mes|mois|monat|maand|m[ao]nad|maned|miesiac|месяц",
     "Q": r"quart|qtr|^q$|trim|k[vw]art|квартал",
     "H": r"half|semest|halbj",
+    "W": r"week|woche|semana|semaine|settimana",
+    "M": r"month|mo(?![a-z])|mth|^m$|mes|mois|monat|maand|m[ao]nad|maned|miesiac|месяц",
 }
 
 
@@ -31,6 +32,9 @@ def year_with_part(
         )
     parts = table.categories(part)
     numbers = table.categories(part, coded=True).labels
+    if all(plain(name) in ROMAN for name in parts.labels):
+        numbers = tuple(str(ROMAN.index(plain(name)) + 1) for name in parts.labels)
+        parts = Categories(parts.codes, numbers)
     if all(read_periods([f"2000 {name}" for name in parts.labels])):
         names = list(parts.labels)
     elif any(number.isdigit() for number in numbers):

@@ -75,3 +75,10 @@ def test_a_study_whose_file_is_missing_keeps_its_settings_until_it_comes(client)
     landed = upload_uk(client, f"?{waiting.query}&page=rank")
     assert landed.path == "/rank"
     assert address.decode(landed.query)["data"]["shares"] == ["walc"]
+
+
+def test_typed_names_do_not_override_the_next_files_header(client):
+    first = urlsplit(post(client, "upload", "1.5,9\n2.5,8\n3.5,7\n").json["address"]).query
+    query = f'?{first}&data.names=["a","b"]&data.spending=["a","b"]'
+    landed = urlsplit(post(client, "upload", "b,a\n1.5,9\n2.5,8\n", query).json["address"])
+    assert "names" not in address.decode(landed.query)["data"]

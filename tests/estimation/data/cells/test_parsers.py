@@ -94,6 +94,7 @@ def test_a_number_written_back_has_its_cells_digits(cell):
         "1½",
         "2²3",
         "5 k",
+        "12 bn",
         "50p",
         "R1",
     ],

@@ -107,6 +107,15 @@ def test_a_filter_by_number_finds_a_padded_code_or_says_which():
         used(["01", "001", "2"], 1)
 
 
+@pytest.mark.parametrize("codes", [["1.100", "1.200", "2.010"], ["1.00", "1.10", "2.00"]])
+def test_a_codes_last_zeros_stay(tmp_path, codes):
+    assert through("csv", codes, tmp_path) == codes
+
+
+def test_statas_dot_among_words_is_missing(tmp_path):
+    assert through("dta", [".", "NA", "North"], tmp_path) == [None, "NA", "North"]
+
+
 def test_na_in_a_csv_is_pointed_out(tmp_path):
     clean().replace({"East": "NA"}).to_csv(tmp_path / "a.csv", index=False)
     assert any("(`text`)" in note for note in summary(tmp_path / "a.csv").notes)

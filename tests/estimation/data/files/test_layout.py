@@ -27,7 +27,7 @@ def test_rows_of_sums_are_no_households(path, place):
     frame = clean()
     regions = [(rows, sums(rows, f"{name} total")) for name, rows in frame.groupby("region")]
     parts = {
-        "last": [frame, sums(frame, "Insgesamt")],
+        "last": [frame, sums(frame, "Alle")],
         "first": [frame[:0], sums(frame, "All"), frame],
         "between": [*regions[0], *regions[1], sums(frame, "In all")],
     }
@@ -118,3 +118,19 @@ def test_an_error_that_may_come_from_a_guessed_code_page_says_so(path):
     path.write_bytes(frame.to_csv(index=False).encode("cp1254"))
     with pytest.raises(DataError, match=r'no column "gıda".*only guessed.*`encoding`'):
         summary(path, shares=["gıda"])
+
+
+def test_names_like_ids_are_a_header_and_an_odd_id_is_a_household(path):
+    rows = [*(f"H{i},{i}.5,2,3" for i in range(9)), "H9b,412.5,,", "Median,4,2,3"]
+    path.write_text(
+        "\n".join(["Household,Food spent,Rent spent,Rest spent", "v1,food,rent,rest", *rows])
+    )
+    assert list(read_table(path).frame.v1)[-2:] == ["H8", "H9b"]
+
+
+def test_a_merged_amount_is_not_given_to_two_households(tmp_path):
+    clean().to_excel(tmp_path / "a.xlsx", index=False)
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    book.active.merge_cells("F2:F3")
+    book.save(tmp_path / "a.xlsx")
+    assert summary(tmp_path / "a.xlsx").tables["sample"].rows_used[0] == 179
