@@ -25,7 +25,7 @@ def main() -> None:
     try:
         pipes.send(outward, ("started", os.getpid()))
         while True:
-            pipes.send(outward, _outcome(tasks.get(), outward))
+            pipes.send(outward, _outcome(tasks.get(), outward), tempfile.tempdir)
     except OSError:
         os._exit(0)
 

@@ -1,37 +1,47 @@
 """Objects through a pipe. Arrays go as they lie in memory, so a large table is copied once."""
 
-import os
 import pickle
 import queue
-import socket
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import accumulate
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-
-def wide_pipe() -> tuple[int, int]:
-    """The ends to read and to write. Sockets are three times as fast, but on Windows no files."""
-    if sys.platform == "win32":
-        return os.pipe()
-    ours, theirs = socket.socketpair()
-    return ours.detach(), theirs.detach()
+_LARGE = 1 << 24
+_ALIGNMENT = 64
 
 
-def send(pipe: IO[bytes], message: object) -> None:
+def send(pipe: IO[bytes], message: object, folder: str | None = None) -> None:
+    """Large arrays go through a file in ``folder`` if they can, which the reader maps and need
+    not copy."""
     buffers: list[pickle.PickleBuffer] = []
-    buffers.insert(0, pickle.PickleBuffer(pickle.dumps(message, 5, buffer_callback=buffers.append)))
-    # Each array is freed once it is sent, so a table is never held twice.
-    del message
-    pipe.write(len(buffers).to_bytes(8))
-    while buffers:
-        with buffers.pop(0).raw() as part:
-            pipe.write(len(part).to_bytes(8))
-            pipe.write(part)
+    content = pickle.dumps(message, 5, buffer_callback=buffers.append)
+    parts = [buffer.raw() for buffer in buffers]
+    sizes = list(map(len, parts))
+    path = _spilled(parts, folder) if folder and sum(sizes) > _LARGE else None
+    head = pickle.dumps((content, sizes, path))
+    pipe.write(len(head).to_bytes(8))
+    pipe.write(head)
+    for part in [] if path else parts:
+        pipe.write(part)
     pipe.flush()
+
+
+def _spilled(parts: list[memoryview], folder: str) -> Path | None:
+    # Windows could not remove the folder while the file is mapped.
+    if sys.platform != "win32":
+        with suppress(OSError), (path := Path(folder, "arrays")).open("wb") as file:
+            for part in parts:
+                file.write(part)
+                file.write(bytes(-len(part) % _ALIGNMENT))
+            file.flush()
+            return path
+    return None
 
 
 def listen(pipe: IO[bytes], at_end: Callable[[], object]) -> "queue.SimpleQueue[Any]":
@@ -51,12 +61,13 @@ def listen(pipe: IO[bytes], at_end: Callable[[], object]) -> "queue.SimpleQueue[
 
 
 def _receive(pipe: IO[bytes]) -> Any:
-    content, *buffers = (_read(pipe, _number(pipe)) for _ in range(_number(pipe)))
+    content, sizes, path = pickle.loads(_read(pipe, int.from_bytes(_read(pipe, 8))))
+    if path is None:
+        return pickle.loads(content, buffers=[_read(pipe, size) for size in sizes])
+    whole = np.memmap(path, np.uint8, "c").data
+    starts = accumulate((size + -size % _ALIGNMENT for size in sizes), initial=0)
+    buffers = [whole[start : start + size] for start, size in zip(starts, sizes, strict=False)]
     return pickle.loads(content, buffers=buffers)
-
-
-def _number(pipe: IO[bytes]) -> int:
-    return int.from_bytes(_read(pipe, 8))
 
 
 def _read(pipe: Any, size: int) -> memoryview:

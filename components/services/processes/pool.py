@@ -40,21 +40,18 @@ class _Child:
         apart: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-        ours, theirs = pipes.wide_pipe()
-        self.ended = threading.Event()
-        self.messages = pipes.listen(os.fdopen(ours, "rb"), at_end=self.ended.set)
-        try:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "components.services.processes.child"],
-                stdin=subprocess.PIPE,
-                stdout=theirs,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                **apart,  # So that Ctrl+C reaches the server alone.
-            )
-        finally:
-            os.close(theirs)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "components.services.processes.child"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            **apart,  # So that Ctrl+C reaches the server alone.
+        )
         assert self.process.stdin
+        assert self.process.stdout
         self.pipe, self.pid = self.process.stdin, self.process.pid
+        self.ended = threading.Event()
+        self.messages = pipes.listen(self.process.stdout, at_end=self.ended.set)
 
     def memory(self) -> int:
         with suppress(psutil.Error):

@@ -39,9 +39,10 @@ def may_be_codes(sample: Sequence[str]) -> bool:
         return True
     # As 1.10 or 3.2020, whose last zero matters.
     dotted = [cell for cell in cells if "." in cell]
-    short = all(re.fullmatch(r"-?[0-9]+\.([0-9]{1,3}|[12][09][0-9]{2})", cell) for cell in dotted)
+    short = all(re.fullmatch(r"-?[0-9]+\.([0-9]{1,2}|[12][09][0-9]{2})", cell) for cell in dotted)
     twins = len({cell.rstrip("0") for cell in dotted}) < len(dotted)
-    return twins or (bool(dotted) and short and len(cells) <= _FEW)
+    zeros = any(cell.endswith("0") for cell in dotted)
+    return twins or (bool(dotted) and (short or zeros) and len(cells) <= _FEW)
 
 
 def mistyped(

@@ -43,7 +43,8 @@ def swell():
 def test_values_and_questions_come_back_from_one_reused_child(pool):
     child = pool.call(os.getpid, **LIMITS)
     assert child != os.getpid()
-    np.testing.assert_array_equal(pool.call(noisy, 1_000_000, **LIMITS), np.arange(1_000_000))
+    for size in (1000, 3_000_001):  # Through the pipe, and through a file.
+        np.testing.assert_array_equal(pool.call(noisy, size, **LIMITS), np.arange(size))
     with pytest.raises(AmbiguityError, match="Which") as asked:
         pool.call(ask, **LIMITS)
     assert (asked.value.key, asked.value.choices) == ("data.sheet", {"A": "a"})
