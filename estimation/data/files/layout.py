@@ -202,7 +202,8 @@ def _two_row_names(rows: Rows, header: int, start: int) -> list[str] | None:
 
 def _without_blank_rows(body: pd.DataFrame) -> pd.DataFrame:
     blank = np.arange(len(body))
-    for _, column in body.items():
+    # Numbers first: they rule most rows out at little cost.
+    for _, column in sorted(body.items(), key=lambda item: item[1].dtype.kind not in "if"):
         rest = column if len(blank) == len(body) else column.iloc[blank]
         empty = rest.isna()
         if not pd.api.types.is_numeric_dtype(rest):
