@@ -38,7 +38,9 @@ class PendingError(EngelError):
 
 
 def require_one_file(study: Study) -> None:
-    if study.data.is_assembled:
+    # An upload's name is no pattern, whatever it holds.
+    named = study.view.upload and len(study.data.paths) == 1
+    if (study.data.model_copy(update={"file": None}) if named else study.data).is_assembled:
         raise StudyError(
             "This study is assembled from several files, which the dashboard cannot do. Run it "
             "with `engel run`."

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import estimation
 from components.study import address
-from tests.support import OURS, uk
+from tests.support import OURS, uk, upload
 
 words = st.text(st.characters(codec="utf-8"))
 values = st.recursive(
@@ -82,3 +82,7 @@ def test_typed_names_do_not_override_the_next_files_header(client):
     query = f'?{first}&data.names=["a","b"]&data.spending=["a","b"]'
     landed = urlsplit(post(client, "upload", "b,a\n1.5,9\n2.5,8\n", query).json["address"])
     assert "names" not in address.decode(landed.query)["data"]
+
+
+def test_an_uploads_name_is_never_a_pattern(client):
+    assert "totexp" in upload(client, uk().to_csv(), "uk*.csv").json["address"]
