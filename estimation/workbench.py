@@ -6,13 +6,19 @@ It is the only door to the inner modules, and is not public: it may change betwe
 
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
-from estimation.data.assembly.joining import read_price_file
+from estimation.data.assembly.households import Gathered, gather
+from estimation.data.assembly.sources import Files, bare, fits, is_pattern, read_source
 from estimation.data.cells.spans import Span
 from estimation.data.examples import EXAMPLES, Example, table_of_example
 from estimation.data.examples.template import template
-from estimation.data.files.limits import MAX_BYTES, check_bytes
+from estimation.data.files.limits import (
+    MAX_BYTES,
+    allowing_item_files,
+    check_bytes,
+    reads_item_files,
+)
 from estimation.data.files.reading import read_table
-from estimation.data.spec import Reading
+from estimation.data.spec import DataSpec, Reading
 from estimation.data.survey.blanks import blank_question
 from estimation.data.survey.life_cycle import COLUMN as LIFE_CYCLE
 from estimation.data.survey.survey import Survey, build_survey
@@ -29,7 +35,7 @@ from estimation.study.export import Format, to_json, write_files
 from estimation.study.guess import guess_price_roles, guess_roles, paired_prices
 from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
 from estimation.study.provenance import data_hashes, example_hash, installed_version
-from estimation.study.running import SIMULATED, analyse, cost_of, options_of
+from estimation.study.running import SIMULATED, analyse, cost_of, households_frame, options_of
 from estimation.study.schema import ANALYSES
 from estimation.trends.price_bias import NO_RATES
 
@@ -43,8 +49,11 @@ __all__ = [
     "SIMULATED",
     "ColumnProfile",
     "Cost",
+    "DataSpec",
     "Example",
+    "Files",
     "Format",
+    "Gathered",
     "Names",
     "Periods",
     "PriceMenu",
@@ -53,7 +62,9 @@ __all__ = [
     "Span",
     "Survey",
     "Table",
+    "allowing_item_files",
     "analyse",
+    "bare",
     "between",
     "blank_question",
     "build_survey",
@@ -64,17 +75,22 @@ __all__ = [
     "default_of",
     "demand_answer",
     "example_hash",
+    "fits",
+    "gather",
     "guess_price_roles",
     "guess_roles",
+    "households_frame",
     "installed_version",
+    "is_pattern",
     "label",
     "options_of",
     "paired_prices",
     "parse_study",
     "parse_toml",
     "rank_comparison",
-    "read_price_file",
+    "read_source",
     "read_table",
+    "reads_item_files",
     "reporting",
     "study_text",
     "table_of_example",

@@ -107,8 +107,8 @@ class Items(Reading):
     """A file with a row for each purchase. ``days`` is its recall period."""
 
     household: Columns = ()
-    item: str
-    value: Annotated[Columns, Field(min_length=1)]
+    item: str = ""
+    value: Columns = ()
     quantity: Column = None
     unit: Column = None
     days: Positive | None = None
@@ -214,6 +214,15 @@ class DataSpec(Reading):
     @classmethod
     def _just_a_path(cls, value: Any) -> Any:
         return value if value is None or isinstance(value, dict | PriceFile) else {"file": value}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _period_of_waves(cls, data: Any) -> Any:
+        waves = data.get("waves") if isinstance(data, dict) and not data.get("period") else None
+        dated = isinstance(waves, list | tuple) and any(
+            dict(wave).get("period") is not None for wave in waves if isinstance(wave, dict | Wave)
+        )
+        return data | {"period": "period"} if dated else data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

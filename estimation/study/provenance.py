@@ -2,6 +2,7 @@
 
 import hashlib
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 from estimation.data.assembly.sources import files_of
 from estimation.data.examples import table_of_example
@@ -20,7 +21,7 @@ def example_hash(study: Study) -> dict[str, str]:
 def data_hashes(study: Study) -> dict[str, str]:
     """The SHA-256 of each of the study's files, by its name."""
     hashes = example_hash(study)
-    for path in (path for source in study.data.sources() for path in files_of(source)):
+    for path in (Path(file) for source in study.data.sources() for file in files_of(source)):
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         # Waves often have files of one name, in folders of their own.

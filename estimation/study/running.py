@@ -9,8 +9,7 @@ import pandas as pd
 
 from estimation.checks.truth import with_truth
 from estimation.cost import Cost
-from estimation.data.assembly.households import assemble
-from estimation.data.assembly.joining import about_price_file
+from estimation.data.assembly.households import gather
 from estimation.data.assembly.sources import read_source
 from estimation.data.examples import table_of_example
 from estimation.data.spec import DataSpec
@@ -58,7 +57,11 @@ def household_table(
 
     Columns whose role needs numbers hold numbers; codes are as the files write them.
     """
-    table, spec = prepared(*_tables(_checked(study), data))
+    return households_frame(*_tables(_checked(study), data))
+
+
+def households_frame(table: Table, spec: DataSpec, prices: Table | None) -> pd.DataFrame:
+    table, spec = prepared(table, spec, prices)
     numeric = set(map(table.find, spec.numeric_columns))
     columns = {
         name: table.numbers(name).values if name in numeric else table.column(name).array
@@ -105,10 +108,9 @@ def _tables(study: Study, data: pd.DataFrame | None) -> tuple[Table, DataSpec, T
     source, given = study.data.price_reading, None
     prices = None
     if source and source.file:
-        with about_price_file():
-            prices = read_source(source)
+        prices = read_source(source, "data.price_file")
     if data is not None:
         given = Table.from_frame(data)
     elif study.data.example:
         given = table_of_example(study.data)
-    return *assemble(study.data, given), prices
+    return *gather(study.data, given).assembled(study.data), prices

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from estimation.analysis import Analysis
 from estimation.checks.repeats import LAB, LabOptions
@@ -36,6 +36,8 @@ class View(Options):
     page: str | None = None
     upload: str | None = None
     price_upload: str | None = None
+    uploads: dict[str, str] = Field(default_factory=dict)
+    stage: str | None = None
     good: str | None = None
     group: str | int | None = None
     log_axis: bool = True

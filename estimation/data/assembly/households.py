@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,37 +11,61 @@ from estimation.data.assembly.goods import with_goods
 from estimation.data.assembly.joins import joined
 from estimation.data.assembly.keys import Coded, combined, first_rows, key_in_words, repeated_row
 from estimation.data.assembly.purchases import Purchases
-from estimation.data.assembly.sources import name_of, read_source
+from estimation.data.assembly.sources import DISK, Files, name_of, placed, read_source
 from estimation.data.assembly.stacking import renamed, stacked
 from estimation.data.files import limits
-from estimation.data.spec import DataSpec, Items, Join, Reading, Wave
+from estimation.data.spec import DataSpec, Items, Reading, Wave
 from estimation.data.tables.table import Table, label
-from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.errors import AmbiguityError, DataError, MissingRoleError, StudyError
 from estimation.phrases import listed, quoted
 from estimation.progress import tracked
 
 
-def assemble(spec: DataSpec, households: Table | None = None) -> tuple[Table, DataSpec]:
-    """``households`` stands in for the file or waves. The roles come back with the items' goods."""
+@dataclass(frozen=True)
+class Gathered:
+    """All that the files give. The items can be sorted anew from this alone."""
+
+    households: Table
+    purchases: tuple[Purchases, ...]
+    lookup: dict[str, str]
+
+    @staticmethod
+    def keys(spec: DataSpec) -> set[str]:
+        """Those of ``[data]`` on which it depends."""
+        files = {*Reading.model_fields, "waves", "joins", "items", "goods_file"} - {"missing"}
+        return files | (
+            {"household", "period"} if spec.waves or spec.joins or spec.items else set()
+        )
+
+    @property
+    def bytes(self) -> int:
+        own = int(self.households.frame.memory_usage().sum())
+        return own + sum(each.bytes for each in self.purchases)
+
+    def assembled(self, spec: DataSpec) -> tuple[Table, DataSpec]:
+        """The roles come back with the items' goods."""
+        if not self.purchases:
+            return self.households, spec
+        return with_goods(self.households.read_as(spec), self.purchases, spec, self.lookup)
+
+
+def gather(spec: DataSpec, households: Table | None = None, files: Files = DISK) -> Gathered:
+    """``households`` stands in for the file or waves."""
     purchases: list[Purchases] = []
     if households is None and spec.waves:
-        if not spec.period and any(wave.period is not None for wave in spec.waves):
-            spec = spec.model_copy(update={"period": "period"})
         waves: list[tuple[str, Table]] = []
-        for wave in tracked(spec.waves, "Waves"):
-            table, own = _wave(wave, spec)
+        for number, wave in enumerate(tracked(spec.waves, "Waves")):
+            table, own = _wave(wave, spec, f"data.waves.{number}", files)
             purchases += [each.after(sum(len(t) for _, t in waves)) for each in own]
             waves.append((name_of(wave if wave.file else wave.items[0]).strip('"'), table))
         households = stacked(waves)
     elif households is None and spec.file:
-        households = read_source(spec.model_copy(update={"missing": ()}))
-    table, own = _extended(households, spec.joins, spec.items, spec)
-    if not (purchases := purchases + own):
-        return table, spec
-    return with_goods(table.read_as(spec), purchases, spec, _lookup(spec))
+        households = read_source(spec.model_copy(update={"missing": ()}), "data", files)
+    table, own = _extended(households, spec, spec, "data", files)
+    return Gathered(table, (*purchases, *own), _lookup(spec, files))
 
 
-def _wave(wave: Wave, spec: DataSpec) -> tuple[Table, list[Purchases]]:
+def _wave(wave: Wave, spec: DataSpec, where: str, files: Files) -> tuple[Table, list[Purchases]]:
     """It is read as ``[data]`` says, unless it says otherwise."""
     inherited = (
         set(Reading.model_fields) - wave.model_fields_set - {"file", "missing"}
@@ -49,10 +73,10 @@ def _wave(wave: Wave, spec: DataSpec) -> tuple[Table, list[Purchases]]:
     source = wave.model_copy(update={key: getattr(spec, key) for key in inherited})
     table = None
     if wave.file or not wave.items:
-        table = read_source(source, "data.waves")
+        table = read_source(source, where, files)
         with _about(name_of(wave)):
             table = renamed(table, wave.rename)
-    table, purchases = _extended(table, wave.joins, wave.items, spec)
+    table, purchases = _extended(table, wave, spec, where, files)
     if wave.period is None:
         return table, purchases
     if len(spec.period_columns) > 1:
@@ -63,23 +87,31 @@ def _wave(wave: Wave, spec: DataSpec) -> tuple[Table, list[Purchases]]:
 
 
 def _extended(
-    table: Table | None, joins: Sequence[Join], items: Sequence[Items], spec: DataSpec
+    table: Table | None, own: DataSpec | Wave, spec: DataSpec, where: str, files: Files
 ) -> tuple[Table, list[Purchases]]:
+    """With the joins and the items of ``own``."""
+    items = own.items
     if table is None and not items:
         raise StudyError("The study names no data. Give `file` or `example` in [data].")
-    files: Iterator[Table] = (_item_file(each, spec) for each in tracked(items, "Item files"))
+    modules: Iterator[Table] = (
+        _item_file(each, spec, f"{where}.items.{number}", files)
+        for number, each in enumerate(tracked(items, "Item files"))
+    )
     if table is None:
-        read = list(files)
-        table, files = _households_in(read, items, spec), iter(read)
-    for join in joins:
+        read = list(modules)
+        table, modules = _households_in(read, items, spec), iter(read)
+    for number, join in enumerate(own.joins):
         if not (on := join.on or spec.household):
-            raise MissingRoleError("A join needs a key. Name its columns (`on`), or `household`.")
-        table = joined(table, read_source(_with_text(join, spec), "data.joins"), on, name_of(join))
+            raise MissingRoleError(
+                f"Choose the columns by which {name_of(join)} is joined (`on`, or `household`)."
+            )
+        other = read_source(_with_text(join, spec), f"{where}.joins.{number}", files)
+        table = joined(table, other, on, name_of(join))
     purchases = []
-    for rows, each in zip(files, items, strict=True):
-        keys, own = _keys(table, rows, each, spec)
-        with _about(name_of(each)):
-            purchases.append(Purchases.of(rows, each, table, keys, own, name_of(each)))
+    for number, (rows, each) in enumerate(zip(modules, items, strict=True)):
+        keys, theirs = _keys(table, rows, each, spec)
+        with _about(name_of(each), f"{where}.items.{number}"):
+            purchases.append(Purchases.of(rows, each, table, keys, theirs, name_of(each)))
     return table, purchases
 
 
@@ -87,18 +119,21 @@ def _with_text(source: Reading, spec: DataSpec) -> Reading:
     return source.model_copy(update={"text": (*source.text, *spec.text)})
 
 
-def _item_file(items: Items, spec: DataSpec) -> Table:
-    with limits.of_item_files():
-        return read_source(_with_text(items, spec), "data.items")
+def _item_file(items: Items, spec: DataSpec, where: str, files: Files) -> Table:
+    for key, role in (("item", "says what was bought"), ("value", "holds the money spent")):
+        if not getattr(items, key):
+            raise MissingRoleError(f"Choose the column of {name_of(items)} that {role} (`{key}`).")
+    with limits.allowing_item_files():
+        return read_source(_with_text(items, spec), where, files)
 
 
 @contextmanager
-def _about(name: str) -> Iterator[None]:
+def _about(name: str, where: str = "data") -> Iterator[None]:
     try:
         yield
     except DataError as error:
         error.args = (f"{name}: {error}",)
-        raise
+        raise placed(error, where) if isinstance(error, AmbiguityError) else error from None
 
 
 def _key_names(items: Items, spec: DataSpec) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -106,7 +141,7 @@ def _key_names(items: Items, spec: DataSpec) -> tuple[tuple[str, ...], tuple[str
     keys, own = spec.household or items.household, items.household or spec.household
     if not keys:
         raise MissingRoleError(
-            "An item file needs the columns that say who bought. Name them (`household`)."
+            f"Choose the columns of {name_of(items)} that say who bought (`household`)."
         )
     if len(keys) != len(own):
         raise StudyError(f"{name_of(items)} and [data] need as many columns each (`household`).")
@@ -175,10 +210,10 @@ def _one_row_each(rows: Table, keys: list[str], without: set[str]) -> Table:
     return replace(rows, frame=frame.set_axis(pd.RangeIndex(1, len(frame) + 1)))
 
 
-def _lookup(spec: DataSpec) -> dict[str, str]:
+def _lookup(spec: DataSpec, files: Files) -> dict[str, str]:
     if (source := spec.goods_file) is None:
         return {}
-    table = read_source(_with_text(source, spec), "data.goods_file")
+    table = read_source(_with_text(source, spec), "data.goods_file", files)
     with _about(name_of(source)):
         items, goods = table.categories(source.item, coded=True), table.categories(source.good)
     lookup: dict[str, str] = {}

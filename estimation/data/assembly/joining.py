@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from estimation.data.assembly.sources import placed
 from estimation.data.cells.codes import meet
-from estimation.data.files.reading import read_table
-from estimation.data.spec import DataSpec, Reading
+from estimation.data.spec import DataSpec
 from estimation.data.tables.doubts import reading_notes
 from estimation.data.tables.periods import Periods, named
 from estimation.data.tables.table import Table
@@ -25,7 +24,7 @@ def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, Dat
 
     A price or deflator is looked for in the price file first, since it may share a good's name.
     """
-    with about_price_file():
+    with _about_price_file():
         rows, missing = _matching_rows(table, prices, spec)
         wanted = [c for c in (*spec.prices, spec.deflator) if c and prices.matches(c)]
         names = {c: f"{c} (price file)" if table.matches(c) else c for c in wanted}
@@ -51,21 +50,13 @@ def join_prices(table: Table, prices: Table, spec: DataSpec) -> tuple[Table, Dat
     return merged, spec.model_copy(update=roles)
 
 
-def read_price_file(path: str | Path, reading: Reading, *, name: str = "") -> Table:
-    with about_price_file():
-        return read_table(path, reading, name=name)
-
-
 @contextmanager
-def about_price_file() -> Iterator[None]:
+def _about_price_file() -> Iterator[None]:
     """A question gets the key that settles it for the second file."""
     try:
         yield
     except AmbiguityError as error:
-        key = error.key.replace("data.", "data.price_file.")
-        raise AmbiguityError(
-            f"{error} That key goes into `price_file`.", key, error.choices
-        ) from None
+        raise placed(error, "data.price_file") from None
 
 
 def _matching_rows(table: Table, prices: Table, spec: DataSpec) -> tuple[Index, list[str]]:

@@ -75,6 +75,17 @@ class Purchases:
             tuple(f"{name}: {note}" for note in notes),
         )
 
+    @property
+    def bytes(self) -> int:
+        arrays = (
+            self.household,
+            self.item,
+            self.value,
+            self.quantity,
+            self.unit.codes if self.unit else None,
+        )
+        return sum(array.nbytes for array in arrays if array is not None)
+
     def after(self, households: int) -> "Purchases":
         """For a wave that is stacked below so many rows."""
         return replace(self, household=self.household + households)

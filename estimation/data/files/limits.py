@@ -19,14 +19,22 @@ _REMEDY = "Keep only the columns and periods that you need."
 TOO_MUCH_MEMORY = f"The table needs more memory than there is for it. {_REMEDY}"
 
 
+class LimitError(DataError):
+    """An item file, which may be larger, might still be read."""
+
+
 @contextmanager
-def of_item_files() -> Iterator[None]:
+def allowing_item_files(allowed: bool = True) -> Iterator[None]:
     """They are long and narrow, and are summed before anything is estimated."""
-    token = _ITEMS.set(True)
+    token = _ITEMS.set(allowed)
     try:
         yield
     finally:
         _ITEMS.reset(token)
+
+
+def reads_item_files() -> bool:
+    return _ITEMS.get()
 
 
 def check_bytes(size: float, *, limit: float | None = None, unpacked: bool = False) -> None:
@@ -34,7 +42,7 @@ def check_bytes(size: float, *, limit: float | None = None, unpacked: bool = Fal
     limit = min(limit or most, most)
     if size > limit:
         state = "Once unpacked, the file" if unpacked else "The file"
-        raise DataError(f"{state} is larger than the limit of {limit / 1e6:,.5g} MB. {_REMEDY}")
+        raise LimitError(f"{state} is larger than the limit of {limit / 1e6:,.5g} MB. {_REMEDY}")
 
 
 def check_shape(rows: int, columns: int, *, cells: int | None = None) -> None:
@@ -45,7 +53,9 @@ def check_shape(rows: int, columns: int, *, cells: int | None = None) -> None:
     )
     for size, limit, what in sizes:
         if size > limit:
-            raise DataError(f"The table has {size:,} {what}, and the limit is {limit:,}. {_REMEDY}")
+            raise LimitError(
+                f"The table has {size:,} {what}, and the limit is {limit:,}. {_REMEDY}"
+            )
 
 
 @contextmanager

@@ -118,20 +118,28 @@ def _unpack(path: Path, reading: Reading, target: Path) -> Path | None:
         return None
     with limits.third_party("a zip archive or a workbook"), zipfile.ZipFile(path) as archive:
         names = archive.namelist()
-        if "content.xml" in names or any(name.startswith("xl/workbook") for name in names):
+        if _is_workbook(names):
             return None
         if "[Content_Types].xml" in names:
             raise DataError("The file is a document, not a table. Save the table as CSV.")
         files = _files_among(names)
-        documents = r"(?i)\.(pdf|docx?|html?|md|rtf|xml|json|do|r|py|sps)$|read_?me|licen[cs]e"
-        tables = [name for name in files if not re.search(documents, name)]
-        offered = files if reading.member else tables or files
+        offered = files if reading.member else tables_among(files)
         member = limits.choose(
             offered, str(reading.member) if reading.member else None, "member", "files"
         )
         limits.check_bytes(archive.getinfo(member).file_size, unpacked=True)
         with archive.open(member) as source:
             return _copy(source, target)
+
+
+def _is_workbook(names: list[str]) -> bool:
+    return "content.xml" in names or any(name.startswith("xl/workbook") for name in names)
+
+
+def tables_among(members: list[str]) -> list[str]:
+    """Without the documents that come with the data, unless there is nothing else."""
+    documents = r"(?i)\.(pdf|docx?|html?|md|rtf|xml|json|do|r|py|sps)$|read_?me|licen[cs]e"
+    return [name for name in members if not re.search(documents, name)] or members
 
 
 def _files_among(names: list[str]) -> list[str]:
@@ -141,7 +149,8 @@ def _files_among(names: list[str]) -> list[str]:
 def members_of(path: Path) -> list[str]:
     """The files in a zip. What is no zip has none, and reading it will say why."""
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        return _files_among(archive.namelist())
+        names = archive.namelist()
+        return [] if _is_workbook(names) or "[Content_Types].xml" in names else _files_among(names)
     return []
 
 

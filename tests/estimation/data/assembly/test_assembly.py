@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 import app
 import estimation
 from estimation import EngelError
-from tests.support import OURS, analyse, real_file, reference
+from tests.support import analyse, real_file, reference
 from tests.trials.purchases import GOODS, diary, sums
 
 HOMES, PURCHASES, _ = diary(0, households=60)
@@ -159,7 +159,7 @@ def test_each_wave_keeps_its_decimal_mark_and_missing_codes(tmp_path):
         (lambda d: {"goods": {}}, "Sort them"),
         (lambda d: {"days": 30}, "no recall period"),
         (lambda d: {"items": []}, "`goods` applies to item files"),
-        (lambda d: {"items": [{"file": "a.csv", "value": "paid"}]}, "needs the key `item`"),
+        (lambda d: {"items": [{"file": "a.csv", "value": "paid"}]}, "that says what was bought"),
         (
             lambda d: {"items": [d["items"][0] | {"value": "unit"}]},
             '"items.csv": Column "unit" holds text',
@@ -172,7 +172,7 @@ def test_mistakes_are_named(data, change, words):
         analyse("summary", data | change(data))
 
 
-def test_the_command_runs_a_zip_beside_its_study_and_the_dashboard_says_to(tmp_path, client):
+def test_the_command_runs_a_zip_beside_its_study(tmp_path):
     with zipfile.ZipFile(tmp_path / "survey.zip", "w") as archive:
         for name, frame in {"homes": HOMES, "e1": PURCHASES[:50], "e2": PURCHASES[50:]}.items():
             archive.writestr(f"folder/{name}.csv", frame.to_csv(index=False))
@@ -189,7 +189,6 @@ def test_the_command_runs_a_zip_beside_its_study_and_the_dashboard_says_to(tmp_p
     report = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "survey.zip: SHA-256" in report
     assert str(tmp_path) not in report
-    assert "engel run" in client.post("/api/open", data=study, headers=OURS).json["error"]
 
 
 def test_value_labels_name_the_groups(data):
