@@ -10,7 +10,7 @@ from components.services.settings import Settings
 from components.services.uploads import Upload
 from estimation import DataError
 from estimation.phrases import quoted
-from estimation.workbench import Reading, Table, read_price_file, read_table
+from estimation.workbench import Reading, Table, allowing_item_files, read_table, reads_item_files
 
 # Under the five minutes that the manual's proxy waits.
 SECONDS = 240
@@ -20,8 +20,9 @@ _AT_ONCE = 3
 _REMEMBERED_FOR = 60
 
 
-def read_here(path: Path, reading: Reading, name: str, prices: bool) -> Table:
-    return (read_price_file if prices else read_table)(path, reading, name=name)
+def read_here(path: Path, reading: Reading, name: str, items: bool) -> Table:
+    with allowing_item_files(items):
+        return read_table(path, reading, name=name)
 
 
 class Parser:
@@ -30,14 +31,14 @@ class Parser:
         self._places = threading.Semaphore(_AT_ONCE)
         self._failed: dict[tuple[str, str], tuple[float, str]] = {}
 
-    def read(self, upload: Upload, reading: Reading, prices: bool) -> Table:
+    def read(self, upload: Upload, reading: Reading, name: str) -> Table:
         key = (upload.id, reading.model_dump_json())
         until, message = self._failed.get(key, (0, ""))
         if time.monotonic() < until:
             raise DataError(message)
         memory = _LEAST_MEMORY + _MEMORY_FOR_EACH_BYTE * upload.path.stat().st_size
         memory = min(memory, self._settings.memory_bytes)
-        arguments = (upload.path.absolute(), reading, upload.name, prices)
+        arguments = (upload.path.absolute(), reading, name, reads_item_files())
         try:
             with self._places:
                 return POOL.call(read_here, *arguments, memory=memory, seconds=SECONDS)
@@ -48,7 +49,7 @@ class Parser:
                 "crash": "crashed the reader, most likely for want of memory",
             }[stop.cause]
             message = (
-                f"Reading {quoted(upload.name)} {cause}. Keep only the rows and columns that you "
+                f"Reading {quoted(name)} {cause}. Keep only the rows and columns that you "
                 "need, or save the table as CSV."
             )
             self._failed[key] = time.monotonic() + _REMEMBERED_FOR, message

@@ -17,13 +17,16 @@ from pyarrow import parquet
 
 from components.services.own_files import own_entries, remove
 from components.services.uploads import COPIES
+from estimation.memory import digest
 from estimation.workbench import Table
 
 _ABOUT = ("labels", "value_labels", "notes", "decimal", "sheets", "typed", "aliases", "code_page")
 
 
-def stored_table(folder: Path, key: str, read: Callable[[], Table]) -> Table:
-    """``key`` is a SHA-256 digest."""
+def stored_table(folder: Path, member: object, key: str, read: Callable[[], Table]) -> Table:
+    """``key`` is a SHA-256 digest. One copy is kept of the upload, or of each ``member`` of it."""
+    family = digest(member)[:16] if member else ""
+    key = family + key[len(family) :]
     for path in own_entries(folder, rf"{key}\.[0-9a-f]{{8}}\.parquet"):
         with suppress(OSError, ValueError, KeyError):
             if path.name == _name(key, path):
@@ -32,7 +35,7 @@ def stored_table(folder: Path, key: str, read: Callable[[], Table]) -> Table:
                 about |= {name: tuple(about[name]) for name in ("notes", "sheets")}
                 return Table(stored.to_pandas(self_destruct=True, split_blocks=True), **about)
     table = read()
-    threading.Thread(target=_write, args=(table, folder, key)).start()
+    threading.Thread(target=_write, args=(table, folder, key, family)).start()
     return table
 
 
@@ -44,9 +47,9 @@ def _name(key: str, path: Path) -> str:
     return f"{key}.{checksum:08x}.parquet"
 
 
-def _write(table: Table, folder: Path, key: str) -> None:
+def _write(table: Table, folder: Path, key: str, family: str) -> None:
     """A copy that cannot be written costs time later, and nothing else."""
-    remove(folder, COPIES)
+    remove(folder, f"(?={family})(?:{COPIES})")
     partial = folder / f"{key}.{secrets.token_hex(4)}"
     with suppress(OSError, MemoryError, pa.ArrowException):
         stored = pa.Table.from_pandas(table.frame, nthreads=1)

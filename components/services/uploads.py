@@ -18,7 +18,7 @@ from typing import IO
 from components.services.own_files import DAY, own_entries, remove
 from components.services.settings import Settings, private_folder
 from estimation import DataError
-from estimation.phrases import quoted
+from estimation.phrases import listed, quoted
 from estimation.workbench import check_bytes
 
 _ID = r"[0-9a-f]{32}"
@@ -30,14 +30,18 @@ class UploadGoneError(DataError):
     """The study names a file that this server does not hold, or not as it came."""
 
     prices = False
+    names: list[str]
 
     @classmethod
-    def of(cls, name: str, *, prices: bool, damaged: bool = False) -> "UploadGoneError":
-        state = "was damaged on this server's disk" if damaged else "is not on this server"
+    def of(cls, names: list[str], *, prices: bool, damaged: bool = False) -> "UploadGoneError":
+        one = len(names) == 1
+        state = "was damaged on this server's disk" if damaged else "not on this server"
+        verb = "" if damaged else "is " if one else "are "
         error = cls(
-            f"This study needs {quoted(name)}, which {state}. Upload the file; the settings are "
-            "kept."
+            f"This study needs {listed(map(quoted, names), most=40)}, which {verb}{state}. Upload "
+            f"{'the file' if one else 'them'}; the settings are kept."
         )
+        error.names = names
         error.prices = prices
         return error
 

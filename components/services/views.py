@@ -13,7 +13,7 @@ from components.services.uploads import Uploads
 from estimation.memory import Locks, digest
 
 _MOST_BYTES = 64e6
-_IDS = re.compile(r"upload=([0-9a-f]{32})")
+_IDS = re.compile(r"(?<![0-9a-f])[0-9a-f]{32}(?![0-9a-f])")
 _LINKS = re.compile(r"[?&]link=([0-9a-f]{32})")
 
 
@@ -51,7 +51,10 @@ class ViewCache:
             return None
         # A view must not outlive an upload or a link, or hide that one has come back.
         study = key[2] + "".join(self._links.find(link) or "" for link in _LINKS.findall(key[2]))
-        uploads = (name for name in _IDS.findall(unquote(study)) if self._uploads.find(name))
+        # A pin is a study within the study, and so is quoted twice.
+        uploads = (
+            name for name in _IDS.findall(unquote(unquote(study))) if self._uploads.find(name)
+        )
         key += (str(len(study)), *uploads)
         g.view_key = key
         if (packed := self._kept(key)) is None:

@@ -1,30 +1,40 @@
 """From a study to tables, surveys and results, each computed once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from flask import Flask
+from pandas import DataFrame
 
 from components.services.cache import ResultCache
 from components.services.links import Links
 from components.services.parsing import Parser, read_here
 from components.services.settings import Settings
 from components.services.stored_tables import stored_table
-from components.services.uploads import UploadGoneError, Uploads
+from components.services.uploaded_files import UploadedFiles
+from components.services.uploads import Upload, UploadGoneError, Uploads
 from components.services.views import unsettled
-from estimation import DataError, EngelError, Result, Study, StudyError
+from estimation import DataError, EngelError, Result, Study
 from estimation.memory import Recent, digest
-from estimation.phrases import duration, listed
+from estimation.phrases import duration
 from estimation.workbench import (
     Cost,
+    DataSpec,
+    Files,
+    Gathered,
     Reading,
     Survey,
     Table,
     analyse,
+    bare,
     build_survey,
     cost_of,
+    gather,
+    households_frame,
     options_of,
+    read_source,
+    reads_item_files,
     table_of_example,
 )
 
@@ -37,24 +47,8 @@ class PendingError(EngelError):
     """The result takes a long job, which has not run."""
 
 
-def require_one_file(study: Study) -> None:
-    # An upload's name is no pattern, whatever it holds.
-    named = study.view.upload and len(study.data.paths) == 1
-    if (study.data.model_copy(update={"file": None}) if named else study.data).is_assembled:
-        raise StudyError(
-            "This study is assembled from several files, which the dashboard cannot do. Run it "
-            "with `engel run`."
-        )
-
-
 def _bytes_of(table: Table) -> int:
     return int(table.frame.memory_usage().sum())
-
-
-@dataclass(frozen=True)
-class _Source:
-    key: tuple[Any, ...]
-    load: Callable[[], Table]
 
 
 class Workspace:
@@ -66,32 +60,45 @@ class Workspace:
         self.uploads, self.links = Uploads(settings), Links(settings)
         self._cache = ResultCache(server, settings)
         room = min(settings.memory_bytes / 2, 1.2e9)
-        self._tables = Recent(6, room=room, weigh=_bytes_of)
+        self._tables = Recent(64, room=room, weigh=_bytes_of)
+        self._households = Recent(4, room=room, weigh=lambda gathered: gathered.bytes)
         self._surveys = Recent(4, room=room, weigh=lambda survey: _bytes_of(survey.table))
         self._costs = Recent(500)
 
+    def files(self, study: Study, *, prices: bool = False) -> UploadedFiles:
+        ids = UploadedFiles.ids_of(study, prices=prices)
+        return UploadedFiles(self.uploads, ids, partial(self._parsed, prices=prices), prices)
+
     def table(self, study: Study, *, prices: bool = False) -> Table:
-        """The survey's table, or with ``prices`` that of its price file."""
-        source = self._source(study, prices)
-        try:
-            return self._tables.get(source.key, source.load)
-        except DataError:
-            unsettled()  # It may be for want of memory or disk.
-            raise
+        """The households before any item is sorted, or with ``prices`` the price file."""
+        if prices:
+            source = study.data.price_reading or Reading()
+            return read_source(source, "data.price_file", self.files(study, prices=True))
+        return self._gathered(study).households
 
     def survey(self, study: Study) -> Survey:
         def build() -> Survey:
-            prices = self.table(study, prices=True) if study.data.price_file else None
-            return build_survey(self.table(study), study.data, study.select, prices)
+            table, roles, prices = self._assembled(study)
+            return build_survey(table, roles, study.select, prices)
 
         return self._surveys.get(self._survey_key(study), build)
+
+    def household_table(self, study: Study) -> DataFrame:
+        return households_frame(*self._assembled(study))
 
     def of_table(
         self, study: Study, compute: Callable[..., Value], *arguments: Any, prices: bool = False
     ) -> Value:
         """Cache ``compute(table, *arguments)``."""
-        key = (self._source(study, prices).key, compute.__qualname__, arguments)
+        key = (self._files_key(study, prices), compute.__qualname__, arguments)
         return self._cache.get(key, lambda: compute(self.table(study, prices=prices), *arguments))
+
+    def of_files(self, study: Study, compute: Callable[[DataSpec, Files], Value]) -> Value:
+        """Cache what is found among the study's uploads, used or not."""
+        files = self.files(study)
+        held = {name: found.sha256 for name in files.ids if (found := files.find(name))}
+        key = (held, study.data.model_dump(), compute.__qualname__)
+        return self._cache.get(key, lambda: compute(study.data, files))
 
     def of_survey(self, study: Study, compute: Callable[[Survey], Value]) -> Value:
         key = (self._survey_key(study), compute.__qualname__)
@@ -132,32 +139,52 @@ class Workspace:
 
     def _survey_key(self, study: Study) -> tuple[Any, ...]:
         roles = study.data.model_dump(exclude={"file": True, "price_file": {"file"}})
-        survey = self._source(study, False).key
-        prices = self._source(study, True).key if study.data.price_file else None
+        survey = self._files_key(study)
+        prices = self._files_key(study, True) if study.data.price_file else None
         return survey, prices, roles, study.select.model_dump()
 
-    def _source(self, study: Study, prices: bool) -> _Source:
-        require_one_file(study)
-        if not prices and (name := study.data.example):
-            return _Source(
-                ("example", name, study.data.lab.model_dump()), lambda: table_of_example(study.data)
-            )
-        reading = (study.data.price_reading if prices else study.data) or Reading()
-        upload = self.uploads.find(study.view.price_upload if prices else study.view.upload)
-        if upload is None:
-            raise UploadGoneError.of(listed(reading.paths) or "a file", prices=prices)
+    def _files_key(self, study: Study, prices: bool = False) -> tuple[Any, ...]:
+        """Equal where ``table`` is. Raises if an upload has gone."""
+        data, files = study.data, self.files(study, prices=prices)
+        if prices:
+            source = data.price_reading or Reading()
+            return files.contents(source), source.model_dump(exclude={"file"})
+        sources = [each for each in data.sources() if each is not data.price_file]
+        # The names of several files show in notes, and that of a lone one does not.
+        keys = {*Gathered.keys(data), "example", "lab"} - (set() if data.is_assembled else {"file"})
+        return files.contents(*sources), data.model_dump(include=keys)
+
+    def _gathered(self, study: Study) -> Gathered:
+        def read() -> Gathered:
+            example = table_of_example(study.data) if study.data.example else None
+            return gather(study.data, example, self.files(study))
+
+        return self._households.get(self._files_key(study), read)
+
+    def _assembled(self, study: Study) -> tuple[Table, DataSpec, Table | None]:
+        prices = self.table(study, prices=True) if study.data.price_file else None
+        table, roles = self._gathered(study).assembled(study.data)
+        return table, roles, prices
+
+    def _parsed(self, upload: Upload, reading: Reading, *, prices: bool) -> Table:
         # Missing codes apply to a table that is already read.
         options = reading.model_dump(include=set(Reading.model_fields) - {"file", "missing"})
+        plain = Reading(**options)
+        name = bare(plain.member) if isinstance(plain.member, str) else upload.name
 
         def read() -> Table:
             if not self.uploads.is_intact(upload):
-                raise UploadGoneError.of(upload.name, prices=prices, damaged=True)
+                raise UploadGoneError.of([upload.name], prices=prices, damaged=True)
             if self._in_job:
-                return read_here(upload.path, Reading(**options), upload.name, prices)
-            return self._parser.read(upload, Reading(**options), prices)
+                return read_here(upload.path, plain, name, reads_item_files())
+            return self._parser.read(upload, plain, name)
 
-        stored = digest(self._cache.version, options)
-        return _Source(
-            ("upload", upload.sha256, options),
-            lambda: stored_table(upload.folder, stored, read).read_as(Reading(**options)),
-        )
+        def load() -> Table:
+            stored = digest(self._cache.version, options)
+            return stored_table(upload.folder, plain.member, stored, read).read_as(plain)
+
+        try:
+            return self._tables.get((upload.sha256, options), load)
+        except DataError:
+            unsettled()  # It may be for want of memory or disk.
+            raise

@@ -6,7 +6,7 @@ from typing import Any
 from components.pages import PAGES
 from components.report.document import report
 from components.services.uploads import Upload
-from components.services.workspace import PendingError, require_one_file
+from components.services.workspace import PendingError
 from components.shell.long_jobs import sparing_edits
 from components.study import address
 from components.study.state import State
@@ -154,7 +154,6 @@ def opened(state: State, content: bytes) -> tuple[Page, address.Tables]:
     """The page and the settings of a study file. Its paths are cut down to names."""
     tables = parse_toml(content)
     study = parse_study(tables)
-    require_one_file(study)
     view = dict(tables.get("view", {}))
     analyses = [page for page in PAGES.values() if page.analysis in tables and page.path != "data"]
     page = PAGES.get(view.pop("page", "")) or next(iter(analyses), PAGES["data"])

@@ -98,13 +98,13 @@ def test_a_table_is_parsed_once_and_comes_back_the_same(tmp_path):
     )
     table = Table(frame, {"age": "Age"}, {"children": {"1": "one"}}, ("A note.",), ",", ("A",))
     key = "ab" * 32
-    stored_table(tmp_path, key, lambda: table)
+    stored_table(tmp_path, None, key, lambda: table)
     copy = written_copy(tmp_path)
-    again = stored_table(tmp_path, key, lambda: pytest.fail("parsed twice"))
+    again = stored_table(tmp_path, None, key, lambda: pytest.fail("parsed twice"))
     pd.testing.assert_frame_equal(again.frame, frame)
     assert vars(again) | {"frame": None} == vars(table) | {"frame": None}
     copy.write_bytes(b"damaged")
-    assert stored_table(tmp_path, key, lambda: table) is table
+    assert stored_table(tmp_path, None, key, lambda: table) is table
 
 
 def zero_a_block(path):
