@@ -32,8 +32,8 @@ from estimation.rank.basis import CANDIDATES
 from estimation.rank.vectors import PriceMenu
 from estimation.result import Names
 from estimation.study.export import Format, to_json, write_files
-from estimation.study.guess import guess_price_roles, guess_roles, paired_prices
 from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
+from estimation.study.proposal.roles import guess_price_roles, guess_roles, paired_prices
 from estimation.study.provenance import data_hashes, example_hash, installed_version
 from estimation.study.running import SIMULATED, analyse, cost_of, households_frame, options_of
 from estimation.study.schema import ANALYSES

@@ -6,7 +6,7 @@ import random
 import estimation
 from estimation.data.files.reading import read_table
 from estimation.data.tables.profile import Profile
-from estimation.study.guess import guess_roles
+from estimation.study.proposal.roles import guess_roles
 
 _ROWS = [f"{2000 + i % 3},R{i % 2},0.{20 + i},0.{80 - i},{900 + 37 * i}.5,1" for i in range(12)]
 _PLAIN = "\n".join(["year,region,food,other,total,weight", *_ROWS, ""])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from estimation import AmbiguityError, DataError, EngelError
 from estimation.data.examples.template import template
 from estimation.data.tables.table import Table
-from estimation.study.guess import guess_price_roles, guess_roles
+from estimation.study.proposal.roles import guess_price_roles, guess_roles
 from tests.support import analyse, assert_same_tables
 
 

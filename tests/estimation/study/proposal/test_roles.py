@@ -4,7 +4,7 @@ import pytest
 from estimation.data.examples import EXAMPLES, example_table
 from estimation.data.files.reading import read_table
 from estimation.data.tables.table import Table
-from estimation.study.guess import guess_roles
+from estimation.study.proposal.roles import guess_roles
 from tests.support import CANADA, MEXICO, real_file, uk
 
 

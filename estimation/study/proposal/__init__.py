@@ -1,0 +1,1 @@
+"""From files that are new to us to a study that is right, or open."""
