@@ -15,13 +15,9 @@ def answer_with(dashboard, text):
 def test_a_file_of_389_columns_reaches_the_curves(dashboard):
     dashboard.open()
     dashboard.upload(real_file("fmld164.csv"))
-    for good in ("FOODHOME", "FOODAWAY", "ALCBEV"):
-        dashboard.box("data.spending").fill(good)
-        with dashboard.redrawing():
-            dashboard.page.get_by_role("option", name=good, exact=True).click()
     dashboard.go("Curves")
     dashboard.expect_result()
-    expect(dashboard.page.locator(".notes")).to_contain_text("total of zero")
+    expect(dashboard.page.locator(".notes")).to_contain_text("is zero or less")
 
 
 def test_goods_short_of_the_total_reach_the_curves_unaided(dashboard):

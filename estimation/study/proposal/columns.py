@@ -1,0 +1,47 @@
+"""What a proposal sees of a table: its names, and a sample of its numbers."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from estimation.data.spec import Reading
+from estimation.data.tables.table import Table
+from estimation.numerics.arrays import Array
+
+LOG = r"(?:ln|log)[_. ]?"
+_ROWS = 2000
+
+
+def sample_of(table: Table) -> Table:
+    # For a guess either decimal mark will do; the study asks if it matters.
+    decimal: Any = "," if "," in (table.reading.decimal, table.decimal) else "."
+    rows = table.frame.iloc[:: max(1, len(table) // _ROWS)]
+    return replace(table, frame=rows, reading=Reading(decimal=decimal, text=table.reading.text))
+
+
+def numbers_in(sample: Table) -> dict[str, Array]:
+    return {name: sample.numbers(name).values for name in sample.columns if sample.is_numeric(name)}
+
+
+def plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+
+
+def named(names: Iterable[str], pattern: str) -> list[str]:
+    return [name for name in names if re.fullmatch(pattern, plain(name))]
+
+
+def by_name(names: Sequence[str], patterns: Sequence[str]) -> str | None:
+    """``patterns`` run from the most telling to the least. Two that fit as well give none."""
+    for pattern in patterns:
+        for prefix in ("", LOG):
+            if found := named(names, f"{prefix}(?:{pattern})"):
+                return found[0] if len(found) == 1 else None
+    return None
+
+
+def varied(values: Array) -> bool:
+    return len(np.unique(values[np.isfinite(values)])) > 2
