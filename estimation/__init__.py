@@ -24,7 +24,7 @@ from estimation.factors.shapes import AverageDerivative, average_derivative
 from estimation.groups.equality import EqualityTest
 from estimation.groups.estimate import LatentIncome, latent_income
 from estimation.groups.outliers import Outliers, hadi_outliers
-from estimation.numerics.inference import Uncertain
+from estimation.inference.uncertain import Uncertain
 from estimation.rank.directions import Directions, inverse_regression
 from estimation.rank.estimate import local_rank_test
 from estimation.rank.local import LocalRank

@@ -14,8 +14,8 @@ from estimation.data.survey.prices import in_chosen_money
 from estimation.data.survey.survey import Survey
 from estimation.factors.analysis import analyse_factors
 from estimation.factors.options import FactorsOptions
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics import weighted
-from estimation.numerics.inference import Uncertain
 from estimation.rank.analysis import RANK, RankOptions, analyse_rank
 from estimation.rank.local import SeriesModel
 from estimation.rank.local_analysis import priced_sample

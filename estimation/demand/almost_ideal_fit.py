@@ -9,9 +9,9 @@ from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.cross_products import Linearised
 from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
+from estimation.inference.uncertain import flat_direction, inverse, score_variance
 from estimation.numerics.anderson import Anderson
 from estimation.numerics.arrays import Array, blocks
-from estimation.numerics.inference import flat_direction, inverse, score_variance
 
 MAX_ITERATIONS = 1000
 # Keeps the residual covariance invertible where the model fits exactly.

@@ -6,8 +6,8 @@ import numpy as np
 
 from estimation.demand.fit import Fit
 from estimation.demand.sample import Households, Response
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import Uncertain
 
 __all__ = ["Elasticities"]
 

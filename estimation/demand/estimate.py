@@ -13,8 +13,8 @@ from estimation.demand.fit import Estimator, Fit, ModelName, Reach, Specificatio
 from estimation.demand.les import Variance
 from estimation.demand.sample import DemandSample, Errors, Households
 from estimation.errors import DataError, StudyError
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics.arrays import as_matrix, as_positive, as_weights
-from estimation.numerics.inference import Uncertain
 from estimation.options import check_choice
 from estimation.phrases import counted
 

@@ -12,8 +12,8 @@ from estimation.demand.les import LinearExpenditure, Variance
 from estimation.demand.les_fit import fit_les
 from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import DataError, FitError, StudyError
+from estimation.inference.uncertain import Uncertain, delta_method
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import Uncertain, delta_method
 from estimation.numerics.linear import independent_columns
 from estimation.options import Options
 from estimation.phrases import counted

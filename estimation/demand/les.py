@@ -12,9 +12,9 @@ from estimation.demand.sample import (
     Households,
     Response,
 )
+from estimation.inference.uncertain import inverse
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import inverse
 
 Variance = Literal["free", "free-shares", "constant", "quantity", "quantity-squared"]
 # A variance cannot follow a fitted share below this part of the good's mean share.

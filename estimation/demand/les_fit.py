@@ -7,9 +7,9 @@ import numpy as np
 from estimation.demand.les import POWERS, Likelihood, LinearExpenditure
 from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
+from estimation.inference.uncertain import flat_direction, inverse, score_variance
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, blocks
-from estimation.numerics.inference import flat_direction, inverse, score_variance
 from estimation.numerics.maximise import maximise
 
 

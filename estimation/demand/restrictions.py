@@ -8,8 +8,8 @@ import pandas as pd
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.fit import Fit, fit_system
 from estimation.errors import FitError
+from estimation.inference.uncertain import wald
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import wald
 from estimation.numerics.linear import chi2_tail
 
 COLUMNS = ["null", "statistic", "df", "p_value", "lr_statistic", "lr_p_value"]

@@ -17,7 +17,7 @@ from estimation.groups.estimate import LatentIncome, fit_latent_income
 from estimation.groups.model import Structure
 from estimation.groups.options import GroupsOptions
 from estimation.groups.screening import Screened
-from estimation.numerics.inference import Uncertain
+from estimation.inference.uncertain import Uncertain
 from estimation.phrases import listed, p_phrase
 from estimation.progress import tracked
 from estimation.result import Result, stack

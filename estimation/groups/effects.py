@@ -6,9 +6,9 @@ import pandas as pd
 from estimation.groups.estimate import LatentIncome
 from estimation.groups.model import Structure
 from estimation.groups.screening import Screened
+from estimation.inference.uncertain import Uncertain, delta_method
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import Uncertain, delta_method
 from estimation.numerics.linear import least_squares
 from estimation.result import gather, long_columns
 

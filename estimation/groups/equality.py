@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.errors import FitError
 from estimation.groups.fitting import Solution, solve
-from estimation.numerics.inference import wald
+from estimation.inference.uncertain import wald
 from estimation.numerics.linear import chi2_tail
 
 __all__ = ["EqualityTest"]

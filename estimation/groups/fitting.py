@@ -11,9 +11,9 @@ import numpy as np
 from estimation.errors import FitError
 from estimation.groups.model import Structure
 from estimation.groups.moments import Moments
+from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.anderson import Anderson
 from estimation.numerics.arrays import Array, Index
-from estimation.numerics.inference import flat_direction, inverse
 
 Estimator = Literal["ml", "gls"]
 _EVALUATIONS = 400

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from estimation.groups.moments import Moments
+from estimation.inference.uncertain import inverse
 from estimation.numerics.arrays import Array, Index
-from estimation.numerics.inference import inverse
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from estimation.errors import FitError
+from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import flat_direction, inverse
 from estimation.phrases import counted
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.errors import FitError, StudyError
+from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.arrays import Array, Mask, as_matrix
-from estimation.numerics.inference import flat_direction, inverse
 from estimation.numerics.linear import chi2_critical
 
 __all__ = ["Outliers", "hadi_outliers"]

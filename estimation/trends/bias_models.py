@@ -11,9 +11,9 @@ from typing import Literal
 import numpy as np
 
 from estimation.errors import FitError, MissingRoleError
+from estimation.inference.uncertain import Uncertain, flat_direction, inverse
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, Mask
-from estimation.numerics.inference import Uncertain, flat_direction, inverse
 from estimation.trends.regressors import Regressors
 
 Model = Literal[1, 2, 3, 4, 5, 6, "hamilton"]

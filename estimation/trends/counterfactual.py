@@ -11,8 +11,8 @@ from estimation.cost import Cost, regression_cost
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import Uncertain
 from estimation.options import Period
 from estimation.result import Result, long_columns, long_table, stack
 from estimation.trends import description

@@ -6,9 +6,9 @@ import pandas as pd
 from estimation.data.spec import Scale
 from estimation.data.survey.scales import read_scale
 from estimation.errors import MissingRoleError
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import Uncertain
 from estimation.numerics.linear import independent_columns, least_squares
 from estimation.trends.population import Population
 from estimation.trends.series import Series

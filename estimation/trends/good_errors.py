@@ -13,15 +13,15 @@ from estimation.demand.almost_ideal_fit import Position, System, fit_almost_idea
 from estimation.demand.fit import Specification, almost_ideal, check_sample
 from estimation.demand.sample import DemandSample, Households
 from estimation.errors import FitError, MissingRoleError
-from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, dummies
-from estimation.numerics.inference import (
+from estimation.inference.uncertain import (
     Uncertain,
     delta_method,
     flat_direction,
     inverse,
     score_variance,
 )
+from estimation.numerics import weighted
+from estimation.numerics.arrays import Array, dummies
 from estimation.progress import tracked
 from estimation.result import long_table
 from estimation.trends.regressors import Regressors

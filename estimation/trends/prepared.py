@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.survey.survey import Survey
+from estimation.inference.uncertain import Uncertain
 from estimation.memory import Recent
-from estimation.numerics.inference import Uncertain
 from estimation.trends import description
 from estimation.trends.base_curves import Curve, Fitter, Method
 from estimation.trends.counterfactual_options import CounterfactualOptions

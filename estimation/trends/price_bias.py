@@ -13,9 +13,9 @@ from estimation.data.cells.spans import in_years
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
+from estimation.inference.uncertain import Uncertain
 from estimation.memory import Recent
 from estimation.numerics.arrays import Array
-from estimation.numerics.inference import Uncertain
 from estimation.phrases import counted
 from estimation.result import Result, long_table
 from estimation.trends import good_errors, slopes

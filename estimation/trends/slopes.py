@@ -5,9 +5,9 @@ import pandas as pd
 
 from estimation.data.survey.prices import with_prices
 from estimation.errors import FitError
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Mask
-from estimation.numerics.inference import Uncertain
 from estimation.numerics.linear import independent_columns, least_squares
 from estimation.result import long_table
 from estimation.trends.regressors import Regressors
