@@ -24,6 +24,8 @@ from estimation.factors.shapes import AverageDerivative, average_derivative
 from estimation.groups.equality import EqualityTest
 from estimation.groups.estimate import LatentIncome, latent_income
 from estimation.groups.outliers import Outliers, hadi_outliers
+from estimation.inference.building import survey_design
+from estimation.inference.design import Design
 from estimation.inference.uncertain import Uncertain
 from estimation.rank.directions import Directions, inverse_regression
 from estimation.rank.estimate import local_rank_test
@@ -42,6 +44,7 @@ __all__ = [
     "ChiSquareTest",
     "DataError",
     "DemandSystem",
+    "Design",
     "Directions",
     "Elasticities",
     "EngelCurves",
@@ -80,4 +83,5 @@ __all__ = [
     "run",
     "simulate_incomes",
     "simulate_survey",
+    "survey_design",
 ]

@@ -79,7 +79,7 @@ class Workspace:
     def survey(self, study: Study) -> Survey:
         def build() -> Survey:
             table, roles, prices = self._assembled(study)
-            return build_survey(table, roles, study.select, prices)
+            return build_survey(table, roles, study.select, prices, study.inference)
 
         return self._surveys.get(self._survey_key(study), build)
 
@@ -141,7 +141,7 @@ class Workspace:
         roles = study.data.model_dump(exclude={"file": True, "price_file": {"file"}})
         survey = self._files_key(study)
         prices = self._files_key(study, True) if study.data.price_file else None
-        return survey, prices, roles, study.select.model_dump()
+        return survey, prices, roles, study.select.model_dump(), study.inference.model_dump()
 
     def _files_key(self, study: Study, prices: bool = False) -> tuple[Any, ...]:
         """Equal where ``table`` is. Raises if an upload has gone."""

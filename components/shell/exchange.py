@@ -99,7 +99,8 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
 
     Also the analyses in it that fail as they stand: leaving them out would lose their settings.
     """
-    tables = {name: state.tables[name] for name in ("data", "select") if state.tables.get(name)}
+    shared = ("data", "select", "inference")
+    tables = {name: state.tables[name] for name in shared if state.tables.get(name)}
     failing = []
     for analysis in ANALYSES:
         wanted = analysis in state.tables or (page and page.analysis == analysis)

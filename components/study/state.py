@@ -97,7 +97,7 @@ class State:
     def part(self, *analyses: str) -> address.Tables:
         """The study with these analyses alone, so that a fault in another does not stop them."""
         others = [other.name for name in analyses for other in ANALYSES[name].reads]
-        names = ("data", "select", "view", *analyses, *others)
+        names = ("data", "select", "inference", "view", *analyses, *others)
         return {name: self.tables.get(name, {}) for name in names}
 
     def study(self, *analyses: str) -> Study:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from estimation.data.simulated.lab import LabSettings
+from estimation.inference.replicates import Method
 from estimation.options import Options, Period, Positive
 from estimation.phrases import quoted
 
@@ -143,6 +144,15 @@ class PriceFile(Reading):
     region: Column = None
 
 
+class ReplicateWeights(Options):
+    """An agency's replicate weights: their ``columns``, or patterns, and how they were made."""
+
+    columns: Columns = ()
+    method: Method | None = None
+    rho: Annotated[float, Field(ge=0, lt=1)] | None = None
+    scale: Positive | None = None
+
+
 class DataSpec(Reading):
     """Where the data are, and the role of each column."""
 
@@ -170,6 +180,10 @@ class DataSpec(Reading):
     price_file: PriceFile | None = None
     price_areas: Columns = ()
     household: Columns = ()
+    cluster: Columns = ()
+    strata: Columns = ()
+    fpc: Column = None
+    replicates: ReplicateWeights | None = None
     waves: tuple[Wave, ...] = ()
     joins: tuple[Join, ...] = ()
     items: tuple[Items, ...] = ()

@@ -65,3 +65,12 @@ def blocks(count: int, width: int, *, cells: int = 1_000_000) -> Iterator[slice]
 def dummies(codes: Index) -> Array:
     """One indicator for each value that occurs, except the first."""
     return (codes[:, None] == np.unique(codes)[1:]).astype(float)
+
+
+def compact(codes: Index) -> tuple[Index, Index]:
+    """The codes numbered anew from zero without gaps, in their order, and those that occur."""
+    if codes.max(initial=0) > 20 * len(codes):
+        present, numbered = np.unique(codes, return_inverse=True)
+        return numbered, present
+    seen = np.bincount(codes) > 0
+    return (np.cumsum(seen) - 1)[codes], np.flatnonzero(seen)

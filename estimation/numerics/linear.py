@@ -16,12 +16,15 @@ COLLINEAR = 1e-6
 class LinearFit:
     """Coefficients (k, G), residuals (n, G), and ``influence`` (n, k).
 
-    The coefficients are ``influence.T @ outcomes``.
+    The coefficients are ``influence.T @ outcomes``, and ``triangle.T @ triangle`` is the inverse
+    of their covariance for unit errors.
     """
 
     coefficients: Array
     residuals: Array
     influence: Array
+    regressors: Array
+    triangle: Array
 
     def covariances(self) -> Array:
         """White's covariance times n / (n - k) (HC1) for each outcome, shape (G, k, k)."""
@@ -68,7 +71,7 @@ def least_squares(
     inverse = linalg.solve_triangular(triangle, np.eye(len(triangle)))
     influence = (orthogonal @ inverse.T) * root
     coefficients = influence.T @ outcomes
-    return LinearFit(coefficients, outcomes - design @ coefficients, influence)
+    return LinearFit(coefficients, outcomes - design @ coefficients, influence, design, triangle)
 
 
 def quadratic_form(vector: Array, covariance: Array) -> float:

@@ -43,7 +43,7 @@ def run(
     study = _checked(study)
     with reporting(progress):
         table, spec, prices = _tables(study, data)
-        survey = build_survey(table, spec, study.select, prices)
+        survey = build_survey(table, spec, study.select, prices, study.inference)
         results = {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
     if "factors" in results and "rank" in results:
         results["factors"].notes[:0] = rank_comparison(results["factors"], results["rank"])

@@ -16,6 +16,7 @@ from estimation.factors.analysis import FACTORS
 from estimation.factors.options import FactorsOptions
 from estimation.groups.analysis import GROUPS
 from estimation.groups.options import GroupsOptions
+from estimation.inference.building import InferenceOptions
 from estimation.options import Options
 from estimation.rank.analysis import RANK, RankOptions
 from estimation.rank.local_analysis import LOCAL_RANK, LocalRankOptions
@@ -56,6 +57,7 @@ class Study(Options):
     format: Literal[1] = 1
     data: DataSpec = DataSpec()
     select: Selection = Selection()
+    inference: InferenceOptions = InferenceOptions()
     summary: Annotated[SummaryOptions | None, SUMMARY] = None
     curves: Annotated[CurvesOptions | None, CURVES] = None
     rank: Annotated[RankOptions | None, RANK] = None

@@ -5,7 +5,10 @@ import pandas as pd
 
 from estimation.analysis import Analysis
 from estimation.data.survey.survey import Survey
+from estimation.inference.clusters import Clustered
+from estimation.inference.replicates import Replicates
 from estimation.numerics import weighted
+from estimation.numerics.linear import least_squares
 from estimation.options import Options
 from estimation.phrases import counted
 from estimation.result import Result
@@ -35,6 +38,7 @@ def summarise(survey: Survey, options: SummaryOptions) -> Result:
         "shares": pd.concat(
             [_shares(group, members) for group, members in groups.items()], ignore_index=True
         ),
+        "design": _design(survey),
         "zeros": pd.DataFrame(
             {
                 "good": survey.goods,
@@ -62,15 +66,35 @@ def _describe(group: str, survey: Survey) -> dict[str, object]:
     }
 
 
+def _design(survey: Survey) -> pd.DataFrame:
+    """Replicate weights hide the strata and clusters."""
+    design = survey.design
+    row = {"strata": 1, "clusters": len(survey), "replicates": 0}
+    if isinstance(design, Clustered):
+        row |= {"strata": design.strata, "clusters": design.clusters}
+    if isinstance(design, Replicates):
+        row = {"strata": 0, "clusters": 0, "replicates": len(design.scales)}
+    df = len(survey) - 1 if design.independent else int(design.law.df)
+    return pd.DataFrame([row | {"df": df}])
+
+
 def _shares(group: str, survey: Survey) -> pd.DataFrame:
+    """The design effect is the variance over that of a simple random sample with replacement."""
+    count = len(survey)
+    fit = least_squares(np.ones((count, 1)), survey.shares, survey.weights)
+    variance = survey.design.covariances(fit)[:, 0, 0]
+    simple = weighted.mean(fit.residuals**2, survey.weights) / max(count - 1, 1)
+    effect = np.divide(variance, simple, out=np.full(len(simple), np.nan), where=simple > 1e-25)
     mean = weighted.mean(survey.shares, survey.weights)
-    squares = (survey.weights / survey.weights.sum()) ** 2
-    spread = [
-        squares @ (column - at) ** 2 for column, at in zip(survey.shares.T, mean, strict=True)
-    ]
-    correction = len(survey) / (len(survey) - 1) if len(survey) > 1 else np.nan
-    se = np.sqrt(np.array(spread) * correction)
-    return pd.DataFrame({"group": group, "good": survey.goods, "mean": mean, "se": se})
+    return pd.DataFrame(
+        {
+            "group": group,
+            "good": survey.goods,
+            "mean": mean,
+            "se": np.sqrt(variance),
+            "design_effect": effect,
+        }
+    )
 
 
 def _answer(survey: Survey) -> str:

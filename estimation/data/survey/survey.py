@@ -18,11 +18,14 @@ from estimation.data.survey.budgets import read_budgets
 from estimation.data.survey.grouping import read_groups
 from estimation.data.survey.groupwise import describe_group
 from estimation.data.survey.life_cycle import with_life_cycle
+from estimation.data.survey.sampling import read_design
 from estimation.data.survey.scales import read_scale, unit_of
 from estimation.data.survey.screen import LeftOut, Screen
 from estimation.data.survey.selection import apply_filters, select_periods, trim
 from estimation.data.tables.table import Table
 from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.inference.building import InferenceOptions
+from estimation.inference.design import Design
 from estimation.memory import Recent
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.options import Period
@@ -54,6 +57,7 @@ class Survey:
     scale: Array
     price_mix: Array
     weights: Array
+    design: Design
     period: Index
     spans: tuple[Span, ...]
     period_rows: Index
@@ -125,6 +129,7 @@ class Survey:
             total=self.total[which],
             scale=self.scale[which],
             weights=self.weights[which],
+            design=self.design.take(which),
             period=self.period[which],
             group=self.group[which],
         )
@@ -163,13 +168,19 @@ class Survey:
 
 
 def build_survey(
-    table: Table, spec: DataSpec, select: Selection, prices: Table | None = None
+    table: Table,
+    spec: DataSpec,
+    select: Selection,
+    prices: Table | None = None,
+    inference: InferenceOptions | None = None,
 ) -> Survey:
     """``prices`` is the table of the study's price file, if it has one."""
     if not len(table):
         raise DataError("The data have a header and no rows. Use a file with one row a household.")
     with table.doubting_its_letters(), prices.doubting_its_letters() if prices else nullcontext():
-        return _build(*prepared(table, spec, prices, select), select)
+        return _build(
+            *prepared(table, spec, prices, select), select, inference or InferenceOptions()
+        )
 
 
 def prepared(
@@ -201,12 +212,13 @@ def _by_code(table: Table, column: str, names: Mapping[str | int, str]) -> dict[
     return {**table.value_labels.get(table.find(column), {}), **own}
 
 
-def _build(table: Table, spec: DataSpec, select: Selection) -> Survey:
+def _build(table: Table, spec: DataSpec, select: Selection, inference: InferenceOptions) -> Survey:
     screen = Screen(table, spec.logs, np.ones(len(table), dtype=bool))
     periods = select_periods(screen, spec, select)
     apply_filters(screen, select)
     budgets = read_budgets(screen, spec)
     weights = screen.positive(spec.weight, "a weight") if spec.weight else np.ones(len(table))
+    design, sampled = read_design(screen, spec, inference, weights)
     scale = read_scale(screen, spec, select.scale)
     groups = read_groups(screen, select)
     total = budgets.total / scale
@@ -232,6 +244,7 @@ def _build(table: Table, spec: DataSpec, select: Selection) -> Survey:
         scale=scale[rows],
         price_mix=budgets.price_mix,
         weights=weights[rows] / weights[rows].mean(),
+        design=design.take(screen.keep[sampled]),
         period=periods.codes[rows],
         spans=periods.spans,
         period_rows=np.bincount(periods.codes[periods.codes >= 0]),
