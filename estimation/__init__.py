@@ -21,6 +21,7 @@ from estimation.errors import (
 from estimation.factors.counting import FactorCounts, count_factors
 from estimation.factors.rotation import Rotation, fastica, jade
 from estimation.factors.shapes import AverageDerivative, average_derivative
+from estimation.findings import Finding
 from estimation.groups.equality import EqualityTest
 from estimation.groups.estimate import LatentIncome, latent_income
 from estimation.groups.outliers import Outliers, hadi_outliers
@@ -51,6 +52,7 @@ __all__ = [
     "EngelError",
     "EqualityTest",
     "FactorCounts",
+    "Finding",
     "FitError",
     "LatentIncome",
     "LocalRank",

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from estimation.findings import Finding, finding_of
+
 __all__ = ["Names", "Result"]
 
 
@@ -55,6 +57,11 @@ class Result:
     notes: list[str]
     names: Names
     chart_data: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The notes, each with its code, its level and any remedy."""
+        return [finding_of(note) for note in self.notes]
 
     def __repr__(self) -> str:
         parts = [self.answer]

@@ -9,6 +9,7 @@ from estimation.data.cells.marks import BLANKS, MISSING_MARKS
 from estimation.data.spec import DataSpec
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError
+from estimation.findings import warning
 from estimation.numerics.arrays import Array, Mask
 from estimation.phrases import counted, listed, quoted
 
@@ -54,10 +55,11 @@ def with_blanks_settled(table: Table, spec: DataSpec) -> Table:
         return table
     if rows == len(table) and (question := blank_question(table, goods)):
         raise question
-    return table.noting(
+    text = (
         f"A good's cell is empty in {counted(rows, 'row')}. If that means that none was bought, "
         'count it as zero (`blank = "zero"`), and those rows are kept.'
     )
+    return table.noting(warning("dropped-non-buyers", text, {"data": {"blank": "zero"}}))
 
 
 def _with_zeros(table: Table, spec: DataSpec, goods: list[str]) -> Table:

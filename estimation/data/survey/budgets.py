@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.data.spec import DataSpec
 from estimation.data.survey.merging import merged_goods
+from estimation.data.survey.overlaps import overlap_notes
 from estimation.data.survey.screen import Screen
 from estimation.errors import AmbiguityError, DataError, MissingRoleError
 from estimation.numerics.arrays import Array
@@ -54,6 +55,8 @@ def read_budgets(screen: Screen, spec: DataSpec) -> Budgets:
         total = values.sum(axis=1)
         screen.drop(total <= 0, "the goods sum to a total of zero or less")
     screen.require_rows()
+    overlaps = overlap_notes(screen.table, spec.goods, values)
+    screen.remarks += overlaps
     if spec.spending:
         values /= np.where(total > 0, total, np.nan)[:, None]
     elif _in_percent(screen, spec, values):
@@ -63,7 +66,7 @@ def read_budgets(screen: Screen, spec: DataSpec) -> Budgets:
         # A merged good's price is a geometric mean, weighted by the file's mean shares.
         price_mix = merging * np.nanmean(values.clip(0, 1), axis=0).clip(1e-12)[:, None]
         price_mix, values = price_mix / price_mix.sum(axis=0), values @ merging
-    shares, residual = _add_up(screen, spec, goods, values)
+    shares, residual = _add_up(screen, spec, goods, values, overlaps)
     return Budgets((*goods, residual) if residual else goods, shares, total, residual, price_mix)
 
 
@@ -85,7 +88,7 @@ def _in_percent(screen: Screen, spec: DataSpec, shares: Array) -> bool:
 
 
 def _add_up(
-    screen: Screen, spec: DataSpec, goods: tuple[str, ...], shares: Array
+    screen: Screen, spec: DataSpec, goods: tuple[str, ...], shares: Array, overlaps: list[str]
 ) -> tuple[Array, str | None]:
     """Shares that sum to one, and the name of the residual good if it takes one."""
     sums = shares.sum(axis=1)
@@ -93,10 +96,13 @@ def _add_up(
     rounding = min(max(0.011, 0.005 * len(goods)), 0.03)
     if np.median(gaps) < -rounding:
         cause = "the shares" if spec.shares else f"the goods, as shares of {quoted(spec.total)},"
+        check = (
+            f"Check that {listed(map(quoted, goods))} are {'shares' if spec.shares else 'money'}, "
+            "and that no good includes another."
+        )
         raise DataError(
-            f"In a typical row {cause} sum to {1 - np.median(gaps):,.3g}, not to one. Check that "
-            f"{listed(map(quoted, goods))} are {'shares' if spec.shares else 'money'}, and that "
-            "no good includes another."
+            f"In a typical row {cause} sum to {1 - np.median(gaps):,.3g}, not to one. "
+            f"{overlaps[0] if overlaps else check}"
         )
     screen.drop(sums > 1 + rounding, "the goods come to more than the total")
     close = gaps[np.abs(gaps) <= rounding]

@@ -9,6 +9,7 @@ from estimation.data.survey.needs import GOODS, PRICE_INDEX, PRICES
 from estimation.data.survey.price_index import base_rows, price_index
 from estimation.data.survey.survey import Survey
 from estimation.errors import MissingRoleError
+from estimation.findings import warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.phrases import listed, quoted
@@ -37,11 +38,12 @@ def with_own_prices(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Arr
     for good, price in zip(goods, prices[lost].T, strict=True) if len(lost) else ():
         unbought |= np.isnan(price) & (survey.table.numbers(good).values[lost] == 0)
     if unbought.sum() > len(lost) / 2:
-        kept = kept.remark(
+        text = (
             f"Those left out for a blank price ({len(lost):,} of {len(survey):,}) mostly bought "
             "none of that good, so these results hold only for buyers. Fill such prices from "
             "those of an area (`price_areas`)."
         )
+        kept = kept.remark(warning("dropped-non-buyers", text))
     return kept, prices
 
 
