@@ -33,7 +33,7 @@ def test_a_good_that_is_merely_always_larger_is_none():
 
 
 def test_goods_that_pass_the_total_name_the_overlap():
-    with pytest.raises(DataError, match='"food" includes "bread", "meat" and "meals"'):
+    with pytest.raises(DataError, match='"food" includes "meals", "bread" and "meat"'):
         analyse("summary", {"spending": [*PARTS, "food"], "total": "total"}, budgets())
 
 
