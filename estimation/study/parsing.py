@@ -113,7 +113,12 @@ def study_text(study: Study) -> str:
     ]
     own = example(study.data.example).roles if study.data.example else {}
     tables["data"] = tables.get("data", {}) | {key: "" for key in emptied if key in own}
-    return tomli_w.dumps({"format": 1} | tables)
+    return re.sub(r"\[\n((?:    .*,\n)+)\]", _on_one_line, tomli_w.dumps({"format": 1} | tables))
+
+
+def _on_one_line(array: re.Match[str]) -> str:
+    line = f"[{' '.join(item[4:] for item in array[1].split(chr(10))).rstrip(' ,')}]"
+    return line if len(line) <= 80 else array[0]
 
 
 def _explain(errors: list[ErrorDetails]) -> str:
