@@ -12,7 +12,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 import estimation
-from estimation.workbench import Format, data_hashes, installed_version, to_json, write_files
+from estimation.workbench import (
+    Format,
+    data_hashes,
+    installed_version,
+    parse_study,
+    propose_files,
+    reporting,
+    study_text,
+    to_json,
+    write_files,
+)
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -54,6 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 folder=options.out,
                 formats=options.tables or ["csv"],
             )
+        elif options.command == "new":
+            _new(options.files)
         elif options.command == "worker":
             _work()
         else:
@@ -99,6 +111,8 @@ def _parser() -> argparse.ArgumentParser:
         choices=get_args(Format),
         help="the tables' format with --out; may be repeated",
     )
+    new = commands.add_parser("new", help="print a study for some files, to save and edit")
+    new.add_argument("files", nargs="+", metavar="FILE", help="a table, or a zip of several")
     commands.add_parser("worker", help="run long jobs for the servers that share REDIS_URL")
     return parser
 
@@ -109,6 +123,16 @@ def _show_progress(task: str, done: int, steps: int) -> None:
         print(f"\r{task}: {done:,} of {steps:,}", end="\n" * (done == steps), file=sys.stderr)
     elif 4 * done // steps > 4 * (done - 1) // steps:
         print(f"{task}: {done:,} of {steps:,}", file=sys.stderr)
+
+
+def _new(files: Sequence[str]) -> None:
+    with reporting(_show_progress):
+        proposal = propose_files(files)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # TOML knows no other.
+    print(study_text(parse_study(proposal.study)), end="")
+    for note in proposal.notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def _work() -> None:

@@ -35,6 +35,7 @@ from estimation.rank.series import RankTest, rank_test
 from estimation.result import Result
 from estimation.study.export import export_table
 from estimation.study.parsing import load_study
+from estimation.study.proposal.proposing import propose_study
 from estimation.study.running import household_table, run
 from estimation.study.schema import Study
 from estimation.welfare.reverse import WelfareChange, reverse_welfare
@@ -80,6 +81,7 @@ __all__ = [
     "latent_income",
     "load_study",
     "local_rank_test",
+    "propose_study",
     "rank_test",
     "reverse_welfare",
     "run",

@@ -33,6 +33,7 @@ from estimation.rank.vectors import PriceMenu
 from estimation.result import Names
 from estimation.study.export import Format, to_json, write_files
 from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
+from estimation.study.proposal.proposing import propose, propose_files, with_prices
 from estimation.study.proposal.roles import guess_price_roles, guess_roles, paired_prices
 from estimation.study.provenance import data_hashes, example_hash, installed_version
 from estimation.study.running import SIMULATED, analyse, cost_of, households_frame, options_of
@@ -87,6 +88,8 @@ __all__ = [
     "paired_prices",
     "parse_study",
     "parse_toml",
+    "propose",
+    "propose_files",
     "rank_comparison",
     "read_source",
     "read_table",
@@ -96,5 +99,6 @@ __all__ = [
     "table_of_example",
     "template",
     "to_json",
+    "with_prices",
     "write_files",
 ]

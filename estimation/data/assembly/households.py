@@ -180,7 +180,7 @@ def _households_in(files: list[Table], items: Sequence[Items], spec: DataSpec) -
         parts.append(
             (
                 name_of(each),
-                _one_row_each(rows, [*keys, *filter(rows.matches, spec.period_columns)], theirs),
+                one_row_each(rows, [*keys, *filter(rows.matches, spec.period_columns)], theirs),
             )
         )
     every = stacked(parts)
@@ -197,7 +197,7 @@ def _households_in(files: list[Table], items: Sequence[Items], spec: DataSpec) -
     )
 
 
-def _one_row_each(rows: Table, keys: list[str], without: set[str]) -> Table:
+def one_row_each(rows: Table, keys: list[str], without: set[str]) -> Table:
     codes = combined([Coded.of(rows, name).codes for name in keys])
     first = first_rows(codes)
 

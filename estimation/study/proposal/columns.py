@@ -12,6 +12,10 @@ from estimation.data.tables.table import Table
 from estimation.numerics.arrays import Array
 
 LOG = r"(?:ln|log)[_. ]?"
+_ID = (
+    r"(?:id|no|n|num|cod)?_?(?:hh|hhd|hhold|household|hog|hogar|menage|men|haushalt|dwelling)"
+    r"_?(?:id|no|num|number|nr|code|key)?|(?:new|cu|fam|family|case|h|panel)?_?id|folio\w*|serial"
+)
 _ROWS = 2000
 
 
@@ -45,3 +49,12 @@ def by_name(names: Sequence[str], patterns: Sequence[str]) -> str | None:
 
 def varied(values: Array) -> bool:
     return len(np.unique(values[np.isfinite(values)])) > 2
+
+
+def ids_among(names: Iterable[str]) -> list[str]:
+    """Those that are named as a household's id, or as a part of one."""
+    return named(names, _ID)
+
+
+def without(table: Table, names: Iterable[str]) -> Table:
+    return replace(table, frame=table.frame.drop(columns=list(names)))
