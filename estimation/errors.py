@@ -1,6 +1,7 @@
 """Everything that a user can get wrong. Each message names the cause and a remedy."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 
 __all__ = [
     "AmbiguityError",
@@ -13,7 +14,12 @@ __all__ = [
 
 
 class EngelError(Exception):
-    """The base of every error that is the input's fault and not the program's."""
+    """The base of every error that is the input's fault and not the program's.
+
+    ``remedies`` may hold ways on: for a few words each, the keys that would replace the study's.
+    """
+
+    remedies: Mapping[str, Mapping[str, Mapping[str, object]]] = MappingProxyType({})
 
 
 class StudyError(EngelError):

@@ -1,6 +1,7 @@
 """What a page shows in place of a result."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from dash import html
@@ -10,7 +11,7 @@ from components.services.uploads import UploadGoneError
 from components.services.workspace import PendingError
 from components.study import address
 from components.study.state import State, example_study
-from components.widgets.controls import action, link
+from components.widgets.controls import action, link, setter
 from components.widgets.page import Page
 from estimation import AmbiguityError, EngelError, FitError, MissingRoleError, StudyError
 from estimation.workbench import EXAMPLES
@@ -31,20 +32,28 @@ def message(title: str, sentence: str, *actions: Component) -> Component:
 def problem(error: EngelError, page: Page, state: State) -> Component:
     sentence = str(error)
     if isinstance(error, UploadGoneError):
-        upload = action("prices" if error.prices else "upload", "Upload the file", variant="filled")
-        return message("The file is needed", sentence, upload)
+        file = "file is" if len(error.names) == 1 else "files are"
+        target = "prices" if error.prices else "upload"
+        upload = action(target, f"Upload the {file.split()[0]}", variant="filled")
+        return message(f"The {file} needed", sentence, upload)
     if isinstance(error, AmbiguityError):
         return message("One question about this file", *_asked(error, state))
     if isinstance(error, PendingError):
         return message("This model is a long job", sentence)
     offer = f"Try an example: {EXAMPLES[page.example].title}"
     example = link(offer, page.path, address.encode(example_study(page.example)))
+    roles = state.changed({"view.stage": "roles"}).query
     if prompt := page.prompt(state):
         return message("Choose what to compare", prompt, example)
-    actions = [] if page.path == "data" else [link("Check the columns", "data", state.query)]
+    if error.remedies:
+        ways = (remedy(words, tables) for words, tables in error.remedies.items())
+        return message(
+            "One choice is needed", sentence, *ways, link("Check the columns", "data", roles)
+        )
+    actions = [] if page.path == "data" else [link("Check the columns", "data", roles)]
     if isinstance(error, MissingRoleError):
         if page.path == "data":
-            return message("Choose the roles of the columns", sentence)
+            return message("One more choice", sentence)
         actions.append(example)
         return message("These data cannot serve this page", sentence, *actions)
     if isinstance(error, StudyError | FitError):
@@ -52,6 +61,11 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         reset = link("Reset this page's options", page.path, State(state.workspace, rest).query)
         actions = [reset] if page.analysis in state.tables else []
     return message("There is no result with these settings", sentence, *actions)
+
+
+def remedy(words: str, tables: Mapping[str, Mapping[str, Any]]) -> Component:
+    edits = {f"{name}.{key}": value for name, keys in tables.items() for key, value in keys.items()}
+    return setter(words, {key: value if value != {} else None for key, value in edits.items()})
 
 
 def open_question(doubt: AmbiguityError, title: str, state: State) -> Component:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from estimation.data.spec import DataSpec
 from estimation.data.survey.needs import GOODS, PRICE_INDEX, PRICES
 from estimation.data.survey.price_index import base_rows, price_index
 from estimation.data.survey.survey import Survey
@@ -19,14 +21,29 @@ def with_prices(survey: Survey, purpose: str) -> tuple[Survey, Array]:
     """The households that have prices, and the prices of every row of the table."""
     GOODS.require(survey.spec)
     PRICES.require(survey.spec, purpose)
-    pairs = zip(survey.spec.goods, survey.spec.prices, strict=True)
-    if unpriced := [quoted(good) for good, price in pairs if not price]:
-        raise MissingRoleError(
-            f"{purpose} needs a price for each good, and there is none for {listed(unpriced)}. "
-            "Name one (`prices`), or take those goods out."
-        )
+    if not all(survey.spec.prices):
+        raise _unpriced(survey.spec, purpose)
     survey, prices = with_own_prices(survey, survey.spec.prices)
     return survey, np.exp(np.log(prices) @ survey.price_mix) if survey.spec.merge else prices
+
+
+def _unpriced(spec: DataSpec, purpose: str) -> MissingRoleError:
+    prices = {good: price for good, price in zip(spec.goods, spec.prices, strict=True) if price}
+    rest = [good for good in spec.goods if good not in prices]
+    error = MissingRoleError(
+        f"{purpose} needs a price for each good, and there is none for "
+        f"{listed(map(quoted, rest))}. Name one (`prices`), leave those goods out, or merge them "
+        "into one that has the deflator for its price (`merge`)."
+    )
+    merge = {name: [good for good in parts if good in prices] for name, parts in spec.merge.items()}
+    kept = {"shares" if spec.shares else "spending": list(prices), "prices": list(prices.values())}
+    remedies: dict[str, Any] = {"Leave them out": {"data": kept | {"merge": merge}}}
+    if spec.deflator:
+        filled = [price or spec.deflator for price in spec.prices]
+        merged = {"prices": filled, "merge": merge | {"other goods": rest}}
+        remedies["Merge them, with the deflator as their price"] = {"data": merged}
+    error.remedies = remedies
+    return error
 
 
 def with_own_prices(survey: Survey, columns: Sequence[str]) -> tuple[Survey, Array]:

@@ -117,3 +117,14 @@ def test_on_us_accounts_the_chained_index_does_not_depend_on_its_base():
     published = frame.pce_price_index.iloc[-1] / frame.pce_price_index.iloc[0]
     assert rises["chained", 0] == pytest.approx(published, rel=0.02)
     assert sorted([rises["stone", 0], rises["stone", 91]]) == pytest.approx([9.9, 13.5], abs=0.1)
+
+
+def test_goods_without_a_price_can_be_left_out_or_merged():
+    study = estimation.propose_study(real_file("us_ce_quintiles_1984_2023.csv"))
+    with pytest.raises(estimation.MissingRoleError, match="there is none for") as refusal:
+        estimation.run({"data": study["data"], "demand": {}})
+    priced = sum(map(bool, study["data"]["prices"]))
+    for more, remedy in enumerate(refusal.value.remedies.values()):
+        tried = {"data": study["data"] | remedy["data"], "demand": {"model": "aids"}}
+        assert len(estimation.run(tried)["demand"].tables["point"]) == priced + more
+    assert more == 1
