@@ -7,7 +7,15 @@ It is the only door to the inner modules, and is not public: it may change betwe
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
 from estimation.data.assembly.households import Gathered, gather
-from estimation.data.assembly.sources import Files, bare, fits, is_pattern, read_source
+from estimation.data.assembly.sorting import OTHER
+from estimation.data.assembly.sources import (
+    Files,
+    bare,
+    fits,
+    is_pattern,
+    read_source,
+    without_folders,
+)
 from estimation.data.cells.spans import Span
 from estimation.data.examples import EXAMPLES, Example, table_of_example
 from estimation.data.examples.template import template
@@ -21,6 +29,7 @@ from estimation.data.files.reading import read_table
 from estimation.data.spec import DataSpec, Reading
 from estimation.data.survey.blanks import blank_question
 from estimation.data.survey.life_cycle import COLUMN as LIFE_CYCLE
+from estimation.data.survey.sampling import replicate_columns
 from estimation.data.survey.survey import Survey, build_survey
 from estimation.data.tables.periods import Periods, between
 from estimation.data.tables.profile import ColumnProfile, Profile
@@ -34,7 +43,8 @@ from estimation.result import Names
 from estimation.study.export import Format, to_json, write_files
 from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
 from estimation.study.proposal.proposing import propose, propose_files, with_prices
-from estimation.study.proposal.roles import guess_price_roles, guess_roles, paired_prices
+from estimation.study.proposal.roles import paired_prices
+from estimation.study.proposal.uses import Use, uses_of
 from estimation.study.provenance import data_hashes, example_hash, installed_version
 from estimation.study.running import SIMULATED, analyse, cost_of, households_frame, options_of
 from estimation.study.schema import ANALYSES
@@ -47,6 +57,7 @@ __all__ = [
     "LIFE_CYCLE",
     "MAX_BYTES",
     "NO_RATES",
+    "OTHER",
     "SIMULATED",
     "ColumnProfile",
     "Cost",
@@ -63,6 +74,7 @@ __all__ = [
     "Span",
     "Survey",
     "Table",
+    "Use",
     "allowing_item_files",
     "analyse",
     "bare",
@@ -78,8 +90,6 @@ __all__ = [
     "example_hash",
     "fits",
     "gather",
-    "guess_price_roles",
-    "guess_roles",
     "households_frame",
     "installed_version",
     "is_pattern",
@@ -94,11 +104,14 @@ __all__ = [
     "read_source",
     "read_table",
     "reads_item_files",
+    "replicate_columns",
     "reporting",
     "study_text",
     "table_of_example",
     "template",
     "to_json",
+    "uses_of",
     "with_prices",
+    "without_folders",
     "write_files",
 ]

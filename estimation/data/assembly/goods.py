@@ -31,10 +31,7 @@ def with_goods(
             f"The items make {counted(len(goods), 'good')}. Sort them into a few, by their codes "
             "(`goods`) or by a table (`goods_file`)."
         )
-    modules = [
-        (each, sorter.sort(each.items.tolist(), numeric=each.numeric), factor)
-        for each, factor in zip(purchases, _factors(purchases, spec.days), strict=True)
-    ]
+    modules = _modules(purchases, sorter, spec.days)
     # The last column takes what is excluded.
     width = len(goods) + 1
     money = sum(
@@ -46,6 +43,10 @@ def with_goods(
     )
     items = _items(modules, goods, len(table))
     bought = [good for good in goods if good in set(items.good)]
+    if len(bought) < 2:
+        raise MissingRoleError(
+            "The items all fall into one good so far. Give a good the codes of some (`goods`)."
+        )
     columns = {good: np.reshape(money, (-1, width))[:, goods.index(good)] for good in bought}
     notes = [*(note for each in purchases for note in each.notes), *sorter.notes()]
     notes += _unsorted(items) if OTHER not in (*spec.item_goods, *lookup.values()) else []
@@ -66,6 +67,21 @@ def with_goods(
     priced = [f"p_{good}" * (f"p_{good}" in columns) for good in spec.goods or bought]
     roles |= {"prices": tuple(priced)} if any(priced) and not spec.prices else {}
     return table, spec.model_copy(update=roles)
+
+
+def sorted_items(
+    households: int, purchases: Sequence[Purchases], spec: DataSpec, lookup: Mapping[str, str]
+) -> pd.DataFrame:
+    """What each good holds, also while there are too few for a survey."""
+    sorter = Sorter(spec.item_goods, spec.exclude, lookup)
+    return _items(_modules(purchases, sorter, spec.days), sorter.goods, households)
+
+
+def _modules(purchases: Sequence[Purchases], sorter: Sorter, days: float | None) -> list[Module]:
+    return [
+        (each, sorter.sort(each.items.tolist(), numeric=each.numeric), factor)
+        for each, factor in zip(purchases, _factors(purchases, days), strict=True)
+    ]
 
 
 def _factors(purchases: Sequence[Purchases], days: float | None) -> list[float]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from estimation.data.assembly.goods import with_goods
+from estimation.data.assembly.goods import sorted_items, with_goods
 from estimation.data.assembly.joins import joined
 from estimation.data.assembly.keys import Coded, combined, first_rows, key_in_words, repeated_row
 from estimation.data.assembly.purchases import Purchases
+from estimation.data.assembly.schemes import Goods, schemes
 from estimation.data.assembly.sources import DISK, Files, name_of, placed, read_source
 from estimation.data.assembly.stacking import renamed, stacked
 from estimation.data.files import limits
@@ -30,12 +31,10 @@ class Gathered:
     lookup: dict[str, str]
 
     @staticmethod
-    def keys(spec: DataSpec) -> set[str]:
-        """Those of ``[data]`` on which it depends."""
+    def keys(*, several: bool) -> set[str]:
+        """Those of ``[data]`` on which it depends, with or without ``several`` kinds of file."""
         files = {*Reading.model_fields, "waves", "joins", "items", "goods_file"} - {"missing"}
-        return files | (
-            {"household", "period"} if spec.waves or spec.joins or spec.items else set()
-        )
+        return files | ({"household", "period"} if several else set())
 
     @property
     def bytes(self) -> int:
@@ -47,6 +46,13 @@ class Gathered:
         if not self.purchases:
             return self.households, spec
         return with_goods(self.households.read_as(spec), self.purchases, spec, self.lookup)
+
+    def items(self, spec: DataSpec) -> pd.DataFrame:
+        return sorted_items(len(self.households), self.purchases, spec, self.lookup)
+
+    def schemes(self, spec: DataSpec) -> dict[str, Goods]:
+        codes = [code for each in self.purchases for code in each.items]
+        return schemes(codes, numeric=all(each.numeric for each in self.purchases))
 
 
 def gather(spec: DataSpec, households: Table | None = None, files: Files = DISK) -> Gathered:

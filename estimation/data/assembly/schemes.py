@@ -35,7 +35,7 @@ def schemes(codes: Sequence[str], *, numeric: bool) -> dict[str, Goods]:
     found = {"each": {code: [code] for code in codes}, COICOP: _divisions(codes)}
     for length in range(1, min(max(map(len, codes), default=0), 6)):
         starts = dict.fromkeys(code[:length].upper() for code in codes)
-        goods = {f"{start}…": [start + "*" * (len(start) == length)] for start in starts}
+        goods = {f"Codes {start}*": [start + "*" * (len(start) == length)] for start in starts}
         if len(goods) != len(found.get(str(length - 1), ())) and not set("".join(starts)) & set(
             "*?["
         ):

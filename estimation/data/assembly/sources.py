@@ -4,6 +4,7 @@ import glob
 import re
 from fnmatch import fnmatchcase
 from pathlib import Path, PureWindowsPath
+from typing import TypeVar
 
 from estimation.data.assembly.stacking import stacked
 from estimation.data.files.reading import members_of, read_table
@@ -15,6 +16,7 @@ from estimation.progress import tracked
 
 # A file, and its member if it is a zip.
 Part = tuple[str, str | None]
+Source = TypeVar("Source", bound=Reading)
 
 
 class Files:
@@ -110,3 +112,15 @@ def placed(question: AmbiguityError, where: str) -> AmbiguityError:
     home = f"[[{table}]]" if table != where else f"`{table.removeprefix('data.')}`"
     key = question.key.replace("data", where, 1)
     return AmbiguityError(f"{question} That key goes into {home}.", key, question.choices)
+
+
+def without_folders(source: Source) -> Source:
+    """Files of one name keep as many folders as tell them apart."""
+    paths = {PureWindowsPath(path).parts for each in source.sources() for path in each.paths}
+
+    def short(path: str) -> str:
+        own = PureWindowsPath(path).parts
+        depths = (n for n in range(1, len(own)) if sum(p[-n:] == own[-n:] for p in paths) == 1)
+        return "/".join(own[-next(depths, len(own)) :])
+
+    return source.with_paths(short)

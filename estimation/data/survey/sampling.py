@@ -56,18 +56,18 @@ def codes_of(table: Table, names: Sequence[str]) -> Index:
     return codes
 
 
-def replicate_columns(table: Table, patterns: Sequence[str]) -> list[str]:
+def replicate_columns(names: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    """A pattern that fits none stays as it is."""
     found: list[str] = []
     for pattern in patterns:
         folded = pattern.casefold().replace("[", "[[]")
-        fitting = [name for name in table.columns if fnmatchcase(name.casefold(), folded)]
-        found += fitting or [table.find(pattern)]
+        found += [name for name in names if fnmatchcase(name.casefold(), folded)] or [pattern]
     return list(dict.fromkeys(found))
 
 
 def _replicate_weights(table: Table, replicates: ReplicateWeights, rows: Mask) -> Array:
     columns = []
-    for name in replicate_columns(table, replicates.columns):
+    for name in replicate_columns(table.columns, replicates.columns):
         numbers = table.numbers(name)
         if (bad := numbers.unreadable & rows).any():
             raise DataError(

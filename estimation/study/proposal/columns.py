@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
 from estimation.numerics.arrays import Array
 
@@ -16,14 +14,6 @@ _ID = (
     r"(?:id|no|n|num|cod)?_?(?:hh|hhd|hhold|household|hog|hogar|menage|men|haushalt|dwelling)"
     r"_?(?:id|no|num|number|nr|code|key)?|(?:new|cu|fam|family|case|h|panel)?_?id|folio\w*|serial"
 )
-_ROWS = 2000
-
-
-def sample_of(table: Table) -> Table:
-    # For a guess either decimal mark will do; the study asks if it matters.
-    decimal: Any = "," if "," in (table.reading.decimal, table.decimal) else "."
-    rows = table.frame.iloc[:: max(1, len(table) // _ROWS)]
-    return replace(table, frame=rows, reading=Reading(decimal=decimal, text=table.reading.text))
 
 
 def numbers_in(sample: Table) -> dict[str, Array]:

@@ -4,13 +4,15 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from estimation.data.survey.sampling import codes_of
+from estimation.data.tables.profile import sample_of
 from estimation.data.tables.table import Table
 from estimation.errors import EngelError
 from estimation.inference.building import survey_design
 from estimation.numerics.arrays import Array
-from estimation.study.proposal.columns import by_name, ids_among, named, sample_of
+from estimation.study.proposal.columns import by_name, ids_among, named
 
 _STRATA = [r"strat(?:a|um|e|o)|estrato|est_?dis|schicht|varstr", r"\w*strat(?:a|um)\w*"]
 _CLUSTER = [
@@ -46,11 +48,18 @@ def guess_design(table: Table, roles: dict[str, Any]) -> tuple[dict[str, Any], l
     design |= _stages(table)
     prices = list(dict.fromkeys(filter(None, roles.get("prices", []))))
     if prices and not design:
-        vectors = int(codes_of(table, prices).max()) + 1
-        gaps = any(table.column(price).isna().any() for price in prices)
-        if _FEWEST_PRICE_VECTORS <= vectors <= len(table) / 2 and not gaps:
-            design["cluster"] = prices
+        design |= {"cluster": prices} if shares_prices(table, prices) else {}
     return design, notes
+
+
+def shares_prices(table: Table, prices: list[str]) -> bool:
+    """Whether the price vectors are shared, and enough to be clusters."""
+    if not all(table.frame[table.find(name)].dtype.kind in "if" for name in prices):
+        return False
+    # One number stands for a vector, since a large file has no time for more.
+    mixed = sum(np.sqrt(at + 2) * table.column(name).to_numpy() for at, name in enumerate(prices))
+    vectors = pd.unique(np.asarray(mixed))
+    return _FEWEST_PRICE_VECTORS <= len(vectors) <= len(table) / 2 and not np.isnan(vectors).any()
 
 
 def guess_areas(table: Table, cluster: str | None) -> list[str]:

@@ -1,8 +1,8 @@
 """The tables in some files, and the keys that they have in common."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -15,10 +15,11 @@ from estimation.data.assembly.stacking import stacked
 from estimation.data.files import limits
 from estimation.data.files.reading import members_of, tables_among
 from estimation.data.spec import Reading
+from estimation.data.tables.profile import sample_of
 from estimation.data.tables.table import Table
 from estimation.errors import DataError
 from estimation.phrases import counted, quoted
-from estimation.study.proposal.columns import ids_among, sample_of, without
+from estimation.study.proposal.columns import ids_among, without
 from estimation.study.proposal.design import replicate_families
 from estimation.study.proposal.roles import guess_roles
 
@@ -31,6 +32,7 @@ class Found:
 
     parts: tuple[Part, ...]
     tables: tuple[Table, ...]
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def table(self) -> Table:
@@ -64,7 +66,7 @@ class Found:
         """``file`` and ``member``. Members go by a pattern where one fits them and no other."""
         paths = list(dict.fromkeys(file for file, _ in self.parts))
         members = list(dict.fromkeys(member for _, member in self.parts if member))
-        source: dict[str, Any] = {"file": paths if paths[1:] else paths[0]}
+        source: dict[str, Any] = {"file": paths if paths[1:] else paths[0], **self.reading}
         for pattern in {
             re.sub(r"\d+", "*", bare(member)) for member in members * (len(members) > 1)
         }:
@@ -73,7 +75,7 @@ class Found:
         return source | ({"member": members if members[1:] else members[0]} if members else {})
 
     def __add__(self, other: "Found") -> "Found":
-        return Found(self.parts + other.parts, self.tables + other.tables)
+        return Found(self.parts + other.parts, self.tables + other.tables, self.reading)
 
 
 def title(part: Part) -> str:
@@ -94,9 +96,9 @@ def parts_in(names: Sequence[str], files: Files) -> list[Part]:
     return parts
 
 
-def read_part(part: Part, files: Files, reading: Reading | None = None) -> Table:
+def read_part(part: Part, files: Files, keys: Mapping[str, Any]) -> Table:
     """What is too large for households may yet be an item file."""
-    reading = (reading or Reading()).model_copy(update={"file": None, "member": part[1]})
+    reading = Reading(**keys, member=part[1])
     try:
         return files.read(part[0], reading)
     except limits.LimitError:

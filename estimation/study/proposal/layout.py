@@ -8,9 +8,10 @@ from typing import Any, Literal
 from estimation.data.assembly.households import one_row_each
 from estimation.data.assembly.keys import Coded, repeated_row
 from estimation.data.assembly.sources import Part
+from estimation.data.tables.profile import sample_of
 from estimation.data.tables.table import Table
 from estimation.phrases import quoted
-from estimation.study.proposal.columns import ids_among, named, sample_of, without
+from estimation.study.proposal.columns import ids_among, named, without
 from estimation.study.proposal.inventory import Found, common_key, share_households, title
 from estimation.study.proposal.purchases import guess_items
 

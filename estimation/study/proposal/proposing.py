@@ -11,7 +11,6 @@ from estimation.data.assembly.joins import joined
 from estimation.data.assembly.keys import Coded
 from estimation.data.assembly.schemes import COICOP, likeliest, schemes
 from estimation.data.assembly.sources import DISK, Files, Part
-from estimation.data.spec import Reading
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, DataError, EngelError
 from estimation.phrases import listed, quoted
@@ -83,38 +82,41 @@ def propose(
     names: Sequence[str],
     files: Files,
     kinds: Kinds | None = None,
-    readings: Mapping[Part, Reading] | None = None,
+    readings: Mapping[Part, Mapping[str, Any]] | None = None,
 ) -> Proposal:
     """``kinds`` say what some tables are for, and ``readings`` how some are read."""
     kinds, proposal = kinds or {}, Proposal()
     tables: list[Found] = []
     parts = [part for part in parts_in(sorted(names), files) if kinds.get(part) != "unused"]
-    failures: list[tuple[Part, EngelError]] = []
+    failures: list[tuple[Found, EngelError]] = []
     for part in tracked(parts, "Reading files"):
+        keys = (readings or {}).get(part, {})
         try:
-            found = Found((part,), (read_part(part, files, (readings or {}).get(part)),))
+            found = Found((part,), (read_part(part, files, keys),), keys)
         except DataError as error:
-            failures.append((part, error))
+            failures.append((Found((part,), (), keys), error))
             continue
         if not any(found.table.frame.equals(other.table.frame) for other in tables):
             tables.append(found)
         else:
             proposal.notes.append(f"{quoted(title(part))} is not used: it is a copy of another.")
-    asked = [(part, error) for part, error in failures if isinstance(error, AmbiguityError)]
+    asked = [found for found, error in failures if isinstance(error, AmbiguityError)]
     if not tables and not asked:
         raise failures[0][1] if failures else DataError("No file is left to use. Choose one.")
     proposal.notes += [str(error) for _, error in failures]
     # The study names a file that poses a question, so that it is asked.
-    for part, _ in asked:
-        if kinds.get(part) == "households" or not (tables or proposal.data):
-            return Proposal(Found((part,), ()).source(files), proposal.notes)
+    for found in asked:
+        if kinds.get(found.parts[0]) == "households" or not tables:
+            return Proposal(found.source(files), proposal.notes)
     layout, rest = _add_files(proposal, tables, kinds, files)
     _add_roles(proposal, layout)
     rest = [found for found in rest if not _add_extra(proposal, layout, found, kinds, files)]
     proposal.notes += [layouts.unused_note(found, layout) for found in rest]
-    for part, _ in asked:
-        if (kind := kinds.get(part)) in ("items", "joins"):
-            proposal.data.setdefault(kind, []).append(Found((part,), ()).source(files))
+    for found in asked:
+        if (kind := kinds.get(found.parts[0])) in ("items", "joins"):
+            proposal.data.setdefault(kind, []).append(found.source(files))
+        elif kind == "prices":
+            proposal.data["price_file"] = found.source(files)
     if layout.items and "goods_file" not in proposal.data:
         _add_goods(proposal, layout.items)
     return proposal

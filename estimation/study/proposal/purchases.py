@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.spec import Reading
+from estimation.data.tables.profile import sample_of
 from estimation.data.tables.sums import mostly, sums_among
 from estimation.data.tables.table import Table, label
 from estimation.numerics.arrays import Array
 from estimation.study.proposal.budgets import guess_budget
-from estimation.study.proposal.columns import by_name, ids_among, named, numbers_in, sample_of
+from estimation.study.proposal.columns import by_name, ids_among, named, numbers_in
 
 _ITEM = [
     r"ucc|coicop\w*|clave|(?:item|product|prod|commodity|article|good)_?(?:code|cd|id|no)|upc",

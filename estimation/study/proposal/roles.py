@@ -12,12 +12,13 @@ import numpy as np
 
 from estimation.data.survey.blanks import add_up_without_gaps
 from estimation.data.tables.periods import Periods
+from estimation.data.tables.profile import sample_of
 from estimation.data.tables.sums import mostly
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, EngelError
 from estimation.numerics.arrays import Array
 from estimation.study.proposal.budgets import guess_budget, stem
-from estimation.study.proposal.columns import LOG, by_name, numbers_in, plain, sample_of
+from estimation.study.proposal.columns import LOG, by_name, numbers_in, plain
 
 __all__ = ["guess_roles"]
 

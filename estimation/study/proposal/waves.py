@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimation.study.proposal.columns import sample_of
+from estimation.data.tables.profile import sample_of
 from estimation.study.proposal.inventory import Found
 
 _SINGLE = ("total", "weight", "income", "size", "adults", "children", "deflator", "period")
