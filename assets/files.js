@@ -1,6 +1,11 @@
 // Uploads, study files, chart images and the theme.
 (() => {
-  const PATHS = { "survey-file": "api/upload", "prices-file": "api/prices", "study-file": "api/open" };
+  const PATHS = {
+    "survey-file": ["api/upload"],
+    "more-file": ["api/upload", { add: 1 }],
+    "prices-file": ["api/prices"],
+    "study-file": ["api/open"],
+  };
   const byId = (id) => document.getElementById(id);
   const { route } = window.engel;
 
@@ -15,35 +20,69 @@
     toast.hidden = false;
   }
 
-  // The server answers with the address to go to, or with a sentence.
-  function post(url, file) {
-    const request = new XMLHttpRequest();
-    const name = file?.name ?? "the file";
-    request.open("POST", url);
-    request.setRequestHeader("X-Requested-With", "engel");
-    request.responseType = "json";
-    request.upload.onprogress = (e) => tell(`Sending ${name}`, e.loaded / (e.total || 1));
-    request.upload.onload = () => tell(`Reading ${name}`, null);
-    request.onloadend = () => {
-      const { address, error } = request.response ?? {};
-      if (address) {
-        byId("toast").hidden = true;
-        window.engel.go(address);
-      } else {
-        tell(error ?? `The server could not take ${name}. Check that it is running, and its log.`);
-      }
-    };
-    tell(`${file ? "Sending" : "Reading"} ${name}`, file ? 0 : null);
-    request.send(file);
+  // The server answers with an id, the address to go to, or a sentence.
+  const request = (url, file, reading) =>
+    new Promise((resolve) => {
+      const sent = new XMLHttpRequest();
+      const name = file?.name ?? "the file";
+      sent.open("POST", url);
+      sent.setRequestHeader("X-Requested-With", "engel");
+      sent.responseType = "json";
+      sent.upload.onprogress = (e) => tell(`Sending ${name}`, e.loaded / (e.total || 1));
+      sent.upload.onload = reading;
+      const error = `The server could not take ${name}. Check that it is running, and its log.`;
+      sent.onloadend = () => resolve(sent.response ?? { error });
+      if (file) tell(`Sending ${name}`, 0);
+      sent.send(file);
+    });
+
+  function follow({ address, error }) {
+    if (!address) return tell(error);
+    byId("toast").hidden = true;
+    window.engel.go(address);
   }
 
-  function send(path, file) {
+  // Shows how far the server has read, until the function that it returns is called.
+  function watch(ticket, name) {
+    const since = Date.now();
+    let on = true;
+    tell(`Reading ${name}`, null);
+    const timer = setInterval(async () => {
+      const asked = fetch(route("api/progress", { ticket }, "")).then((answer) => answer.json());
+      const { text, fraction } = await asked.catch(() => ({}));
+      const seconds = Math.round((Date.now() - since) / 1000);
+      if (on) tell(`${text || `Reading ${name}`} (${seconds} s)`, fraction ?? null);
+    }, 700);
+    return () => ((on = false), clearInterval(timer));
+  }
+
+  async function send([path, extra], files) {
     const most = Number(document.body.dataset.uploadBytes);
-    if (file.size <= most) post(route(path, { name: file.name }), file);
-    else tell(`${file.name} is over the limit of ${most / 1e6} MB. Keep only the columns that you need.`);
+    const large = files.find((file) => file.size > most);
+    if (large) {
+      return tell(`${large.name} is over the limit of ${most / 1e6} MB. Keep only the columns that you need.`);
+    }
+    const ids = [];
+    for (const file of files.slice(0, -1)) {
+      const { id, error } = await request(route("api/store", { name: file.name }, ""), file);
+      if (!id) return tell(error);
+      ids.push(id);
+    }
+    const file = files.at(-1);
+    const ticket = crypto.getRandomValues(new Uint32Array(2)).join("-");
+    let stop;
+    const reading = () => (stop = watch(ticket, ids.length ? `${files.length} files` : file.name));
+    const answer = await request(route(path, { name: file.name, with: ids, ticket, ...extra }), file, reading);
+    stop?.();
+    follow(answer);
   }
 
-  const ask = (path, study) => post(route(path, {}, study));
+  async function ask(path, study) {
+    const slow = setTimeout(() => tell("Reading the files", null), 500);
+    const answer = await request(route(path, {}, study));
+    clearTimeout(slow);
+    follow(answer);
+  }
   Object.assign(window.engel, { ask, tell });
 
   function download(href, name) {
@@ -52,6 +91,8 @@
 
   const actions = {
     upload: () => byId("survey-file").click(),
+    more: () => byId("more-file").click(),
+    role: (button) => window.engel.giveRole(button.dataset.role),
     prices: () => byId("prices-file").click(),
     answer: (button) => ask("api/reread", button.dataset.query),
     set: (button) => window.engel.apply(JSON.parse(button.dataset.edits)),
@@ -116,14 +157,18 @@
   document.addEventListener("change", ({ target }) => {
     const path = PATHS[target.id];
     if (!path || !target.files.length) return;
-    send(path, target.files[0]);
+    send(path, [...target.files]);
     target.value = "";
   });
   document.addEventListener("dragover", (event) => event.preventDefault());
-  document.addEventListener("drop", (event) => {
-    const [file] = event.dataTransfer.files;
-    if (!file) return;
+  document.addEventListener("drop", async (event) => {
+    const files = [...event.dataTransfer.files];
+    if (!files.length) return;
     event.preventDefault();
-    send(file.name.endsWith(".toml") ? "api/open" : "api/upload", file);
+    const study = files.find((file) => file.name.endsWith(".toml"));
+    const data = files.filter((file) => file !== study);
+    // A study that comes with its data is opened first, and so waits for them.
+    if (study) await send(PATHS["study-file"], [study]);
+    if (data.length) send(PATHS["survey-file"], data);
   });
 })();

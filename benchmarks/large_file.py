@@ -29,7 +29,7 @@ def with_dashboard(path):
     from components.services.processes.pool import POOL
     from components.services.settings import Settings
     from components.services.workspace import Workspace
-    from components.shell.exchange import after_upload
+    from components.shell.arrivals import after_upload
     from components.study.state import State
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from pathlib import PureWindowsPath
 
 import plotly.io
 import plotly.offline
@@ -12,7 +11,7 @@ from components.pages import PAGES
 from components.widgets.blocks import Answer, Block, Chart, Section
 from components.widgets.comparison import blocks_with_truth, truth_in_words
 from estimation import Result, Study
-from estimation.workbench import ANALYSES, installed_version, study_text
+from estimation.workbench import ANALYSES, installed_version, study_text, without_folders
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 56rem; margin: 2rem auto; }
@@ -66,7 +65,7 @@ def report(
 
 def _shareable(study: Study) -> Study:
     """Without the ids of uploads, which are keys to the data, and without folders."""
-    data = study.data.with_paths(lambda path: PureWindowsPath(path).name)
+    data = without_folders(study.data)
     named = study.model_copy(update={"data": data}) if "data" in study.model_fields_set else study
     return Study.model_validate(
         named.model_dump(by_alias=True, exclude_unset=True, exclude={"view"})

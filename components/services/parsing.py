@@ -5,7 +5,8 @@ import threading
 import time
 from pathlib import Path
 
-from components.services.processes.pool import POOL, StoppedError
+from components.services import progress
+from components.services.processes.pool import POOL, Progress, StoppedError
 from components.services.settings import Settings
 from components.services.uploads import Upload
 from estimation import DataError
@@ -39,9 +40,13 @@ class Parser:
         memory = _LEAST_MEMORY + _MEMORY_FOR_EACH_BYTE * upload.path.stat().st_size
         memory = min(memory, self._settings.memory_bytes)
         arguments = (upload.path.absolute(), reading, name, reads_item_files())
+
+        def heed(step: Progress | None) -> None:
+            progress.tell(f"Reading {name}", step[1] if step else None)
+
         try:
             with self._places:
-                return POOL.call(read_here, *arguments, memory=memory, seconds=SECONDS)
+                return POOL.call(read_here, *arguments, memory=memory, seconds=SECONDS, heed=heed)
         except StoppedError as stop:
             cause = {
                 "memory": f"needs more than the {memory / 1e9:.2g} GB of memory that it may take",

@@ -1,6 +1,7 @@
 """From a study to tables, surveys and results, each computed once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -21,11 +22,11 @@ from estimation.phrases import duration
 from estimation.workbench import (
     Cost,
     DataSpec,
-    Files,
     Gathered,
     Reading,
     Survey,
     Table,
+    Use,
     analyse,
     bare,
     build_survey,
@@ -36,6 +37,7 @@ from estimation.workbench import (
     read_source,
     reads_item_files,
     table_of_example,
+    uses_of,
 )
 
 Value = TypeVar("Value")
@@ -69,6 +71,11 @@ class Workspace:
         ids = UploadedFiles.ids_of(study, prices=prices)
         return UploadedFiles(self.uploads, ids, partial(self._parsed, prices=prices), prices)
 
+    def all_files(self, study: Study) -> UploadedFiles:
+        """The price file among them, unless it has another's name."""
+        files = self.files(study)
+        return replace(files, ids=UploadedFiles.ids_of(study, prices=True) | files.ids)
+
     def table(self, study: Study, *, prices: bool = False) -> Table:
         """The households before any item is sorted, or with ``prices`` the price file."""
         if prices:
@@ -93,12 +100,18 @@ class Workspace:
         key = (self._files_key(study, prices), compute.__qualname__, arguments)
         return self._cache.get(key, lambda: compute(self.table(study, prices=prices), *arguments))
 
-    def of_files(self, study: Study, compute: Callable[[DataSpec, Files], Value]) -> Value:
-        """Cache what is found among the study's uploads, used or not."""
-        files = self.files(study)
+    def of_items(self, study: Study, compute: Callable[[Gathered, DataSpec], Value]) -> Value:
+        """Cache what follows from the purchases, and from how they are sorted."""
+        sorting = study.data.model_dump(include={"item_goods", "exclude", "days"})
+        key = (self._files_key(study), sorting, compute.__qualname__)
+        return self._cache.get(key, lambda: compute(self._gathered(study), study.data))
+
+    def uses(self, study: Study) -> list[Use]:
+        """Of every table among the study's uploads."""
+        files = self.all_files(study)
         held = {name: found.sha256 for name in files.ids if (found := files.find(name))}
-        key = (held, study.data.model_dump(), compute.__qualname__)
-        return self._cache.get(key, lambda: compute(study.data, files))
+        key = (held, study.data.model_dump(), "uses")
+        return self._cache.get(key, lambda: uses_of(study.data, files, list(held)))
 
     def of_survey(self, study: Study, compute: Callable[[Survey], Value]) -> Value:
         key = (self._survey_key(study), compute.__qualname__)
@@ -151,7 +164,12 @@ class Workspace:
             return files.contents(source), source.model_dump(exclude={"file"})
         sources = [each for each in data.sources() if each is not data.price_file]
         # The names of several files show in notes, and that of a lone one does not.
-        keys = {*Gathered.keys(data), "example", "lab"} - (set() if data.is_assembled else {"file"})
+        keys = {
+            *Gathered.keys(several=bool(data.waves or data.joins or data.items)),
+            "example",
+            "lab",
+        }
+        keys -= set() if data.is_assembled else {"file"}
         return files.contents(*sources), data.model_dump(include=keys)
 
     def _gathered(self, study: Study) -> Gathered:

@@ -49,7 +49,8 @@ _INDEX = """<!DOCTYPE html>
 <a class="skip" href="#content" data-action="skip">Skip to the result</a>
 <a class="skip" href="#options" data-action="skip">Skip to this page's options</a>
 {%app_entry%}
-<input type="file" id="survey-file" aria-label="Survey file" hidden>
+<input type="file" id="survey-file" aria-label="Survey files" multiple hidden>
+<input type="file" id="more-file" aria-label="Further files" multiple hidden>
 <input type="file" id="prices-file" aria-label="Price file" hidden>
 <input type="file" id="study-file" aria-label="Study file" accept=".toml" hidden>
 <div id="toast" role="status" hidden><p></p><progress max="1"></progress>

@@ -9,16 +9,18 @@ from flask import Blueprint, abort, jsonify, redirect, request
 from flask.typing import ResponseReturnValue
 
 from components.pages import PAGES
+from components.services import progress
 from components.services.health import health
 from components.services.jobs.desk import Desk
 from components.services.processes.pool import POOL
 from components.services.settings import REQUEST_BYTES, Settings
 from components.services.uploads import Upload
 from components.services.workspace import Workspace
-from components.shell import exchange
+from components.shell import arrivals, exchange
 from components.shell.long_jobs import needs_job, wait_for_job
 from components.study import address
-from components.study.state import LOST_LINK, State
+from components.study.roles import with_role
+from components.study.state import LOST_LINK, State, as_list
 from components.widgets.page import find_page
 from components.widgets.problems import without_keys
 from estimation import EngelError, StudyError, export_table
@@ -50,7 +52,7 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     def name_the_data() -> ResponseReturnValue | None:
         """A link always names its data, so that it outlives a change of the first example."""
         page = find_page(PAGES, request.path.removeprefix(prefix))
-        if page and not {"data.example", "data.file", "link"} & set(request.args):
+        if page and not {*(f"data.{key}" for key in address.SOURCES), "link"} & set(request.args):
             return redirect(app.get_relative_path(f"/{page.path}") + current().query)
         return None
 
@@ -87,21 +89,45 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
         page = find_page(PAGES, request.args.get("page", "data"))
         return page.path if page else "data"
 
+    @routes.post("/api/store")
+    def store() -> ResponseReturnValue:
+        """All but the last of several files. That one goes to ``upload``, ``with`` their ids."""
+        with received() as stored:
+            return jsonify(id=stored.id)
+
     @routes.post("/api/upload")
     def upload() -> ResponseReturnValue:
-        with received() as stored:
-            tables, kept = exchange.after_upload(current(), stored)
+        earlier = [workspace.uploads.find(own) for own in request.args.get("with", "").split(",")]
+        with received() as stored, progress.followed(request.args.get("ticket", "")[:64]):
+            uploads = (*filter(None, earlier), stored)
+            tables, kept = arrivals.after_upload(current(), *uploads, adding="add" in request.args)
         return go_to(shown_page() if kept else "data", tables)
 
     @routes.post("/api/prices")
     def upload_prices() -> ResponseReturnValue:
         with received() as stored:
-            tables = exchange.after_price_upload(current(), stored)
+            tables = arrivals.after_price_upload(current(), stored)
         return go_to(shown_page(), tables)
 
     @routes.post("/api/reread")
     def reread() -> ResponseReturnValue:
-        return go_to(shown_page(), exchange.after_rereading(current()))
+        return go_to(shown_page(), arrivals.after_rereading(current()))
+
+    @routes.get("/api/progress")
+    def how_far() -> ResponseReturnValue:
+        text, fraction = progress.latest(request.args.get("ticket", ""))
+        return jsonify(text=text, fraction=fraction)
+
+    @routes.post("/api/take")
+    def take() -> ResponseReturnValue:
+        """The address has a table ``take``, with a file's use or a role for some columns."""
+        state = current()
+        choice = state.tables.pop("take", {})
+        if isinstance(file := choice.get("file"), list) and len(file) == 3:
+            return go_to("data", arrivals.after_taking(state, file))
+        return go_to(
+            "data", with_role(state, str(choice.get("role")), as_list(choice.get("columns"))).tables
+        )
 
     @routes.post("/api/open")
     def open_study() -> ResponseReturnValue:
@@ -141,6 +167,11 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     @routes.get("/download/template.csv")
     def save_template() -> ResponseReturnValue:
         return _attachment(export_table(template()), "simulated_template.csv", "text/csv")
+
+    @routes.get("/download/households.csv")
+    def save_households() -> ResponseReturnValue:
+        content = export_table(workspace.household_table(current().study()))
+        return _attachment(content, "households.csv", "text/csv")
 
     @routes.get("/download/report.html")
     def save_report() -> ResponseReturnValue:

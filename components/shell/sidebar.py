@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components.study.state import State, example_study
+from components.study.state import State, as_list, example_study
 from components.widgets import controls
 from components.widgets.controls import action
 from components.widgets.page import Page
@@ -45,11 +45,12 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
         if name in columns:
             parts.append(_filter(state, name, columns[name], rule))
     parts += _groups(state, columns, filterable)
-    priced = state.get("data.deflator") or state.get("data.prices")
+    prices = state.roles and state.roles.prices
+    priced = state.get("data.deflator") or prices
     applies = page is not None and page.can_be_real
     if applies and (state.get("select.real") or (priced and len(state.periods) > 1)):
         parts.append(controls.switch(state, "select.real", "Spending in real terms"))
-    if state.get("data.prices") and not state.get("data.deflator") and len(state.periods) > 1:
+    if prices and not state.get("data.deflator") and len(state.periods) > 1:
         parts.append(controls.select(state, "select.price_index", "Price index", _INDICES))
     more = [
         controls.select(state, "select.scale", "Spending", _SCALES),
@@ -61,10 +62,10 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
 def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -> list[Component]:
     choices = {LIFE_CYCLE: "Life-cycle type"} | {name: name for name in names}
     parts = [controls.several(state, "select.group_by", "Group by", choices, most=2)]
-    if LIFE_CYCLE in set(controls.as_list(state.get("select.group_by"))) - set(columns):
+    if LIFE_CYCLE in set(as_list(state.get("select.group_by"))) - set(columns):
         parts.append(_life_cycle(state, columns))
     cuts = state.get("select.cuts")
-    for name in controls.as_list(state.get("select.group_by")):
+    for name in as_list(state.get("select.group_by")):
         column = columns.get(name)
         cut = isinstance(cuts, dict) and cuts.get(name)
         if cut or (
@@ -121,14 +122,14 @@ def _data_set(state: State) -> Component:
     current = str(state.get("data.example"))
     if not state.example:
         current = "upload"
-        choices = {current: (str(state.get("data.file") or "Unknown data"), {})} | choices
+        choices = {current: (state.data_name, {})} | choices
     return controls.scenario("data", "Data", current, choices, maxDropdownHeight=400)
 
 
 def _window(state: State) -> Component:
     periods = [span.label for span in state.periods]
     names = [label(period) for period in periods]
-    chosen = controls.as_list(state.get("select.periods"))
+    chosen = as_list(state.get("select.periods"))
     ends = [state.window[0], state.window[-1]] if state.window else [0, len(names) - 1]
     slider = controls.bound(
         dmc.RangeSlider,

@@ -14,7 +14,10 @@ Tables = dict[str, Any]
 # Proxies refuse longer addresses, or the redirects that hold them. assets/address.js has it too.
 LONGEST = 2000
 # A short address still names its data, so these outlast the loss of the link.
-_SHOWN = ("data.example", "data.file", "view.upload")
+_SHOWN = ("data.example", "data.file", "view.upload", "view.uploads")
+# The keys of [data] that can name a study's data, and those of [view] that hold its uploads.
+SOURCES = {"example", "file", "waves", "items"}
+UPLOADS = ("upload", "price_upload", "uploads")
 
 
 def decode(query: str) -> Tables:
@@ -43,6 +46,7 @@ def link_in(query: str) -> str | None:
 
 def shortened(query: str, link: str) -> str:
     shown = [pair for pair in parse_qsl(query.removeprefix("?")) if pair[0] in _SHOWN]
+    shown = [pair for pair in shown if len(urlencode([pair])) < LONGEST / 3]
     return "?" + urlencode([*shown, ("link", link)])
 
 

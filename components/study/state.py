@@ -4,22 +4,26 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from components.services.workspace import Workspace
 from components.study import address
 from estimation import EngelError, Result, Study
+from estimation.phrases import listed
 from estimation.workbench import (
     ANALYSES,
     EXAMPLES,
     Cost,
+    DataSpec,
     Example,
+    Gathered,
     Periods,
     Profile,
-    Reading,
     Span,
     Survey,
     Table,
+    Use,
     between,
     default_of,
     parse_study,
@@ -54,7 +58,7 @@ class State:
         kept = workspace.links.find(link) if link else None
         # What the address says beside its link comes last, and so wins.
         tables = address.decode(f"{kept or ''}&{query.removeprefix('?')}")
-        if not {"example", "file"} & set(tables.get("data", {})):
+        if not address.SOURCES & set(tables.get("data", {})):
             tables = example_study(FIRST_EXAMPLE) | tables | {"data": {"example": FIRST_EXAMPLE}}
         return cls(workspace, tables, lost_link=bool(link and not kept))
 
@@ -70,16 +74,19 @@ class State:
         return self.tables.get(table, {}).get(key, self.default(name))
 
     def changed(self, edits: dict[str, Any]) -> "State":
-        """The study with other values for some keys, such as "data.price_file.sheet".
+        """The study with other values for some keys, such as "data.items.0.sheet".
 
         None removes a key.
         """
         tables = deepcopy(self.tables)
         for name, value in edits.items():
-            *path, key = name.split(".")
-            inner = tables
-            for step in path:
-                if not isinstance(inner.get(step), dict):
+            key = name.rpartition(".")[2]
+            inner: Any = tables
+            for step, then in pairwise(name.split(".")):
+                if isinstance(inner, list):
+                    inner = inner[int(step)]
+                    continue
+                if not isinstance(inner.get(step), list if then.isdigit() else dict):
                     inner[step] = {}
                 inner = inner[step]
             inner[key] = value
@@ -105,7 +112,9 @@ class State:
 
     def lacking(self, analysis: str) -> list[str]:
         """The roles that the analysis needs and these data lack."""
-        return _unless_wrong(lambda: ANALYSES[analysis].lacking(self.study().data)) or []
+        return (
+            _unless_wrong(lambda: ANALYSES[analysis].lacking(self.roles or self.study().data)) or []
+        )
 
     def holds(self, analysis: str) -> bool | None:
         """Whether the result is cached. None if the study is wrong."""
@@ -127,6 +136,47 @@ class State:
     @property
     def example(self) -> Example | None:
         return EXAMPLES.get(str(self.tables["data"].get("example")))
+
+    @cached_property
+    def roles(self) -> DataSpec | None:
+        """The study's ``[data]``, with the goods and prices that its items make."""
+        return (
+            self.of_survey(_roles) if self.has_items else _unless_wrong(lambda: self.study().data)
+        )
+
+    @property
+    def has_items(self) -> bool:
+        waves = self.get("data.waves")
+        owners = [self.tables["data"], *(waves if isinstance(waves, list) else [])]
+        return any(isinstance(owner, dict) and owner.get("items") for owner in owners)
+
+    @property
+    def data_name(self) -> str:
+        """Its example, or its files."""
+        source = _unless_wrong(lambda: self.source.data)
+        sources = (
+            (each for each in source.sources() if each is not source.price_file) if source else ()
+        )
+        names = dict.fromkeys(path for each in sources for path in each.paths)
+        return str(
+            self.get("data.example")
+            or listed(names, most=2)
+            or self.get("data.file")
+            or "Unknown data"
+        )
+
+    @cached_property
+    def uses(self) -> list[Use]:
+        return _unless_wrong(lambda: self.workspace.uses(self.source)) or []
+
+    def of_items(self, compute: Callable[[Gathered, DataSpec], Value]) -> Value | None:
+        return _unless_wrong(lambda: self.workspace.of_items(self.study(), compute))
+
+    @property
+    def price_columns(self) -> list[str]:
+        """Those that could be prices, in either file."""
+        profiles = filter(None, (self.price_profile, self.profile))
+        return list(dict.fromkeys(name for profile in profiles for name in profile.numeric))
 
     @cached_property
     def summary(self) -> Result | None:
@@ -171,10 +221,22 @@ class State:
     @property
     def source(self) -> Study:
         """The study without its roles, which are not needed to read its files."""
-        reading = {*Reading.model_fields, "example", "lab", "price_file"} - {"missing"}
-        data = {key: value for key, value in self.tables["data"].items() if key in reading}
-        view = {key: self.get(f"view.{key}") for key in ("upload", "price_upload")}
+        own = self.tables["data"]
+        several = any(map(own.get, ("waves", "joins", "items")))
+        keys = {*Gathered.keys(several=several), "example", "lab", "price_file"}
+        data = {key: value for key, value in own.items() if key in keys}
+        view = {key: self.get(f"view.{key}") for key in address.UPLOADS}
         return parse_study({"data": data, "view": view})
+
+
+def as_list(value: Any) -> list[str]:
+    if isinstance(value, list | tuple):
+        return [str(item) for item in value]
+    return [] if value is None or value is False or value == "" else [str(value)]
+
+
+def _roles(survey: Survey) -> DataSpec:
+    return survey.spec
 
 
 def _spans(table: Table, column: Any, unit: str | None, order: str | None) -> tuple[Span, ...]:

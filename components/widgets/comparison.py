@@ -17,7 +17,6 @@ from estimation.phrases import counted
 # These are identified only as a span, so the truth is the nearest function in the true one.
 _SPANS = ("basis", "fits")
 NEAREST = replace(TRUTH, name="Nearest true shape")
-_UPLOADS = ("upload", "price_upload")
 _NAMES = {
     "select.periods": "Periods",
     "select.where": "Filter",
@@ -28,7 +27,7 @@ _NAMES = {
 
 def pin_of(state: State) -> str:
     """The study as text. Of its view, only which files it reads."""
-    view = {key: state.get(f"view.{key}") for key in _UPLOADS if state.get(f"view.{key}")}
+    view = {key: state.get(f"view.{key}") for key in address.UPLOADS if state.get(f"view.{key}")}
     return address.encode(state.tables | {"view": view})
 
 
@@ -38,9 +37,11 @@ def pinned_state(state: State) -> State | None:
         return None
     tables = State.from_query(state.workspace, pin).tables
     shown = {
-        key: value for key, value in state.tables["view"].items() if key not in (*_UPLOADS, "pin")
+        key: value
+        for key, value in state.tables["view"].items()
+        if key not in (*address.UPLOADS, "pin")
     }
-    files = {key: value for key, value in tables.get("view", {}).items() if key in _UPLOADS}
+    files = {key: value for key, value in tables.get("view", {}).items() if key in address.UPLOADS}
     return State(state.workspace, tables | {"view": shown | files})
 
 
@@ -73,11 +74,10 @@ class Pin:
 
 def _differences(page: Page, pinned: State, state: State) -> Iterator[tuple[str, str, str]]:
     parts = [each.part(page.analysis) for each in (pinned, state)]
-    same_data = all(pinned.get(key) == state.get(key) for key in ("data.example", "view.upload"))
+    sources = ("data.example", "view.upload", "view.uploads")
+    same_data = all(pinned.get(key) == state.get(key) for key in sources)
     if not same_data:
-        old, new = (
-            str(each.get("data.example") or each.get("data.file")) for each in (pinned, state)
-        )
+        old, new = pinned.data_name, state.data_name
         yield "Data", old, new + " (another upload)" * (old == new)
     for table in (name for name in parts[0] if name != "view" and (same_data or name != "data")):
         for key in dict.fromkeys([*parts[0][table], *parts[1][table]]):
