@@ -15,7 +15,7 @@
 
   // An example replaces the whole study, so the tab remembers its last upload.
   function remember() {
-    if (location.search.includes("view.upload=")) sessionStorage.earlier = location.search;
+    if (/view\.uploads?=/.test(location.search)) sessionStorage.earlier = location.search;
     document.documentElement.toggleAttribute("data-earlier", "earlier" in sessionStorage);
   }
   document.addEventListener("pointerdown", remember, true);
@@ -47,6 +47,7 @@
 
   function withItem(container, [step, ...rest], value) {
     if (typeof step === "number") {
+      if (rest.length) return container.map((item, i) => (i === step ? withItem(item, rest, value) : item));
       // A list of names may have a gap; a list of numbers may not.
       const gap = (item) => (typeof item === "string" ? "" : item);
       return container.map((item, i) => (i !== step ? item : blank(value) ? gap(item) : value));
@@ -78,10 +79,6 @@
     // An example's own role is taken away with "", and anything else by leaving the key out.
     if (blank(value)) value = binding.key.startsWith("data.") && binding.default ? "" : null;
     const resets = Object.fromEntries((binding.resets ?? []).map((key) => [key, null]));
-    if (binding.paired) {
-      const partners = value.map((item) => binding.paired.with[item] ?? "");
-      resets[binding.paired.key] = partners.some(Boolean) ? partners : null;
-    }
     return { ...resets, [binding.key]: same(value, binding.default) ? null : value };
   }
 

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from components.figures import curves as figures
 from components.figures.curves import METHODS
-from components.study.state import State
+from components.study.state import State, as_list
 from components.widgets import controls
 from components.widgets.blocks import Block, Chart, decimals, listing, p_value, percent, wide
 from components.widgets.page import Page
@@ -46,7 +46,7 @@ _TERMS = {
 
 def _options(state: State) -> list[Component | None]:
     method = state.get("curves.method")
-    used = [method, *controls.as_list(state.get("curves.compare"))]
+    used = [method, *as_list(state.get("curves.compare"))]
     kernel = "kernel" in used or "local-linear" in used or state.get("curves.bandwidth")
     others = {name: label for name, label in METHODS.items() if name != method or name in used[1:]}
     return [

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures.groups import in_words
-from components.study.state import State
+from components.study.state import State, as_list
 from components.widgets import controls
 
 
@@ -16,8 +16,8 @@ def options(state: State) -> list[Component | None]:
         : max(len(latent), used + 1)
     ]
     outcomes = [
-        *controls.as_list(state.get("groups.outcome")),
-        *controls.as_list(state.get("groups.compare")),
+        *as_list(state.get("groups.outcome")),
+        *as_list(state.get("groups.compare")),
     ]
     result = state.result_if_any("groups")
     names = list(result.tables["common"].parameter.unique()) if result else []
@@ -74,7 +74,7 @@ def options(state: State) -> list[Component | None]:
 def prompt(state: State) -> str:
     latent = state.get("groups.latent")
     reports = (
-        [len(controls.as_list(columns)) for columns in latent.values() if columns]
+        [len(as_list(columns)) for columns in latent.values() if columns]
         if isinstance(latent, dict)
         else []
     )

@@ -12,7 +12,7 @@ import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
-from components.study.state import State
+from components.study.state import State, as_list
 
 Path = Sequence[str | int]
 _SEARCH_FROM = 12
@@ -52,12 +52,6 @@ def _at(value: Any, path: Path) -> Any:
     except (KeyError, IndexError, TypeError):
         return None
     return value
-
-
-def as_list(value: Any) -> list[str]:
-    if isinstance(value, list | tuple):
-        return [str(item) for item in value]
-    return [] if value is None or value is False or value == "" else [str(value)]
 
 
 def _options(choices: Mapping[str, str] | Iterable[str], chosen: list[str]) -> list[dict[str, str]]:
@@ -133,10 +127,19 @@ def several(
 
 
 def tags(
-    state: State, key: str, label: str, placeholder: str = "Type, then Enter", *, path: Path = ()
+    state: State,
+    key: str,
+    label: str | None,
+    placeholder: str = "Type, then Enter",
+    *,
+    path: Path = (),
+    numeric: bool = True,
+    resets: Sequence[str] = (),
+    **props: Any,
 ) -> Component:
-    """A list of typed values. Those that look like numbers become numbers."""
-    chosen, binding = as_list(_shown(state, key, path)), _binding(state, key, path, numeric=True)
+    """A list of typed values. If ``numeric``, those that look like numbers become numbers."""
+    chosen = as_list(_shown(state, key, path))
+    binding = _binding(state, key, path, numeric=numeric, resets=list(resets))
     return bound(
         dmc.TagsInput,
         _name(key, path),
@@ -144,6 +147,7 @@ def tags(
         binding,
         label=label,
         placeholder="" if chosen else placeholder,
+        **props,
     )
 
 
@@ -171,6 +175,8 @@ def multi(
         data=_options(choices, chosen),
         placeholder="" if chosen else placeholder,
         maxValues=most,
+        # Without one from the start, the box keeps the first letter of a search for good.
+        searchValue="",
         **_searching(_SEARCH_FROM),
     )
 
@@ -193,7 +199,7 @@ def number(
     return bound(dmc.NumberInput, _name(key, path), value, binding, label=label, **props)
 
 
-def text(state: State, key: str, label: str, *, path: Path = (), **props: Any) -> Component:
+def text(state: State, key: str, label: str | None, *, path: Path = (), **props: Any) -> Component:
     value = str(_shown(state, key, path) or "")
     binding = _binding(state, key, path)
     return bound(
@@ -226,16 +232,18 @@ def switch(state: State, key: str, label: str, **props: Any) -> Component:
 
 def scenario(
     name: str,
-    label: str,
-    value: str,
+    label: str | None,
+    value: str | None,
     choices: Mapping[str, tuple[str, dict[str, Any]]],
+    *,
+    via: str = "",
     **props: Any,
 ) -> Component:
     """A choice that edits several keys: each option has its label and its edits.
 
     An edit of None removes the key, and one whose key ends in ``*`` removes all that start so.
     """
-    binding = {"edits": {option: edits for option, (_, edits) in choices.items()}}
+    binding = {"edits": {option: edits for option, (_, edits) in choices.items()}, "via": via}
     data = [{"value": option, "label": text} for option, (text, _) in choices.items()]
     props = {"allowDeselect": False} | _searching(len(data)) | props
     return bound(dmc.Select, name, value, binding, label=label, data=data, **props)

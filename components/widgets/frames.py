@@ -24,11 +24,11 @@ from estimation.workbench import SIMULATED
 def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> list[Component]:
     """``pending`` tells of a long job that is still to add its part."""
     always, glossed = page.always(state) if page.always else [], Glossed()
-    lesson = lesson_card(state, page.path, glossed)
+    lesson = [*lesson_card(state, page.path, glossed), *page.steps(state)]
     try:
         result = state.result(page.analysis)
         study = state.study(page.analysis)
-        blocks = blocks_with_truth(page, result, study)
+        blocks = blocks_with_truth(page, result, study) if page.has_blocks(state) else []
     except EngelError as error:
         return [*lesson, problem(error, page, state), *pending, *always]
     pin = Pin.of(page, state)
@@ -54,7 +54,7 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
         *(card(block, page, state, glossed) for block in before),
         *sections,
         *(card(block, page, state, glossed) for block in shown),
-        *_small_print(page, state, [*before, *shown], [answer, *remarks]),
+        *(_small_print(page, state, [*before, *shown], [answer, *remarks]) if blocks else []),
     ]
 
 

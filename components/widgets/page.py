@@ -22,6 +22,7 @@ class Page:
     ``prompt`` says what the user has yet to choose, in place of an error.
     A page ``under`` another is one of that page's tabs. One that is not ``listed`` is
     reached from the sidebar.
+    ``steps`` stand above the answer, and in some of them a page ``has_blocks`` no more.
     ``can_be_real`` says that the analysis follows the choice of real spending.
     """
 
@@ -39,6 +40,8 @@ class Page:
     under: str | None = None
     listed: bool = True
     can_be_real: bool = False
+    steps: Callable[[State], list[Component]] = lambda state: []
+    has_blocks: Callable[[State], bool] = lambda state: True
     always: Callable[[State], list[Component]] | None = None
 
 

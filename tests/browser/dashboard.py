@@ -93,6 +93,14 @@ class Dashboard:
         with self.redrawing():
             self.page.get_by_role("button", name=name, exact=True).click()
 
+    def give_role(self, role, *columns):
+        """On the Data page's table of columns."""
+        for name in columns:
+            self.page.get_by_label("Search the columns").fill(name)
+            self.page.locator("#columns").get_by_role("gridcell", name=name, exact=True).click()
+        self.page.get_by_label("Search the columns").fill("")
+        self.press(role)
+
     def unfold(self, title):
         self.page.locator("summary", has_text=title).first.click()
 

@@ -81,10 +81,9 @@ def test_codes_merging_cuts_and_scales(dashboard, files):
     dashboard.open()
     dashboard.upload(files / "survey.csv")
     expect(dashboard.page.locator('[data-table="codes"]')).to_contain_text("99999")
-    dashboard.unfold("Missing and negative values")
     dashboard.type("data.missing.total", 99999)
     expect(dashboard.page.locator("#count")).to_contain_text("2,997 of 3,000")
-    dashboard.unfold("Merge and label goods")
+    dashboard.press("Goods")
     dashboard.type("data.merge", "Home")
     dashboard.choose("data.merge.Home", "housing")
     dashboard.choose("data.merge.Home", "fuel")
@@ -103,8 +102,9 @@ def test_codes_merging_cuts_and_scales(dashboard, files):
 @pytest.mark.slow
 def test_prices_stay_with_their_goods(dashboard):
     dashboard.open("data?data.example=italy-1973")
-    dashboard.choose("data.shares", "wfood")
-    dashboard.choose("data.shares", "wfood")
+    dashboard.press("Roles")
+    dashboard.give_role("No role", "wfood")
+    dashboard.give_role("Good", "wfood")
     assert dashboard.study["data"]["shares"] == ["whouse", "wmisc", "wfood"]
     assert dashboard.study["data"]["prices"] == ["phouse", "pmisc", "pfood"]
 

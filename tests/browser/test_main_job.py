@@ -16,12 +16,13 @@ def test_a_real_survey_from_upload_to_every_page_and_the_command(dashboard, tmp_
     dashboard.upload(survey)
     expect(dashboard.answer).to_contain_text("4,847 households and 9 goods")
     expect(page.locator("#preview")).to_contain_text("sfoodh")
-    assert dashboard.study["data"] == CANADA | {"file": survey.name}
+    assert dashboard.study["data"] == CANADA | {"file": survey.name, "cluster": CANADA["prices"]}
 
-    with dashboard.redrawing():
-        page.get_by_label("Clear Total spending").click()
+    dashboard.press("Roles")
+    dashboard.give_role("Income", "log_y")
     expect(dashboard.problem).to_contain_text("total spending")
-    dashboard.choose("data.total", "log_y")
+    dashboard.give_role("Total spending", "log_y")
+    dashboard.press("Check")
     dashboard.slide("First period", "ArrowRight")
     dashboard.slide("Last period", "ArrowLeft")
     dashboard.choose("select.group_by", "hsex")

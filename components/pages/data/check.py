@@ -1,20 +1,20 @@
-"""The Data page: a preview, the roles of the columns, and the summary."""
+"""The last step: a preview, the summary, and what deserves a second look."""
 
-import dash_ag_grid as dag
-from dash import html
+from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from components.figures.summary import households_by_period, mean_shares
-from components.pages.data_options import data_controls
+from components.pages.data.reading import reading_controls
 from components.study.state import State
+from components.widgets import controls
 from components.widgets.blocks import Block, Chart, Column, decimals, listing, percent, wide
-from components.widgets.page import Page
+from components.widgets.grids import grid, panel
 from components.widgets.problems import open_question
 from estimation import Result, Study
 from estimation.phrases import amount, counted
 from estimation.workbench import blank_question, label
 
-_METHOD = r"""
+METHOD = r"""
 A household's **budget share** of a good is its spending on that good over its total spending.
 Means are weighted by the survey weights $\omega_i$:
 
@@ -28,13 +28,9 @@ control costs a row only in the analyses that use that column.
 
 Where the goods do not add up to the total, the rest becomes a good of its own.
 """
-_GRID_THEME = {
-    "function": "themeQuartz.withParams({backgroundColor: 'var(--card)', foregroundColor: "
-    "'var(--ink)', borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12.5, spacing: 5})"
-}
 
 
-def _preview(state: State) -> list[Component]:
+def body(state: State) -> list[Component]:
     if state.profile is None:
         return []
     head = state.profile.preview
@@ -44,17 +40,40 @@ def _preview(state: State) -> list[Component]:
         {"field": field, "headerName": name, "headerTooltip": state.profile.columns[name].label}
         for field, name in zip(fields, head.columns, strict=True)
     ]
-    grid = dag.AgGrid(
-        id="preview",
-        columnDefs=[{"field": "row", "headerName": "Row", "pinned": "left", "width": 64}, *columns],
-        rowData=head.set_axis(fields, axis=1).assign(row=head.index).to_dict("records"),
-        defaultColDef={"width": 112, "sortable": False},
-        dashGridOptions={"theme": _GRID_THEME},
-        style={"height": 210},
-    )
+    number = {"field": "row", "headerName": "Row", "pinned": "left", "width": 64}
+    rows = head.set_axis(fields, axis=1).assign(row=head.index).to_dict("records")
     size = f"{counted(state.profile.rows, 'row')}, {counted(len(state.profile.columns), 'column')}"
-    header = html.Header(html.H2(f"The first rows ({size})"))
-    return [*_about_blanks(state), html.Section([header, grid], className="card", key="preview")]
+    address = (
+        get_relative_path("/download/households.csv") + state.changed({"view.pin": None}).query
+    )
+    whole = html.A("Household table", href=address, download="", title="Download it as CSV")
+    table = grid("preview", [number, *columns], rows, 210)
+    return [*_about_blanks(state), panel(f"The first rows ({size})", table, tools=[whole])]
+
+
+def options(state: State) -> list[Component | None]:
+    if state.profile is None:
+        return [reading_controls(state)]
+    about = controls.hint(state.example.about) if state.example else None
+    return [about, html.H2("Missing and negative values"), *_values(state), reading_controls(state)]
+
+
+def _values(state: State) -> list[Component]:
+    missing = state.get("data.missing")
+    codes = state.summary.tables["codes"].column if state.summary else []
+    negative = {"leave-out": "Leave the household out", "keep": "Keep it"}
+    blank = {"missing": "The amount is unknown", "zero": "None was bought"}
+    parts = [
+        controls.select(state, "data.blank", "An empty cell among the goods", blank),
+        controls.select(state, "data.negative", "Negative spending", negative),
+    ]
+    if missing and not isinstance(missing, dict):
+        return [controls.tags(state, "data.missing", "Missing in every column"), *parts]
+    roles = [state.get(f"data.{role}") for role in ("total", "income", "weight")]
+    columns = dict.fromkeys(map(str, filter(None, [*codes, *(missing or {}), *roles])))
+    each = [controls.tags(state, "data.missing", f"Missing in {c}", path=[c]) for c in columns]
+    every = [] if missing else [controls.tags(state, "data.missing", "Missing in every column")]
+    return [*each, *every, *parts]
 
 
 def _about_blanks(state: State) -> list[Component]:
@@ -64,7 +83,7 @@ def _about_blanks(state: State) -> list[Component]:
     return [open_question(doubt, "What does an empty cell mean?", state)] if doubt else []
 
 
-def _blocks(result: Result, study: Study) -> list[Block]:
+def blocks(result: Result, study: Study) -> list[Block]:
     tables = result.tables
     groups: dict[str, Column] = {
         f"={group}": (
@@ -144,11 +163,6 @@ def _report(result: Result) -> list[Block]:
     ]
 
 
-def _notes(result: Result, state: State) -> list[str]:
+def notes(result: Result, state: State) -> list[str]:
     """The question about empty cells stands in for the note on them."""
     return [note for note in result.notes if "`blank = " not in note]
-
-
-PAGE = Page(
-    "data", "Data", "summary", data_controls, _blocks, _METHOD, always=_preview, notes=_notes
-)
