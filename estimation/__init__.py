@@ -26,7 +26,6 @@ from estimation.groups.equality import EqualityTest
 from estimation.groups.estimate import LatentIncome, latent_income
 from estimation.groups.outliers import Outliers, hadi_outliers
 from estimation.inference.building import survey_design
-from estimation.inference.design import Design
 from estimation.inference.uncertain import Uncertain
 from estimation.rank.directions import Directions, inverse_regression
 from estimation.rank.estimate import local_rank_test
@@ -46,7 +45,6 @@ __all__ = [
     "ChiSquareTest",
     "DataError",
     "DemandSystem",
-    "Design",
     "Directions",
     "Elasticities",
     "EngelCurves",

@@ -22,7 +22,8 @@ class Analysis:
     ``compute`` takes a survey, its ``options``, and then those of each analysis that it ``reads``.
     ``cost`` takes the same, and says quickly what ``compute`` would take.
     ``needs`` are the roles without which no options give a result. One that is not ``routine``
-    goes into a saved study or a report only if it was asked for.
+    goes into a saved study or a report only if it was asked for. One that goes ``by_period`` has
+    estimates that rest on single periods.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Analysis:
     reads: tuple["Analysis", ...] = ()
     citations: tuple[str, ...] = ()
     routine: bool = True
+    by_period: bool = False
 
     def lacking(self, spec: DataSpec) -> list[str]:
         """What data with these roles lack. No file is read."""

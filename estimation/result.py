@@ -49,7 +49,8 @@ class Result:
     """The answer in a sentence, tidy tables, and warnings in plain sentences.
 
     ``chart_data`` holds what only charts need, such as a sample of households. Unlike
-    ``tables``, it may change between releases.
+    ``tables``, it may change between releases. ``errors`` says what the standard errors allow for,
+    and ``level`` is that of the intervals.
     """
 
     answer: str
@@ -57,6 +58,8 @@ class Result:
     notes: list[str]
     names: Names
     chart_data: dict[str, pd.DataFrame] = field(default_factory=dict)
+    errors: str = field(default="", kw_only=True)
+    level: str = field(default="95%", kw_only=True)
 
     @property
     def findings(self) -> list[Finding]:
@@ -72,6 +75,7 @@ class Result:
                 )
                 cut = f" ({len(table):,} rows)" if len(table) > 40 else ""
                 parts.append(f"{name}{cut}\n{body}")
+        parts.extend(filter(None, [self.errors]))
         parts.extend(f"Note: {note}" for note in self.notes)
         return "\n\n".join(parts)
 

@@ -82,8 +82,9 @@ class Headlines:
             controls=controls.of(survey, None)[1],
             income=None if income is None else income[survey.rows] / level / survey.scale,
             bandwidth=self.curves.bandwidth,
+            design=survey.design,
         )
-        found = Uncertain(fit.elasticity, fit.elasticity_se)[0, survey.good(self.good)]
+        found = Uncertain(fit.elasticity, fit.elasticity_se, law=fit.law)[0, survey.good(self.good)]
         return Number(float(found.estimate), float(found.lower), float(found.upper))
 
     def _rank(self, survey: Survey, method: str) -> Number:

@@ -52,7 +52,7 @@ def analyse_lab(survey: Survey, options: LabOptions, *others: Any) -> Result:
 
     def one(seed: int) -> list[tuple]:
         spec = survey.spec.model_copy(update={"lab": settings.model_copy(update={"seed": seed})})
-        fresh = build_survey(table_of_example(spec), spec, pooled)
+        fresh = build_survey(table_of_example(spec), spec, pooled, None, survey.inference)
         assert fresh.table.truth is not None
         known, rows = Known(fresh.table.truth, fresh, None), []
         for question, (target, method) in _QUESTIONS.items():
@@ -79,7 +79,9 @@ def analyse_lab(survey: Survey, options: LabOptions, *others: Any) -> Result:
         f"The {question} could not be estimated in {counted(len(causes), 'draw')}. {causes[0]}."
         for question, causes in failures.items()
     ]
-    return Result(_answer(draws, tables["rates"]), tables, notes, survey.names)
+    return Result(
+        _answer(draws, tables["rates"], survey.design.law.level), tables, notes, survey.names
+    )
 
 
 def _rates(draws: pd.DataFrame) -> pd.DataFrame:
@@ -97,14 +99,14 @@ def _rates(draws: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _answer(draws: pd.DataFrame, rates: pd.DataFrame) -> str:
+def _answer(draws: pd.DataFrame, rates: pd.DataFrame, level: str) -> str:
     rank, right = draws.iloc[0], rates.set_index("question").right
     if draws.seed.nunique() == 1:
         found = "no rank" if np.isnan(rank.estimate) else f"{rank.estimate:.0f}"
         return f"The true rank is {rank.truth:.0f}, and in this draw the test finds {found}."
     return (
         f"In {draws.seed.nunique():,} draws the test finds the true rank of {rank.truth:.0f} in "
-        f"{right['rank']:.0%}, and the 95% interval holds food's true elasticity in "
+        f"{right['rank']:.0%}, and the {level} interval holds food's true elasticity in "
         f"{right['elasticity']:.0%}."
     )
 

@@ -22,7 +22,6 @@ from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.numerics.weighted import Z95
 from estimation.options import Bandwidth, Options, Positive
 from estimation.phrases import amount, counted
 from estimation.result import Result, long_table, stack
@@ -74,6 +73,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         terms, values, notes = controls.of(members, group)
         inputs = {
             "weights": members.weights,
+            "design": members.design,
             "controls": values,
             "income": None if income is None else income[members.rows],
         }
@@ -122,7 +122,7 @@ def _fit_group(
     curves = estimate(options.method)
     powers = _POWERS[: DEGREES.get(options.method, -1) + 1]
     terms = [*powers, *controls, "first_stage_residual"][: len(curves.coefficients)]
-    margin = Z95 * curves.elasticity_se
+    margin = curves.law.critical * curves.elasticity_se
     lower, upper = curves.elasticity - margin, curves.elasticity + margin
     kind = np.select([upper[-1] < 1, lower[-1] > 1], ["necessity", "luxury"], "unclear")
     tables = {

@@ -1,6 +1,6 @@
 """One call for every method of fitting Engel curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,11 @@ from estimation.curves.parametric import PolynomialCurves
 from estimation.curves.sample import DEGREES, CurvePoints, Method, Sample
 from estimation.curves.semiparametric import PartiallyLinear
 from estimation.errors import FitError
+from estimation.inference.design import Design
+from estimation.inference.law import NORMAL, Law
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_positive, check_bandwidth
 from estimation.numerics.linear import independent_columns
-from estimation.numerics.weighted import Z95
 from estimation.options import check_choice
 
 __all__ = ["EngelCurves", "engel_curves"]
@@ -28,7 +29,7 @@ class EngelCurves:
     ``se`` is the root mean squared error, which for a smoother includes its bias. ``slope`` is
     the derivative in log total. ``coefficients`` (k, G) are those of the powers of log total
     (parametric methods), the controls, and the first stage's residual (smoothers with an
-    instrument). The last four fields are None where they do not apply.
+    instrument). The four fields before ``law`` are None where they do not apply.
     """
 
     method: Method
@@ -46,14 +47,15 @@ class EngelCurves:
     penalty: float | None
     first_stage_f: Array | None
     exogeneity: ChiSquareTest | None
+    law: Law = field(default=NORMAL, kw_only=True, repr=False)
 
     @property
     def lower(self) -> Array:
-        return self.share - Z95 * self.se
+        return self.share - self.law.critical * self.se
 
     @property
     def upper(self) -> Array:
-        return self.share + Z95 * self.se
+        return self.share + self.law.critical * self.se
 
 
 def engel_curves(
@@ -66,8 +68,9 @@ def engel_curves(
     controls: ArrayLike | None = None,
     income: ArrayLike | None = None,
     bandwidth: float | None = None,
+    design: Design | None = None,
 ) -> EngelCurves:
-    """Fit ``shares`` (n, G) as functions of the log of ``total`` (n,), with pointwise 95% bands.
+    """Fit ``shares`` (n, G) as functions of the log of ``total`` (n,), with pointwise bands.
 
     ``total``, ``at`` and ``income`` are in levels; giving ``income`` makes its log the
     instrument. Curves are for the mean of ``controls`` (n, k). ``bandwidth`` is the Gaussian
@@ -76,7 +79,7 @@ def engel_curves(
     """
     check_choice("method", method, Method)
     check_bandwidth(bandwidth)
-    sample = Sample.checked(total, shares, weights, controls, income)
+    sample = Sample.checked(total, shares, weights, controls, income, design)
     if at is None:
         totals = np.exp(weighted.central_grid(sample.log_total, sample.weights, GRID_POINTS))
     else:
@@ -95,7 +98,9 @@ def engel_curves(
         fit = PartiallyLinear.fit(sample, method, None if method == "spline" else bandwidth)
         smoother, errors = fit.smoother, fit.standard_errors
         if income is not None:
-            exogeneity = ChiSquareTest(_ratio(fit.coefficients[-1], errors[-1]) ** 2, 1)
+            exogeneity = ChiSquareTest(
+                _ratio(fit.coefficients[-1], errors[-1]) ** 2, 1, law=sample.design.law
+            )
 
     points = fit.at(np.log(totals))
     elasticity, elasticity_se = _elasticities(points)
@@ -116,6 +121,7 @@ def engel_curves(
         penalty=getattr(smoother, "penalty", None),
         first_stage_f=None if income is None else first_stage_f(sample, degree),
         exogeneity=exogeneity,
+        law=sample.design.law,
     )
 
 
@@ -123,7 +129,7 @@ def _check_instrument(sample: Sample) -> None:
     if sample.log_income is None:
         return
     sample.require(households=6, totals=3, purpose="an instrumented curve")
-    design = np.column_stack([sample.design(sample.log_income, 1), sample.log_total])
+    design = np.column_stack([sample.regressors(sample.log_income, 1), sample.log_total])
     free = independent_columns(design, sample.weights)
     if not free.all():
         cause = "does not vary apart from the controls" if free[-1] else "equals total spending"

@@ -11,7 +11,7 @@ from estimation.numerics.linear import least_squares
 
 @dataclass(frozen=True)
 class PolynomialCurves:
-    """w = a + b ln x [+ c (ln x)^2] + z'd. Coefficients (k, G); HC1 covariances (G, k, k)."""
+    """w = a + b ln x [+ c (ln x)^2] + z'd. Coefficients (k, G); covariances (G, k, k)."""
 
     degree: int
     coefficients: Array
@@ -24,12 +24,13 @@ class PolynomialCurves:
         sample.require(households=degree + 4, totals=degree + 1, purpose="this curve")
         income = sample.log_income
         fit = least_squares(
-            sample.design(sample.log_total, degree),
+            sample.regressors(sample.log_total, degree),
             sample.shares,
             sample.weights,
-            instruments=None if income is None else sample.design(income, degree),
+            instruments=None if income is None else sample.regressors(income, degree),
         )
-        return cls(degree, fit.coefficients, fit.covariances(), fit.residuals, sample.mean_controls)
+        covariances = sample.design.covariances(fit)
+        return cls(degree, fit.coefficients, covariances, fit.residuals, sample.mean_controls)
 
     @property
     def standard_errors(self) -> Array:

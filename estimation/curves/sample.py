@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.errors import FitError
+from estimation.inference.design import Design, as_design
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights
 from estimation.numerics.linear import LinearFit, least_squares
@@ -25,6 +26,7 @@ class Sample:
     weights: Array
     controls: Array
     log_income: Array | None
+    design: Design
 
     @classmethod
     def checked(
@@ -34,6 +36,7 @@ class Sample:
         weights: ArrayLike | None,
         controls: ArrayLike | None,
         income: ArrayLike | None,
+        design: Design | None,
     ) -> "Sample":
         log_total = np.log(as_positive(total, "total"))
         rows = len(log_total)
@@ -43,6 +46,7 @@ class Sample:
             as_weights(weights, rows),
             as_matrix(controls, "controls", rows),
             None if income is None else np.log(as_positive(income, "income", rows)),
+            as_design(design, rows),
         )
 
     def require(self, *, households: int, totals: int, purpose: str) -> None:
@@ -52,6 +56,7 @@ class Sample:
                 f"It has {counted(len(self.log_total), 'household')}, and {purpose} needs at "
                 f"least {households}. Widen the selection or use broader groups."
             )
+        self.design.require_variance()
         distinct = len(np.unique(self.log_total))
         if distinct < totals:
             raise FitError(
@@ -63,15 +68,15 @@ class Sample:
     def mean_controls(self) -> Array:
         return weighted.mean(self.controls, self.weights)
 
-    def design(self, x: Array, degree: int) -> Array:
+    def regressors(self, x: Array, degree: int) -> Array:
         """A constant, the powers of ``x`` up to ``degree``, and the controls."""
         return np.column_stack([np.vander(x, degree + 1, increasing=True), self.controls])
 
     def first_stage(self, degree: int = 1) -> LinearFit:
         """Regress the powers of log total on those of log income, and the controls."""
         assert self.log_income is not None
-        powers = self.design(self.log_total, degree)[:, 1 : degree + 1]
-        return least_squares(self.design(self.log_income, degree), powers, self.weights)
+        powers = self.regressors(self.log_total, degree)[:, 1 : degree + 1]
+        return least_squares(self.regressors(self.log_income, degree), powers, self.weights)
 
 
 @dataclass(frozen=True)

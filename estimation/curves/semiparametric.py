@@ -13,14 +13,9 @@ from estimation.numerics.linear import LinearFit, independent_columns, least_squ
 from estimation.numerics.smoothing import Smoother
 from estimation.numerics.splines import SplineBasis, SplineSmoother
 
-
-@dataclass(frozen=True)
-class Scores:
-    """The error of m linear estimates: ``direct`` (m, n) weighs the share equation's errors,
-    ``first_stage`` (m, n) the first stage's, where there is one."""
-
-    direct: Array
-    first_stage: Array | None
+# The error of m linear estimates: an operator (m, n) on the share equation's errors, and one on the
+# first stage's where there is one.
+Scores = list[Array]
 
 
 @dataclass(frozen=True)
@@ -63,10 +58,21 @@ class PartiallyLinear:
         )
 
     @cached_property
-    def _errors(self) -> Array:
-        """Residuals scaled up by their leverage (HC3), which matters in the sparse tails."""
+    def _errors(self) -> list[Array]:
+        """Residuals scaled up by their leverage (HC3), which matters in the sparse tails; for the
+        jackknife, by their cluster's. Then what the first stage's carry into the shares."""
+        design = self.sample.design
         leverage = self.smoother.leverage + (self.influence * self.linear).sum(axis=1)
-        return self.residuals / (1 - leverage).clip(0.1)[:, None]
+        errors = self.residuals / (1 - leverage).clip(0.1)[:, None]
+        if design.jackknifed and design.folds is not None:
+            errors = self.smoother.left_out(self.adjusted, design.folds)
+            if self.linear.shape[1]:
+                errors = design.left_out(self.influence, self.linear, errors)
+            else:
+                errors *= 1 - 1 / (design.folds.max() + 1)
+        if self.first_stage is None:
+            return [errors]
+        return [errors, self.linear[:, -1:] * self.coefficients[-1]]
 
     @cached_property
     def noise(self) -> Array:
@@ -78,32 +84,20 @@ class PartiallyLinear:
         if self.linear.shape[1]:
             direct = operator + (offset - operator @ self.linear) @ self.influence.T
         if self.first_stage is None or self.sample.log_income is None:
-            return Scores(direct, None)
-        instruments = self.sample.design(self.sample.log_income, 1)
-        return Scores(direct, direct @ instruments @ self.first_stage.influence.T)
-
-    def covariance(self, left: Scores, right: Scores) -> Array:
-        """The robust covariance of paired estimates, for each good: shape (m, G)."""
-        result = (left.direct * right.direct) @ self._errors**2
-        if left.first_stage is not None and right.first_stage is not None:
-            carried = self.linear[:, -1:] * self.coefficients[-1]
-            cross = left.direct * right.first_stage + left.first_stage * right.direct
-            result += cross @ (self._errors * carried)
-            result += (left.first_stage * right.first_stage) @ carried**2
-        return result
+            return [direct]
+        instruments = self.sample.regressors(self.sample.log_income, 1)
+        return [direct, direct @ instruments @ self.first_stage.influence.T]
 
     def contributions(self, scores: Scores) -> Array:
         """What each household adds to the error of each estimate (m, n), for the first good."""
-        own = scores.direct * self._errors[:, 0]
-        if scores.first_stage is None:
-            return own
-        return own + scores.first_stage * (self.linear[:, -1] * self.coefficients[-1, 0])
+        return np.sum([own * e[:, 0] for own, e in zip(scores, self._errors, strict=True)], axis=0)
 
     @property
     def standard_errors(self) -> Array:
-        terms = self.linear.shape[1]
+        if not (terms := self.linear.shape[1]):
+            return self.coefficients
         scores = self.scores(np.zeros_like(self.linear.T), np.eye(terms))
-        return np.sqrt(self.covariance(scores, scores))
+        return np.sqrt(self.sample.design.moments([scores], self._errors)[0])
 
     def at(self, points: Array) -> CurvePoints:
         """The curves of a household with the mean controls, and a first-stage residual of zero."""
@@ -112,9 +106,8 @@ class PartiallyLinear:
             operators = self.smoother.operators(points[block], self.adjusted, self.noise)
             shares.append(operators.level @ self.adjusted)
             slopes.append(operators.slope @ self.adjusted)
-            level, slope = self.scores(operators.level), self.scores(operators.slope)
-            pairs = ((level, level), (level, slope), (slope, slope))
-            moments.append(operators.bias + [self.covariance(*pair) for pair in pairs])
+            scores = [self.scores(operators.level), self.scores(operators.slope)]
+            moments.append(operators.bias + self.sample.design.moments(scores, self._errors))
         return CurvePoints(np.vstack(shares), np.vstack(slopes), np.concatenate(moments, axis=1))
 
 
@@ -129,6 +122,8 @@ def _choose_smoother(
         pilot = least_squares(design, outcomes, weights).coefficients[-linear.shape[1] :]
         outcomes = outcomes - linear @ pilot
     if method == "spline":
-        return SplineSmoother.fit(x, outcomes, weights)
+        return SplineSmoother.fit(x, outcomes, weights, sample.design.folds)
     degree = int(method == "local-linear")
-    return KernelSmoother.fit(x, outcomes, weights, degree=degree, bandwidth=bandwidth)
+    return KernelSmoother.fit(
+        x, outcomes, weights, degree=degree, bandwidth=bandwidth, folds=sample.design.folds
+    )

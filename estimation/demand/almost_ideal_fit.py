@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.cross_products import Linearised
 from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
-from estimation.inference.uncertain import flat_direction, inverse, score_variance
+from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.anderson import Anderson
-from estimation.numerics.arrays import Array, blocks
+from estimation.numerics.arrays import Array, Index, blocks
 
 MAX_ITERATIONS = 1000
 # Keeps the residual covariance invertible where the model fits exactly.
@@ -125,16 +126,24 @@ class System:
 
     def covariance(self, at: Position, errors: Errors) -> Array:
         information = self.information(at)
-        if errors == "classical":
-            same = self.ml and not np.ptp(self.sample.weights)
-            middle = information.copy() if same else self.information(at, right=self.ml, power=2)
-            if self.sample.first_stage:
-                effect = self.first_stage_effect(at)
-                middle += effect @ self.sample.first_stage_covariance() @ effect.T
-        else:
-            middle = score_variance(self.scores(at), self.sample.clusters)
+        if errors != "classical":
+            return self.sample.design.sandwich(
+                self.scores(at), information, lambda each: [self._within(at, rows) for rows in each]
+            )
+        same = self.ml and not np.ptp(self.sample.weights)
+        middle = information.copy() if same else self.information(at, right=self.ml, power=2)
+        if self.sample.first_stage:
+            effect = self.first_stage_effect(at)
+            middle += effect @ self.sample.first_stage_covariance() @ effect.T
         turn = inverse(information)
         return turn @ middle @ turn.T
+
+    def _within(self, at: Position, rows: Index) -> Array:
+        """The information of some rows, which are in order."""
+        cuts = np.searchsorted(rows, [block.start for block, _ in at.parts])
+        own = zip(at.parts, np.split(rows, cuts[1:]), strict=True)
+        parts: Any = [(held, part[held - block.start]) for (block, part), held in own if len(held)]
+        return self.information(replace(at, parts=parts))
 
     def linear_start(self) -> Array:
         """Least squares with an index of the mean shares. It also shows what is identified."""

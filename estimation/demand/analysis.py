@@ -75,7 +75,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     for name, columns in _SOMETIMES.items():
         tables.setdefault(name, pd.DataFrame(columns=columns.split()))
     notes += [*found.notes, *found.survey.notes]
-    return Result(answer(tables, found.names), tables, notes, found.names)
+    return Result(answer(tables, found.names), tables, notes, found.names, errors=found.errors)
 
 
 def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -95,7 +95,8 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         "first_stage_f": np.nan,
     }
     if fit.sample.first_stage:
-        about["first_stage_f"] = strength = fit.sample.first_stage.wald(slice(-1, None))[0]
+        strength = fit.sample.design.wald(fit.sample.first_stage, slice(-1, None))[0]
+        about["first_stage_f"] = strength
         notes += [f"Income is a weak instrument (F = {strength:.1f})."] * bool(strength < 10)
     tables = {"fit": pd.DataFrame([about]), "equations": equations, "tests": tests}
     tables |= diagnostics.by_period(found, fitted)

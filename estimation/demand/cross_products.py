@@ -13,7 +13,7 @@ import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, with_constant
 from estimation.demand.sample import Households
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, Index
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,12 @@ class Linearised:
                 through.append((model.rows["beta"], traits[:, :slopes], terms.bend))
         residuals = shares - regressors @ model.table(parameters)
         return cls(regressors, residuals, at.log_prices, through)
+
+    def __getitem__(self, rows: Index) -> "Linearised":
+        through = [(own, entering[rows], effect[rows]) for own, entering, effect in self.through]
+        return Linearised(
+            self.regressors[rows], self.residuals[rows], self.log_prices[rows], through
+        )
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         """J'v for each household, (n, KG). Unless ``full``, the indices count as data."""

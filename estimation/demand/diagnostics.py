@@ -82,7 +82,9 @@ def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
         return fit.model.respond(fit.estimate.parameters, centre.spending(log_total)).shares
 
     adjusted = curves(real) + sample.shares - fitted
-    spline = engel_curves(np.exp(real), adjusted, at=np.exp(grid), weights=sample.weights)
+    spline = engel_curves(
+        np.exp(real), adjusted, at=np.exp(grid), weights=sample.weights, design=sample.design
+    )
     return long_table(
         {"good": found.survey.goods, "total": np.exp(grid)},
         model=curves(grid).T,

@@ -11,8 +11,9 @@ from estimation.demand.almost_ideal import PriceIndex, Restriction
 from estimation.demand.elasticities import Elasticities, elasticities
 from estimation.demand.fit import Estimator, Fit, ModelName, Reach, Specification, fit_system
 from estimation.demand.les import Variance
-from estimation.demand.sample import DemandSample, Errors, Households
+from estimation.demand.sample import DemandSample, Errors, Households, design_for
 from estimation.errors import DataError, StudyError
+from estimation.inference.design import Design, as_design
 from estimation.inference.uncertain import Uncertain
 from estimation.numerics.arrays import as_matrix, as_positive, as_weights
 from estimation.options import check_choice
@@ -143,11 +144,13 @@ def demand_system(
     income: ArrayLike | None = None,
     errors: Errors | None = None,
     clusters: ArrayLike | None = None,
+    design: Design | None = None,
 ) -> DemandSystem:
     """Fit a system to ``total`` (n,), ``shares`` (n, G) and ``prices`` (n, G), in levels.
 
     The options are those of a study's ``[demand]``. ``habits`` (n, G) are past quantities, for
     the LES. Giving ``income`` adds the control function, whose coefficients are ``rho``.
+    ``errors`` and ``clusters`` override the ``design``.
     """
     choices = {
         "model": check_choice("model", model, ModelName),
@@ -177,6 +180,6 @@ def demand_system(
         budgets / budgets.sum(axis=1, keepdims=True),
         as_weights(weights, rows),
         None if income is None else np.log(as_positive(income, "income", rows)),
-        codes,
+        design_for(errors, codes, as_design(design, rows)),
     )
     return DemandSystem(fit_system(sample, Specification(**choices), errors))

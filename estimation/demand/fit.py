@@ -46,14 +46,18 @@ class Fit:
 
     def delta(self, function: Callable[[Array], Array], width: int = 1) -> Uncertain:
         found = self.estimate
-        return delta_method(function, found.parameters, found.covariance, width=width)
+        return delta_method(
+            function, found.parameters, found.covariance, self.sample.design.law, width=width
+        )
 
     def coefficients(self) -> dict[str, Uncertain]:
         model = self.model
         table = self.delta(model.table)
         if isinstance(model, AlmostIdeal):
             found = {name: table[rows] for name, rows in model.rows.items()}
-            found["gamma"] = Uncertain(found["gamma"].estimate.T, found["gamma"].se.T)
+            found["gamma"] = Uncertain(
+                found["gamma"].estimate.T, found["gamma"].se.T, law=table.law
+            )
             found["rho"] = found.pop("shift")
         else:
             sizes = [1, 1 + model.traits, model.shifts, model.habit]
@@ -109,14 +113,8 @@ def almost_ideal(sample: DemandSample, specification: Specification, shifts: int
 def _kind_of_errors(
     sample: DemandSample, specification: Specification, errors: Errors | None
 ) -> Errors:
-    if (errors == "clustered") != (sample.clusters is not None) and errors:
-        raise StudyError(
-            "Clustered errors and a column of clusters go together. Name both, or neither "
-            "(`errors`, `cluster`)."
-        )
-    if sample.clusters is not None:
-        if not sample.clusters.any():
-            raise DataError("There is only one cluster. Choose a column with many (`cluster`).")
+    if not sample.design.independent:
+        sample.design.require_variance()
         return "clustered"
     # Households' spending errors grow with their totals, whatever the LES is told.
     survey = np.ptp(sample.weights) > 0 or specification.model == "les"

@@ -14,7 +14,7 @@ from estimation.demand.sample import (
 )
 from estimation.inference.uncertain import inverse
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, Index
 
 Variance = Literal["free", "free-shares", "constant", "quantity", "quantity-squared"]
 # A variance cannot follow a fitted share below this part of the good's mean share.
@@ -140,7 +140,7 @@ class Likelihood:
         rest = [(self._data[3].T @ by_needs).ravel(), *(part.sum(axis=0) for part in habit + extra)]
         return value, np.concatenate([first[:-1] - first[-1], *rest])
 
-    def scores(self, pieces: list[Array], rows: slice) -> Array:
+    def scores(self, pieces: list[Array], rows: slice | Index) -> Array:
         by_marginal, by_needs, *extra = (piece[rows] for piece in pieces)
         columns = [by_needs * term[:, None] for term in self._data[3][rows].T]
         columns += [by_needs * self.sample.households.habits[rows]] * self.model.habit

@@ -7,10 +7,11 @@ import numpy as np
 from estimation.demand.les import POWERS, Likelihood, LinearExpenditure
 from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
-from estimation.inference.uncertain import flat_direction, inverse, score_variance
+from estimation.inference.design import INDEPENDENT
+from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, blocks
-from estimation.numerics.maximise import maximise
+from estimation.numerics.arrays import Array, Index, blocks
+from estimation.numerics.maximise import Maximum, maximise
 
 
 def fit_les(model: LinearExpenditure, sample: DemandSample, errors: Errors) -> Estimate:
@@ -39,7 +40,9 @@ def _fit(model: LinearExpenditure, sample: DemandSample, errors: Errors) -> Esti
     start = likelihood.start()
     cuts = list(blocks(len(sample), len(start)))
     pieces = likelihood.pieces(start)[1]
-    guess = score_variance(((rows, likelihood.scores(pieces, rows)) for rows in cuts), None)
+    guess = INDEPENDENT.variance(
+        ((rows, likelihood.scores(pieces, rows)) for rows in cuts), terms=1
+    )
     guess += np.diag(np.diag(guess)) / len(sample)
     starts = [start]
     if model.variance in POWERS and len(sample) <= 2000:
@@ -59,16 +62,16 @@ def _fit(model: LinearExpenditure, sample: DemandSample, errors: Errors) -> Esti
     live = np.ones(len(start), dtype=bool)
     if model.variance in POWERS:
         live[-model.goods :] = np.diag(top.information)[-model.goods :] > 1e-6
-    information, turn = top.information[np.ix_(live, live)], np.zeros_like(top.information)
-    if flat_direction(information) is not None:
+    kept, covariance = np.ix_(live, live), np.zeros_like(top.information)
+    if flat_direction(information := top.information[kept]) is not None:
         raise too_little_price_variation(sample, "subsistence quantities")
-    turn[np.ix_(live, live)] = inverse(information)
 
     effect = _first_stage_effect(likelihood, top.parameters) if sample.first_stage else None
     if errors == "classical":
         middle = top.information * len(sample) / weighted.effective_size(sample.weights)
         if effect is not None:
             middle += effect @ sample.first_stage_covariance() @ effect.T
+        covariance[kept] = inverse(information) @ middle[kept] @ inverse(information)
     else:
         pieces = likelihood.pieces(top.parameters)[1]
 
@@ -76,8 +79,24 @@ def _fit(model: LinearExpenditure, sample: DemandSample, errors: Errors) -> Esti
             own = likelihood.scores(pieces, rows)
             return own if effect is None else own + sample.first_stage_errors(rows) @ effect.T
 
-        middle = score_variance(((rows, scores(rows)) for rows in cuts), sample.clusters)
-    return Estimate(top.parameters, turn @ middle @ turn, top.value, top.iterations)
+        covariance[kept] = sample.design.sandwich(
+            ((rows, scores(rows)[:, live]) for rows in cuts),
+            information,
+            lambda each: _informations(likelihood, top, each)[:, live][..., live],
+        )
+    return Estimate(top.parameters, covariance, top.value, top.iterations)
+
+
+def _informations(likelihood: Likelihood, top: Maximum, members: list[Index]) -> Array:
+    """Of each set of rows, by differences of their scores."""
+
+    def sums(parameters: Array) -> Array:
+        pieces = likelihood.pieces(parameters)[1]
+        return np.array([likelihood.scores(pieces, rows).sum(axis=0) for rows in members])
+
+    sizes = 1e-4 / np.sqrt(np.abs(np.diag(top.information)).clip(1e-4))
+    centre = sums(top.parameters)
+    return np.stack([centre - sums(top.parameters + step) for step in np.diag(sizes)], -1) / sizes
 
 
 def _first_stage_effect(likelihood: Likelihood, parameters: Array) -> Array:

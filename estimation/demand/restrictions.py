@@ -29,7 +29,7 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
     plain = fit.errors == "classical" and not (fit.sample.first_stage or np.ptp(fit.sample.weights))
     ratios = plain and (chosen.estimator == "ml" or chosen.model == "la-aids")
 
-    clusters = 0 if fit.sample.clusters is None else int(fit.sample.clusters.max()) + 1
+    law = fit.sample.design.law
 
     def variant(model: str, restrict: str) -> Fit | None:
         if (model, restrict) not in fits:
@@ -47,13 +47,12 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
         free = variant(*wide)
         if free is None or not len(contrasts := _contrasts(free, null)):
             return
-        statistic, df, p_value = wald(
-            contrasts, free.estimate.parameters, free.estimate.covariance, clusters=clusters
-        )
-        if 0 < clusters <= df:
+        spread = contrasts @ free.estimate.covariance @ contrasts.T
+        statistic, df, p_value = wald(contrasts @ free.estimate.parameters, spread, law)
+        if law.df < df:
             notes.append(
                 f"There is no test of {null}: its {df} restrictions need more than "
-                f"{clusters} clusters."
+                f"{fit.sample.design.words}."
             )
         held = variant(*narrow) if ratios and narrow else None
         ratio = (

@@ -5,8 +5,12 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from estimation.errors import FitError
+from estimation.errors import DataError, FitError, StudyError
+from estimation.inference.building import survey_design
+from estimation.inference.clusters import Clustered
+from estimation.inference.design import Design
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.numerics.linear import LinearFit, independent_columns, least_squares
@@ -58,13 +62,13 @@ class Households:
 
 @dataclass(frozen=True)
 class DemandSample:
-    """``shares`` (n, G) sum to one, ``weights`` have mean one, ``clusters`` count from zero."""
+    """``shares`` (n, G) sum to one, and ``weights`` have mean one."""
 
     households: Households
     shares: Array
     weights: Array
     log_income: Array | None
-    clusters: Index | None
+    design: Design
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -164,3 +168,20 @@ def too_little_price_variation(sample: DemandSample, what: str) -> FitError:
         f"There is too little price variation: relative prices {how}, so {what} are not "
         "identified. Add periods or regions, or merge goods (`merge`)."
     )
+
+
+def design_for(errors: Errors | None, clusters: ArrayLike | None, design: Design) -> Design:
+    """A system's own kind of errors, or its own clusters, override the survey's design."""
+    named = clusters is not None or (errors == "clustered" and not design.independent)
+    if errors and (errors == "clustered") != named:
+        raise StudyError(
+            "Clustered errors and a column of clusters go together. Name both, or neither "
+            "(`errors`, `cluster`)."
+        )
+    if clusters is None:
+        return design if errors in (None, "clustered") else Design(confidence=design.confidence)
+    if len(np.unique(clusters)) < 2:
+        raise DataError("There is only one cluster. Choose a column with many (`cluster`).")
+    own = survey_design(cluster=clusters, variance="linearised", confidence=design.confidence)
+    assert isinstance(own, Clustered)
+    return replace(own, normal_limits=True)

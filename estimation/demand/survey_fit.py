@@ -11,8 +11,11 @@ from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit, fit_system
 from estimation.demand.options import DemandOptions, Habit
-from estimation.demand.sample import DemandSample, Households
+from estimation.demand.sample import DemandSample, Households, design_for
 from estimation.errors import DataError, StudyError
+from estimation.findings import warning
+from estimation.inference.clusters import FEW
+from estimation.inference.design import errors_in_words
 from estimation.numerics.arrays import Array, Mask
 from estimation.phrases import counted, listed, quoted
 from estimation.result import Names
@@ -33,6 +36,12 @@ class SurveyFit:
     def names(self) -> Names:
         return self.survey.names
 
+    @property
+    def errors(self) -> str:
+        if self.fit.errors == "classical":
+            return "Errors take the rows to be independent, and equally scattered."
+        return errors_in_words(self.fit.sample.design)
+
 
 def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
     def fit() -> SurveyFit:
@@ -42,7 +51,7 @@ def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
                 "One system is fitted to all groups. To let their tastes differ, add "
                 f"{listed(survey.select.group_by)} to the demographics."
             )
-        series = is_time_series(used) and not (np.ptp(sample.weights) or options.cluster)
+        series = is_time_series(used) and not np.ptp(sample.weights) and sample.design.independent
         errors = options.errors or ("classical" if series else None)
         return SurveyFit(used, terms, fit_system(sample, options, errors), notes)
 
@@ -74,11 +83,11 @@ def demand_sample(
         screen.drop(codes < 0, f"no value in {quoted(options.cluster)}")
         survey = survey.screened(screen)
         clusters = np.unique(codes[survey.rows], return_inverse=True)[1]
-        if clusters.max() < 29:
-            notes.append(
-                f"There are only {counted(int(clusters.max()) + 1, 'cluster')}, so the standard "
-                "errors are likely too small."
+        if (count := int(clusters.max()) + 1) < 30:
+            text = (
+                f"There are only {counted(count, 'cluster')}, so the errors are likely too small."
             )
+            notes.append(warning("few-clusters", text) if count < FEW else text)
     terms, traits, dropped = controls.of(survey, None)
     rows = survey.rows
     sample = DemandSample(
@@ -86,7 +95,7 @@ def demand_sample(
         survey.shares / survey.shares.sum(axis=1, keepdims=True),
         survey.weights / survey.weights.mean(),
         None if income is None else np.log(income[rows] / survey.scale),
-        clusters,
+        design_for(options.errors, clusters, survey.design),
     )
     return survey, terms, sample, [*dropped, *notes]
 

@@ -13,6 +13,7 @@ from estimation.factors.bootstrap import bootstrap
 from estimation.factors.interpretation import interpret
 from estimation.factors.model import FactorModel, Window, average_count
 from estimation.factors.options import FactorsOptions
+from estimation.findings import warning
 from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed, quoted
 from estimation.result import Result, gather, long_columns, long_table
@@ -40,7 +41,9 @@ def analyse_factors(survey: Survey, options: FactorsOptions) -> Result:
     resampled, losses = bootstrap(model, focus)
     tables |= interpreted | resampled
     notes = [*losses, *cautions, *_notes(model, focus), *survey.notes]
-    return Result(_answer(model, focus, tables["labels"]), tables, notes, survey.names)
+    return Result(
+        _answer(model, focus, tables["labels"]), tables, notes, survey.names, errors=_errors(model)
+    )
 
 
 def _window_columns(model: FactorModel, window: Window) -> dict[str, dict[str, Any]]:
@@ -87,9 +90,22 @@ def _class_shares(model: FactorModel, window: Window) -> Array:
     return sums / np.where(sizes > 0, sizes, np.nan)[:, None]
 
 
+def _errors(model: FactorModel) -> str:
+    design = model.survey.design
+    if design.independent:
+        return ""
+    return f"The bootstrap allows for {design.words}. The other errors are among cells of spending."
+
+
 def _notes(model: FactorModel, window: Window) -> list[str]:
     panel, survey = window.panel, model.survey
     notes = []
+    if not (survey.design.independent or model.options.bootstrap):
+        text = (
+            "The count of factors, their labels and their bands take the cells of spending to be "
+            "independent. Only the bootstrap allows for the design (`bootstrap`)."
+        )
+        notes.append(warning("design-ignored", text, {"factors": {"bootstrap": 200}}))
     if window.size + 1 > len(survey.goods):
         notes.append(f"{len(survey.goods)} goods have no rank above that; some factors are noise.")
     capped = [name for name, n in window.counts.counts.items() if n == len(window.counts.ic1) - 1]

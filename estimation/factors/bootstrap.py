@@ -1,4 +1,4 @@
-"""A bootstrap over households: bands for the factors, and the distribution of the count."""
+"""A bootstrap of the survey's design: bands for the factors, and the distribution of the count."""
 
 from collections import Counter
 
@@ -9,7 +9,6 @@ from estimation.errors import FitError
 from estimation.factors.counting import count_prepared
 from estimation.factors.identify import aligned
 from estimation.factors.model import FactorModel, Window
-from estimation.numerics.weighted import Z95
 from estimation.progress import tracked
 from estimation.result import long_table, stack
 
@@ -41,7 +40,7 @@ def bootstrap(model: FactorModel, window: Window) -> tuple[dict[str, pd.DataFram
         raise FitError(f"Only {len(draws)} of {wanted} bootstrap draws could be fitted. {failure}")
     values = np.reshape(draws, (len(draws), window.size, len(window.panel.cells)))
     # Centred on the estimate: percentiles would lean towards zero, as noisier factors do.
-    margin = Z95 * values.std(axis=0)
+    margin = model.survey.design.law.critical * values.std(axis=0)
     lower, upper = window.factors.values.T - margin, window.factors.values.T + margin
     axes = {
         "window": [window.name],

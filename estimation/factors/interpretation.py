@@ -9,8 +9,8 @@ from estimation.factors.identify import aligned
 from estimation.factors.model import FactorModel, Window
 from estimation.factors.normality import normal_scores, shapiro_francia, shapiro_wilk
 from estimation.factors.shapes import FORMS, TERMS, FormFit, KernelFit, average_derivative
+from estimation.inference.law import Law
 from estimation.numerics.arrays import Array
-from estimation.numerics.weighted import Z95
 from estimation.result import long_table, stack
 
 COLUMNS = {
@@ -61,19 +61,22 @@ def interpret(model: FactorModel, window: Window) -> tuple[dict[str, pd.DataFram
 def _one_factor(model: FactorModel, window: Window, k: int) -> dict[str, pd.DataFrame]:
     panel, values = window.panel, window.factors.values[:, k]
     x = panel.total if model.options.regressor == "total" else panel.cells + 1.0
+    law = Law(confidence=model.survey.design.confidence)
     kernel = KernelFit.of(panel.total, values, panel.weights)
     slope = average_derivative(x, values, weights=panel.weights, seed=model.options.seed)
-    fits = {(form, "all"): FormFit.of(form, x, values, panel.weights) for form in FORMS}
+    fits = {
+        (form, "all"): FormFit.of(form, x, values, panel.weights, law.confidence) for form in FORMS
+    }
     best = max(TERMS, key=lambda form: fits[form, "all"].adjusted_r_squared)
     poorer = np.arange(len(x)) < round(_POOREST * len(x))
     fits[best, "without richest"] = FormFit.of(
-        best, x[poorer], values[poorer], panel.weights[poorer]
+        best, x[poorer], values[poorer], panel.weights[poorer], law.confidence
     )
 
     kind = "necessities" if slope.estimate < 0 else "luxuries"
     about = {
         "label": kind if slope.p_value < 0.05 else "unit elasticity",
-        "bend": kernel.bend(),
+        "bend": kernel.bend(law),
         "good": model.survey.goods[window.factors.loadings[:, k].argmax()],
         "explained": window.factors.explained[k],
         "r_squared": kernel.r_squared,
@@ -93,7 +96,7 @@ def _one_factor(model: FactorModel, window: Window, k: int) -> dict[str, pd.Data
     ]
     tables = {
         "labels": pd.DataFrame([about]),
-        "fits": _banded(panel.total, kernel.fit, Z95 * kernel.se).assign(value=values),
+        "fits": _banded(panel.total, kernel.fit, law.critical * kernel.se).assign(value=values),
         "forms": pd.DataFrame(coefficients, columns=COLUMNS["forms"][1:]),
         "best_forms": pd.concat(drawn),
         "derivatives": pd.DataFrame([vars(slope)]),

@@ -1,6 +1,6 @@
 """From households to each window's panel, counts and factors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,9 +70,13 @@ class FactorModel:
             (relative >= options.domain[0]) & (relative <= options.domain[1])
         )
         sizes = np.bincount(period, inside) ** 2 / np.bincount(period, inside**2).clip(1e-300)
-        if sizes.min() < MIN_HOUSEHOLDS - 1e-6:
+        rows = np.bincount(period, inside > 0)
+        if sizes.min() < weighted.FEWEST_EFFECTIVE and rows.min() >= MIN_HOUSEHOLDS:
+            unequal = weighted.too_unequal(int(rows[sizes.argmin()]), sizes.min())
+            raise FitError(f"Period {labels[sizes.argmin()]} cannot be fitted. {unequal}")
+        if rows.min() < MIN_HOUSEHOLDS:
             raise FitError(
-                f"Period {labels[sizes.argmin()]} has {counted(int(sizes.min()), 'household')} "
+                f"Period {labels[rows.argmin()]} has {counted(int(rows.min()), 'household')} "
                 f"in the domain, and each period needs at least {MIN_HOUSEHOLDS}. Widen the "
                 "selection or the domain."
             )
@@ -128,12 +132,15 @@ class FactorModel:
         return identify(panel, count, rotation or self.options.rotation, self.options.sign)
 
     def resampled(self, window: Window, rng: np.random.Generator) -> Panel:
-        """The window's panel from households drawn with replacement within each period."""
-        members = (
+        """The window's panel from one bootstrap draw of the survey's design."""
+        members = [
             np.flatnonzero(self.period == p) for p in range(len(self.labels))[window.periods]
-        )
-        rows = np.concatenate([rng.choice(each, len(each)) for each in members])
+        ]
+        rows, factors = self.survey.design.resampled(rng, members)
         survey, period = self.survey.take(rows), self.period[rows] - window.periods.start
+        if len(np.unique(period)) < len(members):
+            raise FitError("A period has so few clusters that a draw can miss them all.")
+        survey = replace(survey, weights=survey.weights * factors)
         relative = _relative(survey, period, self.options)
         cells = Cells.build(self.cells.grid, relative, survey.shares, period, survey.weights)
         return self.panel(cells, slice(None))

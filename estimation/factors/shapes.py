@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from estimation.errors import FitError
+from estimation.inference.law import Law
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_matrix, as_weights
 from estimation.numerics.kernels import KernelSmoother
 from estimation.numerics.linear import chi2_tail, least_squares
-from estimation.numerics.weighted import Z95
 
 __all__ = ["AverageDerivative", "average_derivative"]
 
@@ -49,9 +49,9 @@ class KernelFit:
         )
         return cls(fit, np.sqrt(variance[:, 0]), float(1 - unexplained))
 
-    def bend(self) -> str:
+    def bend(self, law: Law) -> str:
         """Says "hump" or "dip" where the middle stands clear of both ends, bands and all."""
-        lower, upper = self.fit - Z95 * self.se, self.fit + Z95 * self.se
+        lower, upper = self.fit - law.critical * self.se, self.fit + law.critical * self.se
         if lower.max() > max(upper[0], upper[-1]):
             return "hump"
         return "dip" if upper.min() < min(lower[0], lower[-1]) else ""
@@ -69,7 +69,9 @@ class FormFit:
     margin: Array
 
     @classmethod
-    def of(cls, form: str, x: Array, values: Array, weights: Array) -> "FormFit":
+    def of(
+        cls, form: str, x: Array, values: Array, weights: Array, confidence: float = 0.95
+    ) -> "FormFit":
         design = np.column_stack([np.ones(len(x)), *(TERMS[term](x) for term in FORMS[form])])
         fit = least_squares(design, values[:, None], weights)
         df = len(x) - design.shape[1]
@@ -84,7 +86,7 @@ class FormFit:
             2 * special.stdtr(df, -np.abs(t_statistics)),
             float(1 - noise / spread),
             design @ coefficients,
-            special.stdtrit(df, 0.975) * np.sqrt(((design @ covariance) * design).sum(axis=1)),
+            Law(df, confidence).critical * np.sqrt(((design @ covariance) * design).sum(axis=1)),
         )
 
 

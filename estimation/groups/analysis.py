@@ -17,7 +17,6 @@ from estimation.groups.estimate import LatentIncome, fit_latent_income
 from estimation.groups.model import Structure
 from estimation.groups.options import GroupsOptions
 from estimation.groups.screening import Screened
-from estimation.inference.uncertain import Uncertain
 from estimation.phrases import listed, p_phrase
 from estimation.progress import tracked
 from estimation.result import Result, stack
@@ -107,7 +106,11 @@ class _Fitted:
             samples, main = screened.samples(structure.variables), outcome == options.outcome
             try:
                 fit = fit_latent_income(
-                    structure, samples, options.estimator, (outcome in screened.censored)
+                    structure,
+                    samples,
+                    options.estimator,
+                    outcome in screened.censored,
+                    screened.survey.design,
                 )
             except FitError as error:
                 if main:
@@ -135,14 +138,16 @@ class _Fitted:
             products.parameter == "intercept_" + products.outcome
         )
         tables = {
-            "estimates": _with_limits(fit.estimates),
+            "estimates": _with_limits(fit.estimates, screened.survey),
             "fit": pd.DataFrame(
                 [{key: getattr(fit, key) for key in ("chi2", "df", "scaled_chi2", "p_value")}]
             ),
             "tests": paper.tests,
             "common": paper.common,
             **effects(screened, fit, censored=screened.outcomes[0] in screened.censored),
-            "products": _with_limits(products[of_outcome].drop(columns="normal_se")),
+            "products": _with_limits(
+                products[of_outcome].drop(columns="normal_se"), screened.survey
+            ),
             "overview": overview.reset_index("outcome")[["outcome", *_TEST[:4]]].reset_index(
                 drop=True
             ),
@@ -185,9 +190,12 @@ def analyse_groups(survey: Survey, options: GroupsOptions) -> Result:
     )
 
 
-def _with_limits(table: pd.DataFrame) -> pd.DataFrame:
-    values = Uncertain(table.estimate.to_numpy(), table.se.to_numpy())
-    return table.assign(lower=values.lower, upper=values.upper).reset_index(drop=True)
+def _with_limits(table: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+    critical = {group: members.design.law.critical for group, members in survey.by_group()}
+    margin = table.group.map(critical) * table.se
+    return table.assign(lower=table.estimate - margin, upper=table.estimate + margin).reset_index(
+        drop=True
+    )
 
 
 def _answer(tables: dict[str, pd.DataFrame], structure: Structure, survey: Survey) -> str:

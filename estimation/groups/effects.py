@@ -6,6 +6,7 @@ import pandas as pd
 from estimation.groups.estimate import LatentIncome
 from estimation.groups.model import Structure
 from estimation.groups.screening import Screened
+from estimation.inference.law import Law
 from estimation.inference.uncertain import Uncertain, delta_method
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
@@ -19,10 +20,10 @@ def effects(screened: Screened, fit: LatentIncome, *, censored: bool) -> dict[st
     members = dict(survey.by_group())
     for name, group, own in zip(fit.groups, solution.groups, solution.places, strict=True):
         model, known = group.structure, len(group.structure.covariates)
-        rows, weights = members[name].rows, members[name].weights
+        rows, weights, sampled = members[name].rows, members[name].weights, members[name].design
         values = np.column_stack([screened.columns[column][rows] for column in model.variables])
         parameters, covariance = solution.parameters[own], solution.covariance[np.ix_(own, own)]
-        slopes = Uncertain(parameters, np.sqrt(np.diag(covariance)))[known : len(model.causes)]
+        slopes = sampled.uncertain(parameters, np.diag(covariance))[known : len(model.causes)]
 
         # A column of logs needs no mean to turn a slope into an elasticity.
         logs = [
@@ -36,9 +37,11 @@ def effects(screened: Screened, fit: LatentIncome, *, censored: bool) -> dict[st
 
         design = np.column_stack([np.ones(len(values)), values[:, model.proxies]])
         plain = least_squares(design, values[:, :1], weights)
-        ols = Uncertain(plain.coefficients[1:, 0], np.sqrt(np.diag(plain.covariances()[0]))[1:])
-        elasticity = Uncertain(factor * slopes.estimate, factor * slopes.se)
-        reliability = _reliability(model, parameters, covariance)
+        ols = sampled.uncertain(plain.coefficients[:, 0], np.diag(sampled.covariances(plain)[0]))[
+            1:
+        ]
+        elasticity = Uncertain(factor * slopes.estimate, factor * slopes.se, law=slopes.law)
+        reliability = _reliability(model, parameters, covariance, slopes.law)
         axes = {"group": [name]}
         pieces.append(
             {
@@ -56,7 +59,7 @@ def effects(screened: Screened, fit: LatentIncome, *, censored: bool) -> dict[st
     return gather(pieces)
 
 
-def _reliability(model: Structure, parameters: Array, covariance: Array) -> Uncertain:
+def _reliability(model: Structure, parameters: Array, covariance: Array, law: Law) -> Uncertain:
     """The part of each measure's variance that is its latent income's."""
 
     def parts(batch: Array) -> Array:
@@ -70,4 +73,4 @@ def _reliability(model: Structure, parameters: Array, covariance: Array) -> Unce
             [part / (part + value[f"resid_var_{k}"]) for k, part in true.items()]
         )
 
-    return delta_method(parts, parameters, covariance)
+    return delta_method(parts, parameters, covariance, law)

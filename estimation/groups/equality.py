@@ -8,7 +8,6 @@ import numpy as np
 from estimation.errors import FitError
 from estimation.groups.fitting import Solution, solve
 from estimation.inference.uncertain import wald
-from estimation.numerics.linear import chi2_tail
 
 __all__ = ["EqualityTest"]
 
@@ -36,13 +35,13 @@ def held_equal(free: Solution, names: Sequence[str]) -> tuple[EqualityTest, Solu
     if not df:
         raise FitError("Only one group has those parameters. Group the households (`group_by`).")
     scaling, form = (held.trace - free.trace) / df, "2001"
-    if scaling <= 0:
-        # The free model's scaling, taken at the restricted estimates, keeps the factor positive.
-        there = Solution(free.groups, free.places, np.concatenate(held.of_groups()), held.parts)
+    # The free model's scaling, taken at the restricted estimates, keeps the factor positive.
+    there = Solution(free.groups, free.places, np.concatenate(held.of_groups()), held.parts)
+    if scaling <= 0 or free.groups[0].moments.deviations is not None:
         scaling, form = (held.trace - there.trace) / df, "2010"
     statistic = difference / scaling
     return EqualityTest(
-        statistic, df, float(chi2_tail(statistic, df)), difference, scaling, form
+        statistic, df, held.p_value(statistic, df, there), difference, scaling, form
     ), held
 
 
@@ -59,4 +58,7 @@ def wald_of_equal(free: Solution, names: Sequence[str]) -> EqualityTest | None:
         rows.append(unit[1:] - unit[:1])
     if not len(contrasts := np.vstack(rows)):
         return None
-    return EqualityTest(*wald(contrasts, free.parameters, free.covariance), np.nan, np.nan, "Wald")
+    spread = contrasts @ free.covariance @ contrasts.T
+    return EqualityTest(
+        *wald(contrasts @ free.parameters, spread, free.law), np.nan, np.nan, "Wald"
+    )

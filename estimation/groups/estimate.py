@@ -12,9 +12,10 @@ from estimation.errors import DataError, FitError, StudyError
 from estimation.groups.equality import EqualityTest, held_equal
 from estimation.groups.fitting import Estimator, Group, Solution, placed, solve
 from estimation.groups.model import Structure
-from estimation.groups.moments import Moments
-from estimation.numerics.arrays import Array, Mask, as_matrix, as_weights
-from estimation.numerics.linear import chi2_tail, independent_columns
+from estimation.groups.moments import Moments, condensed
+from estimation.inference.design import Design, as_design
+from estimation.numerics.arrays import Array, Index, Mask, as_matrix, as_weights
+from estimation.numerics.linear import independent_columns
 from estimation.options import check_choice
 from estimation.phrases import counted, listed, quoted, suggestion
 
@@ -63,7 +64,7 @@ class LatentIncome:
     @property
     def p_value(self) -> float:
         """Of the scaled chi-square."""
-        return float(chi2_tail(self.scaled_chi2, max(self.df, 1)))
+        return self._solution.p_value(self.scaled_chi2, self.df) if self.df else np.nan
 
     def held_equal(self, parameters: Sequence[str]) -> tuple[EqualityTest, "LatentIncome"]:
         """Test the free model against one with these parameters the same in all groups, and
@@ -90,6 +91,7 @@ def latent_income(
     weights: ArrayLike | None = None,
     estimator: Estimator = "ml",
     censored: bool = False,
+    design: Design | None = None,
 ) -> LatentIncome:
     """Explain the column ``outcome`` by ``covariates`` and by latent incomes, in each group.
 
@@ -108,9 +110,12 @@ def latent_income(
         raise DataError("`groups` has gaps or the wrong length. Pass one for each row.")
     mass = as_weights(weights, len(values))
     samples = {
-        str(name): (values[codes == at], mass[codes == at]) for at, name in enumerate(labels)
+        str(name): (values[codes == at], mass[codes == at], np.flatnonzero(codes == at))
+        for at, name in enumerate(labels)
     }
-    return fit_latent_income(structure, samples, estimator, censored)
+    return fit_latent_income(
+        structure, samples, estimator, censored, as_design(design, len(values))
+    )
 
 
 def checked(structure: Structure) -> Structure:
@@ -127,18 +132,20 @@ def checked(structure: Structure) -> Structure:
 
 def fit_latent_income(
     structure: Structure,
-    samples: Mapping[str, tuple[Array, Array]],
+    samples: Mapping[str, tuple[Array, Array, Index]],
     estimator: Estimator,
     censored: bool,
+    design: Design,
 ) -> LatentIncome:
-    """``samples`` has each group's variables and weights. Groups share nothing, so each is fitted
-    alone, and one that fails is left out."""
-    varying = np.ptp(np.vstack([values for values, _ in samples.values()]), axis=0) > 0
+    """``samples`` has each group's variables, weights and rows in the ``design``. Groups share no
+    parameter, so each is fitted alone, and one that fails is left out."""
+    varying = np.ptp(np.vstack([values for values, *_ in samples.values()]), axis=0) > 0
 
-    def fit(_: str, sample: tuple[Array, Array]) -> Solution:
-        values, weights = sample
+    def fit(_: str, sample: tuple[Array, Array, Index]) -> Solution:
+        values, weights, rows = sample
         own, values = _usable(structure, values, weights, varying)
-        group = Group(own, Moments.of(values, weights, censored=censored), estimator)
+        moments = Moments.of(values, weights, design, rows, censored=censored)
+        group = Group(own, moments, estimator, design.law)
         with np.errstate(all="ignore"):
             return _alone(group)
 
@@ -165,6 +172,8 @@ def fit_latent_income(
             "may be correlated, or the group too small, so read those estimates with care."
         )
     groups = [fit.groups[0] for fit in fits.values()]
+    together = zip(groups, condensed([group.moments for group in groups]), strict=True)
+    groups = [replace(group, moments=moments) for group, moments in together]
     parameters = np.concatenate([fit.parameters for fit in fits.values()])
     joint = Solution(groups, placed(groups), parameters, [fit.parts[0] for fit in fits.values()])
     return LatentIncome(joint, tuple(fits), (*failures, *notes))

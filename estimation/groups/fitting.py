@@ -1,7 +1,7 @@
 """Fits the groups' models together, with some parameters held equal, by Fisher's scoring."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import Literal
@@ -11,6 +11,7 @@ import numpy as np
 from estimation.errors import FitError
 from estimation.groups.model import Structure
 from estimation.groups.moments import Moments
+from estimation.inference.law import NORMAL, Law
 from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.anderson import Anderson
 from estimation.numerics.arrays import Array, Index
@@ -40,6 +41,7 @@ class Group:
     structure: Structure
     moments: Moments
     estimator: Estimator
+    law: Law = NORMAL
 
     @cached_property
     def size(self) -> int:
@@ -138,7 +140,39 @@ class Solution:
             gamma, pull = group.moments.gamma / group.size, part.weight @ part.jacobian
             blocks.append(pull.T @ gamma @ pull)
             trace += (part.weight * gamma).sum()
-        return self._joined(blocks), trace
+        if (first := self.groups[0].moments.deviations) is None:
+            return self._joined(blocks), trace
+        joint = np.zeros((len(first), len(self.parameters)))
+        for group, part, own in zip(self.groups, self.parts, self.places, strict=True):
+            assert group.moments.deviations is not None
+            joint[:, own] += group.moments.deviations @ part.weight @ part.jacobian
+        return joint.T @ joint, trace
+
+    @property
+    def law(self) -> Law:
+        return self.groups[0].law
+
+    def p_value(self, scaled: float, df: int, free: "Solution | None" = None) -> float:
+        """Of a scaled chi-square: the fit's own, or its difference from that of ``free``.
+
+        A design's effects differ between moments, so there the variance is matched too.
+        """
+        if self.groups[0].moments.deviations is None:
+            return float(self.law.p_value(scaled, df))
+        products = self._residual_products - (free._residual_products if free else 0)
+        law = self.law.of_squares(np.trace(products), (products**2).sum())
+        terms = np.minimum(law.terms, df)
+        return float(replace(law, mean=np.array(df), terms=terms).p_value(np.array(scaled)))
+
+    @cached_property
+    def _residual_products(self) -> Array:
+        """Of the deviations under V - V R J^-1 R'V, whose trace is ``trace``."""
+        own = [np.asarray(group.moments.deviations) for group in self.groups]
+        total, joint = np.zeros(()), np.zeros((len(own[0]), len(self.parameters)))
+        for deviations, part, places in zip(own, self.parts, self.places, strict=True):
+            total = total + deviations @ part.weight @ deviations.T
+            joint[:, places] += deviations @ part.weight @ part.jacobian
+        return total - joint @ self.normal_covariance @ joint.T
 
     @cached_property
     def covariance(self) -> Array:

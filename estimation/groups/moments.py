@@ -1,30 +1,40 @@
 """A group's means and covariances, and how uncertain they are."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from estimation.errors import FitError
-from estimation.inference.uncertain import flat_direction, inverse
+from estimation.inference.design import Design
+from estimation.inference.uncertain import flat_direction, inverse, root_of
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, Index
 from estimation.phrases import counted
 
 
 @dataclass(frozen=True)
 class Moments:
     """Of p variables, the outcome first; the covariance has the divisor n. ``gamma`` is n times
-    the covariance of the means and then the lower triangle of the covariance matrix."""
+    the covariance of the means and then the lower triangle of the covariance matrix.
+
+    Where groups share clusters, the products of their ``deviations`` are the covariances between
+    their moments.
+    """
 
     size: int
     mean: Array
     covariance: Array
     gamma: Array
+    deviations: Array | None = None
 
     @classmethod
-    def of(cls, values: Array, weights: Array, *, censored: bool) -> "Moments":
-        """A ``censored`` outcome stands for the normal variable behind it."""
+    def of(
+        cls, values: Array, weights: Array, design: Design, rows: Index, *, censored: bool
+    ) -> "Moments":
+        """A ``censored`` outcome stands for the normal variable behind it. ``rows`` are the
+        group's in the ``design``."""
         weights = weights / weights.mean()
         mean = weighted.mean(values, weights)
         centred = values - mean
@@ -45,8 +55,23 @@ class Moments:
                 2 * moves[:, 1:-1] @ crossed + moves[:, -1] + index**2 - slopes @ crossed
             )
             effects[:, own[1:]] = moves[:, 1:-1] @ among + x * index[:, None] - crossed
-        effects *= weights[:, None]
-        return cls(len(values), mean, covariance, effects.T @ effects / len(values))
+        size, ones = len(values), np.ones((len(values), 1))
+        parts = weights[:, None] / size
+        (domain := design.take(rows)).require_variance()
+        [deviations] = design.deviations([(rows, parts * domain.left_out(parts, ones, effects))])
+        gamma = size * deviations.T @ deviations
+        return cls(size, mean, covariance, gamma, None if design.independent else deviations)
+
+
+def condensed(groups: Sequence[Moments]) -> list[Moments]:
+    """With no more deviations than moments, and the same products."""
+    parts = [group.deviations for group in groups if group.deviations is not None]
+    ends = np.cumsum([part.shape[1] for part in parts])
+    if not parts or len(parts[0]) <= ends[-1]:
+        return list(groups)
+    gram = np.block([[left.T @ right for right in parts] for left in parts])
+    own = np.hsplit(root_of(gram), ends[:-1])
+    return [replace(group, deviations=part) for group, part in zip(groups, own, strict=True)]
 
 
 def _tobit(outcome: Array, regressors: Array, weights: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from estimation.groups.model import Structure
 from estimation.groups.options import GroupsOptions
 from estimation.groups.outliers import hadi_outliers
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, Index
 from estimation.phrases import counted
 from estimation.result import long_table, stack
 
@@ -92,13 +92,20 @@ class Screened:
         outliers = every[every.times_cutoff >= 1].iloc[:, :3]
         return cls(survey, structure, outcomes, censored, columns, outliers, points, notes)
 
-    def samples(self, variables: list[str]) -> dict[str, tuple[Array, Array]]:
-        values = np.column_stack([self.columns[name] for name in variables])
-        return {group: (values[part.rows], part.weights) for group, part in self.survey.by_group()}
+    def samples(self, variables: list[str]) -> dict[str, tuple[Array, Array, Index]]:
+        """Each group's values and weights, and its rows in the survey."""
+        values, survey = np.column_stack([self.columns[name] for name in variables]), self.survey
+        members = {
+            survey.groups[k]: np.flatnonzero(survey.group == k) for k in np.unique(survey.group)
+        }
+        return {
+            name: (values[survey.rows[own]], survey.weights[own], own)
+            for name, own in members.items()
+        }
 
     def description(self) -> pd.DataFrame:
         parts = []
-        for group, (values, weights) in self.samples(list(self.columns)).items():
+        for group, (values, weights, _) in self.samples(list(self.columns)).items():
             mean, sd = weighted.mean(values, weights), np.sqrt(weighted.variance(values, weights))
             scaled = (values - mean) / np.where(np.ptp(values, axis=0) > 0, sd, np.nan)
             parts.append(

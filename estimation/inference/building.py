@@ -47,7 +47,8 @@ def survey_design(
 
     ``cluster`` may be numbered anew in each of the ``strata``. ``fpc`` is the number of clusters
     in the stratum's population, or the part that was sampled. ``replicates`` (n, R) take the place
-    of those three; they stand beside the full ``weights``, and need their ``method`` or ``scale``.
+    of those three, but for the clusters of cross-validation. They stand beside the full
+    ``weights``, and need their ``method`` or ``scale``.
     """
     check_choice("treatment of lonely clusters", lonely, Lonely)
     if variance is not None:
@@ -60,7 +61,12 @@ def survey_design(
         changes = _changes(replicates, weights)
         factor = scale_of(method, changes.shape[1], rho, scale)
         rows = np.arange(len(changes))
-        return Replicates(changes=changes, rows=rows, scale=factor, confidence=confidence)
+        own = rows if cluster is None else _codes(cluster, "cluster")
+        if len(own) != len(rows):
+            raise DataError("`cluster` and `replicates` need one entry for each row. Pass columns.")
+        return Replicates(
+            cluster=own, changes=changes, rows=rows, scale=factor, confidence=confidence
+        )
     given = [np.asarray(each) for each in (cluster, strata, fpc) if each is not None]
     if not given and variance == "jackknife":
         raise StudyError("The jackknife leaves out clusters. Name them (`cluster`).")

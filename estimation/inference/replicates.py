@@ -1,5 +1,6 @@
 """An agency's replicate weights."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -7,9 +8,10 @@ from typing import Literal
 import numpy as np
 
 from estimation.errors import StudyError
-from estimation.inference.design import Blocks, Replicated
+from estimation.inference.design import Blocks
 from estimation.inference.law import Law
-from estimation.numerics.arrays import Array, Index, Mask, blocks
+from estimation.inference.replicated import Replicated
+from estimation.numerics.arrays import Array, Index, Mask, blocks, compact
 
 Method = Literal["brr", "fay", "jk1", "bootstrap"]
 
@@ -31,17 +33,21 @@ def scale_of(method: Method | None, count: int, rho: float | None, scale: float 
     return scales.get(method) or 1 / (count * (1 - (rho or 0)) ** 2)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Replicates(Replicated):
     """``changes`` (all rows, R) are the replicate weights over the weight, less one. ``rows`` are
-    the domain's among them."""
+    the domain's among them. The clusters serve cross-validation alone."""
 
     changes: Array
     rows: Index
     scale: float
 
+    @property
+    def words(self) -> str:
+        return f"{len(self.scales):,} replicate weights"
+
     def take(self, rows: Mask | Index) -> "Replicates":
-        return replace(self, rows=self.rows[rows])
+        return replace(self, rows=self.rows[rows], cluster=compact(self.cluster[rows])[0])
 
     @cached_property
     def law(self) -> Law:
@@ -58,22 +64,31 @@ class Replicates(Replicated):
     def scales(self) -> Array:
         return np.full(self.changes.shape[1], np.sqrt(self.scale))
 
-    def shifts(self, values: Blocks, by: Array | None = None) -> Array:
+    def shifts(self, values: Blocks) -> Array:
         total = np.zeros(())
         for rows, block in values:
+            own = self.rows[rows]
             for part in self._parts(len(block)):
-                own = block[part] if by is None else block[part] * by[rows][part, None]
-                total = total + self.changes[self.rows[rows][part]].T @ own
+                total = total + self.changes[own[part]].T @ block[part]
         return total
 
-    def products(self, left: Array, right: Array) -> Array:
+    def shifts_by(self, values: Array, factors: Array) -> Iterator[Array]:
         """In one pass over the weights."""
-        shape = (left.shape[1], right.shape[1])
-        outer = (
-            (part, (left[part, :, None] * right[part, None]).reshape(-1, shape[0] * shape[1]))
-            for part in blocks(len(left), shape[0] * shape[1], cells=200_000)
+        width = factors.shape[1] * values.shape[1]
+        products = (
+            (part, (factors[part, :, None] * values[part, None]).reshape(-1, width))
+            for part in blocks(len(values), width, cells=200_000)
         )
-        return self.shifts(outer).reshape(-1, *shape)
+        return iter(np.hsplit(self.shifts(products), factors.shape[1]))
+
+    def factors(self, rng: np.random.Generator) -> Array:
+        """One of the replicates, at full strength. A jackknife's are too slight for that, and give
+        a draw of its clusters."""
+        count = self.changes.shape[1]
+        mix = np.sqrt(self.scale * count) * np.eye(count)[rng.integers(count)]
+        if self.scale > 0.5:
+            mix = np.sqrt(self.scale) * (1 - rng.multinomial(count, np.full(count, 1 / count)))
+        return (1 + self.changes @ mix)[self.rows].clip(0)
 
     def _parts(self, count: int) -> list[slice]:
         return list(blocks(count, self.changes.shape[1], cells=200_000))

@@ -8,7 +8,7 @@ import numpy as np
 from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
-from estimation.numerics.smoothing import Operators, cross_validation_loss, minimise_on_log_scale
+from estimation.numerics.smoothing import Loss, Operators, minimise_on_log_scale
 from estimation.phrases import amount
 
 BINS = 400
@@ -32,26 +32,38 @@ class KernelSmoother:
 
     @classmethod
     def fit(
-        cls, x: Array, outcomes: Array, weights: Array, *, degree: int, bandwidth: float | None
+        cls,
+        x: Array,
+        outcomes: Array,
+        weights: Array,
+        *,
+        degree: int,
+        bandwidth: float | None,
+        folds: Index | None = None,
     ) -> "KernelSmoother":
-        """Without a bandwidth, choose one for all outcomes by leave-one-out least squares."""
+        """Without a bandwidth, choose one for all outcomes by leaving out each row, or each
+        of the ``folds``."""
         centres, bins = _bin(x, weights)
         spread = float(np.sqrt(weighted.variance(x, weights)))
         smoother = cls(x, weights, degree, bandwidth or spread, centres, bins)
         if bandwidth is not None:
             return smoother
-        loss = cross_validation_loss(x, outcomes, weights)
+        loss = Loss.of(x, outcomes, weights)
         # Below half the widest gap between totals, a curve has nothing to rest on there.
         low, high = weighted.quantiles(centres[bins], weights, [0.01, 0.99])
         gaps = np.diff(centres[(centres >= low) & (centres <= high)])
         smallest = min(max(spread / 20, gaps.max(initial=0) / 3), spread)
-        best = minimise_on_log_scale(
-            lambda width: loss(replace(smoother, bandwidth=width).leave_one_out(outcomes)),
-            smallest,
-            50 * spread,
-            steps=16,
+        others = None if folds is None else smoother._other_folds(outcomes, folds)
+
+        def score(width: float) -> float:
+            tried = replace(smoother, bandwidth=width)
+            if folds is None or others is None:
+                return loss(tried.leave_one_out(outcomes))
+            return loss(outcomes - tried._from(others)[bins, folds])
+
+        return replace(
+            smoother, bandwidth=minimise_on_log_scale(score, smallest, 50 * spread, steps=16)
         )
-        return replace(smoother, bandwidth=best)
 
     @cached_property
     def _distance(self) -> Array:
@@ -96,6 +108,31 @@ class KernelSmoother:
         alone = mass <= _TINY
         mass[alone], total[alone] = 1.0, weighted.mean(outcomes, self.weights)
         return outcomes - total / mass[:, None]
+
+    def left_out(self, outcomes: Array, folds: Index) -> Array:
+        return outcomes - self._from(self._other_folds(outcomes, folds))[self.bins, folds]
+
+    def _other_folds(self, outcomes: Array, folds: Index) -> Array:
+        """For each bin and fold, the others' weight and then their weighted outcomes."""
+        count = folds.max() + 1
+        values = np.column_stack([self.weights, outcomes * self.weights[:, None]])
+        sums = weighted.sums_by(self.bins * count + folds, values, len(self.centres) * count)
+        return (1 - np.eye(count)) @ sums.reshape(len(self.centres), count, -1)
+
+    def _from(self, sums: Array) -> Array:
+        """The fits (bins, folds, G) to such sums. Where no row is in reach, their mean."""
+        near = np.tensordot(self._kernel, sums, 1)
+        near = np.where(near[..., :1] > _TINY, near, sums.sum(axis=0))
+        level = near[..., 1:] / near[..., :1]
+        if self.degree == 0:
+            return level
+        moment = self._kernel * self._distance
+        first = np.tensordot(moment, sums, 1) / near[..., :1]
+        second = ((moment * self._distance) @ sums[..., 0])[..., None] / near[..., :1]
+        centre, spread = first[..., :1], second - first[..., :1] ** 2
+        seen = spread > 1e-9 * second
+        slope = (first[..., 1:] - centre * level) * seen / np.where(seen, spread, 1)
+        return level - centre * slope
 
     def operators(self, points: Array, outcomes: Array, noise: Array) -> Operators:
         """The bias is the distance to a local quadratic fit with the same bandwidth."""

@@ -26,17 +26,6 @@ class LinearFit:
     regressors: Array
     triangle: Array
 
-    def covariances(self) -> Array:
-        """White's covariance times n / (n - k) (HC1) for each outcome, shape (G, k, k)."""
-        rows, terms = self.influence.shape
-        scores = (self.influence * residual[:, None] for residual in self.residuals.T)
-        return np.array([score.T @ score for score in scores]) * rows / (rows - terms)
-
-    def wald(self, terms: slice) -> Array:
-        """The robust statistic, for each outcome, that these coefficients are all zero."""
-        covariances = self.covariances()[:, terms, terms]
-        return np.array(list(map(quadratic_form, self.coefficients[terms].T, covariances)))
-
 
 def independent_columns(design: Array, weights: Array) -> Mask:
     """Mark the columns that are not combinations of the ones before them."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, Index
 
 
 @dataclass(frozen=True)
@@ -35,22 +35,34 @@ class Smoother(Protocol):
     def fitted(self, values: Array) -> Array:
         """Smooth each column of ``values`` and return it at the households."""
 
+    def left_out(self, outcomes: Array, folds: Index) -> Array:
+        """Each household's errors when it is predicted from the other folds."""
+
     def operators(self, points: Array, outcomes: Array, noise: Array) -> Operators:
         """The smoother at ``points``, for outcomes (n, G) with error variances (G,)."""
 
 
-def cross_validation_loss(x: Array, outcomes: Array, weights: Array) -> Callable[[Array], float]:
-    """Score leave-one-out errors (n, G): their mean square, relative to each outcome's variance.
+@dataclass(frozen=True)
+class Loss:
+    """Scores errors of prediction (n, G): their mean square, relative to each outcome's variance.
 
     Households over five standard deviations from the mean are not scored, because predicting
     them is extrapolation and would decide the smoothing for everyone else.
     """
-    near = np.abs(x - weighted.mean(x, weights)) <= 5 * np.sqrt(weighted.variance(x, weights))
-    scored = weights * near / (weights * near).sum()
-    spread = weighted.variance(outcomes, weights)
-    varies = spread > 1e-20
-    scale = np.divide(1, spread * varies.sum(), out=np.zeros_like(spread), where=varies)
-    return lambda errors: float(scored @ errors**2 @ scale)
+
+    rows: Array
+    outcomes: Array
+
+    @classmethod
+    def of(cls, x: Array, outcomes: Array, weights: Array) -> "Loss":
+        near = np.abs(x - weighted.mean(x, weights)) <= 5 * np.sqrt(weighted.variance(x, weights))
+        spread = weighted.variance(outcomes, weights)
+        varies = spread > 1e-20
+        scale = np.divide(1, spread * varies.sum(), out=np.zeros_like(spread), where=varies)
+        return cls(weights * near / (weights * near).sum(), scale)
+
+    def __call__(self, errors: Array) -> float:
+        return float(self.rows @ errors**2 @ self.outcomes)
 
 
 def minimise_on_log_scale(

@@ -1,5 +1,6 @@
 """Cubic B-splines, plain and with a penalty on curvature (Blow 2003, appendix B)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,8 +9,8 @@ from scipy import linalg
 from scipy.interpolate import BSpline
 
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array
-from estimation.numerics.smoothing import Operators, cross_validation_loss, minimise_on_log_scale
+from estimation.numerics.arrays import Array, Index
+from estimation.numerics.smoothing import Loss, Operators, minimise_on_log_scale
 
 _PENALISED_KNOTS = 12
 
@@ -70,8 +71,10 @@ class SplineSmoother:
     penalty: float
 
     @classmethod
-    def fit(cls, x: Array, outcomes: Array, weights: Array) -> "SplineSmoother":
-        """Choose one penalty for all outcomes by leave-one-out least squares."""
+    def fit(
+        cls, x: Array, outcomes: Array, weights: Array, folds: Index | None = None
+    ) -> "SplineSmoother":
+        """Choose one penalty for all outcomes by leaving out each row, or each of the ``folds``."""
         basis = SplineBasis.at_quantiles(x, weights, min(_PENALISED_KNOTS, len(x) // 10))
         values = basis.values(x)
         gram, roughness = values.T @ (values * weights[:, None]), basis.roughness()
@@ -81,18 +84,58 @@ class SplineSmoother:
         stiffness = (1 - mass) / unit
         stiffness[-2:] = 0  # Straight lines are free; rounding must not say otherwise.
         smoother = cls(basis, rotation, values @ rotation, weights, mass, stiffness, unit)
-        loss = cross_validation_loss(x, outcomes, weights)
-        squares = smoother.design**2 * weights[:, None]
-        moments = smoother.design.T @ (outcomes * weights[:, None])
-
-        def score(penalty: float) -> float:
-            shrink = 1 / (mass + penalty * stiffness)
-            errors = outcomes - smoother.design @ (shrink[:, None] * moments)
-            return loss(errors / (1 - squares @ shrink).clip(1e-8)[:, None])
-
+        loss = Loss.of(x, outcomes, weights)
+        score = (
+            smoother._by_rows(outcomes, loss)
+            if folds is None
+            else smoother._by_folds(outcomes, loss, folds)
+        )
         return replace(
             smoother, penalty=minimise_on_log_scale(score, unit / 100, unit * 1e6, steps=17)
         )
+
+    def _by_rows(self, outcomes: Array, loss: Loss) -> Callable[[float], float]:
+        squares = self.design**2 * self.weights[:, None]
+        moments = self.design.T @ (outcomes * self.weights[:, None])
+
+        def score(penalty: float) -> float:
+            shrink = 1 / (self.mass + penalty * self.stiffness)
+            errors = outcomes - self.design @ (shrink[:, None] * moments)
+            return loss(errors / (1 - squares @ shrink).clip(1e-8)[:, None])
+
+        return score
+
+    def _by_folds(self, outcomes: Array, loss: Loss, folds: Index) -> Callable[[float], float]:
+        """From cross-products alone, and up to a constant."""
+        centred = outcomes - weighted.mean(outcomes, self.weights)
+        own = self._products(centred, self.weights, folds)
+        gram, moments = self._products(centred, loss.rows, folds)
+
+        def score(penalty: float) -> float:
+            found = self._without_each(*own, penalty)
+            return float((found * (gram @ found - 2 * moments)).sum(axis=(0, 1)) @ loss.outcomes)
+
+        return score
+
+    def _products(self, outcomes: Array, weights: Array, folds: Index) -> tuple[Array, Array]:
+        """Each fold's, of the basis with itself and with the outcomes."""
+        members = (np.flatnonzero(folds == fold) for fold in range(folds.max() + 1))
+        pairs = ((self.design[rows], rows) for rows in members)
+        both = np.array(
+            [(x.T * weights[rows]) @ np.hstack([x, outcomes[rows]]) for x, rows in pairs]
+        )
+        return both[..., : len(self.mass)], both[..., len(self.mass) :]
+
+    def _without_each(self, gram: Array, moments: Array, penalty: float) -> Array:
+        kept = gram.sum(axis=0) - gram + np.diag(penalty * self.stiffness + 1e-12)
+        return np.linalg.solve(kept, moments.sum(axis=0) - moments)
+
+    def left_out(self, outcomes: Array, folds: Index) -> Array:
+        found = self._without_each(*self._products(outcomes, self.weights, folds), self.penalty)
+        errors = outcomes.copy()
+        for fold, coefficients in enumerate(found):
+            errors[folds == fold] -= self.design[folds == fold] @ coefficients
+        return errors
 
     @cached_property
     def _shrink(self) -> Array:

@@ -2,11 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from estimation.numerics.arrays import Array, Index
 
-Z95 = float(special.ndtri(0.975))
+FEWEST_EFFECTIVE = 3
 
 
 def mean(values: Array, weights: Array) -> Array:
@@ -43,3 +42,10 @@ def sums_by(codes: Index, values: Array, size: int) -> Array:
     for column in range(values.shape[1]):
         sums[:, column] = np.bincount(codes, values[:, column], size)
     return sums
+
+
+def too_unequal(rows: int, effective: float) -> str:
+    return (
+        f"The survey weights are so unequal that its {rows:,} households count as {effective:.0f}. "
+        "Check that column (`weight`), or cap its largest values."
+    )

@@ -51,6 +51,7 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
             weights=members.weights,
             controls=np.hstack([values, dummies(members.period)]),
             level=options.level,
+            design=members.design,
         )
         notes.extend(dropped)
         return test

@@ -9,7 +9,6 @@ from scipy import linalg
 
 from estimation.errors import StudyError
 from estimation.numerics.arrays import Array
-from estimation.numerics.weighted import Z95
 from estimation.rank.local import LocalRank
 
 Candidate = Literal["log x", "(log x)^2", "x", "1/x", "x log x"]
@@ -88,6 +87,6 @@ def _follows(fit: LocalRank, names: Sequence[Candidate]) -> bool:
     design = np.column_stack([np.ones(len(fit.total)), _candidates(fit.total, names)])
     for values, se in zip(fit.basis.T[1:], fit.basis_se.T[1:].clip(1e-12), strict=True):
         gaps = values - design @ np.linalg.lstsq(design / se[:, None], values / se)[0]
-        if np.mean(np.abs(gaps) <= Z95 * se) < 0.9:
+        if np.mean(np.abs(gaps) <= fit.law.critical * se) < 0.9:
             return False
     return True

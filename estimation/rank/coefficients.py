@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from estimation.errors import FitError
+from estimation.inference.draws import wild
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, blocks
 from estimation.rank.priced import PricedSample
@@ -44,11 +45,15 @@ class Coefficients:
     def operator(self, prices: Array) -> Array:
         weights, _ = self.sample.near(prices, self.bandwidth)
         needed = len(self._design) + 10
-        if weighted.effective_size(weights) < needed:
+        size = weighted.effective_size(weights)
+        near = weighted.effective_size(weights / self.sample.weights) if size < needed else size
+        if size < needed and (near < needed or size > near / 2):
             raise FitError(
                 f"Fewer than {needed} households are near some of these prices. Stay nearer to "
                 "the data's prices, or widen the bandwidth."
             )
+        if size < weighted.FEWEST_EFFECTIVE:
+            raise FitError(weighted.too_unequal(len(weights), size))
         place = np.r_[1, self.sample.place(prices)]
         rows = np.zeros((2, len(self._design)))
         rows[:, : 2 * len(place)] = np.kron([[1, -self._centre], [0, 1]], place)
@@ -56,14 +61,16 @@ class Coefficients:
 
     @cached_property
     def residuals(self) -> Array:
-        """Of the fit to all households, scaled up for their leverage (HC2)."""
+        """Of the fit to all households, scaled up for their leverage (HC2) or their cluster's."""
         influence = self._solve(np.eye(len(self._design)), self.sample.weights)
         leverage = np.einsum("kn,kn->n", influence, self._design)
         errors = self.sample.shares - self._design.T @ (influence @ self.sample.shares)
+        if self.sample.design.jackknifed:
+            return self.sample.design.left_out(influence.T, self._design.T, errors)
         return errors / np.sqrt((1 - leverage).clip(0.05))[:, None]
 
     def errors(self, operators: Array) -> Array:
-        return np.sqrt(operators**2 @ self.residuals**2)
+        return np.sqrt(self.sample.design.moments([[operators]], [self.residuals])[0])
 
     def constant_slopes(self, draws: int, seed: int) -> tuple[float, float]:
         """The spread of the slopes over observed prices, and its wild-bootstrap p-value."""
@@ -79,13 +86,10 @@ class Coefficients:
         scale = np.sqrt((self.errors(slopes) ** 2).mean(axis=0)).clip(1e-15)
         statistic = float(((slopes @ self.sample.shares / scale) ** 2).mean())
         errors = self.residuals / scale
-        drawn = np.zeros((draws, len(slopes) * len(scale)))
-        rng = np.random.default_rng(seed)
-        for part in blocks(len(errors), max(drawn.shape)):
-            scores = (slopes.T[part, :, None] * errors[part, None, :]).reshape(-1, drawn.shape[1])
-            drawn += sign_flips(rng, draws, len(scores)) @ scores
+        width = len(slopes) * len(scale)
+        scores = (
+            (part, (slopes.T[part, :, None] * errors[part, None, :]).reshape(-1, width))
+            for part in blocks(len(errors), max(draws, width))
+        )
+        drawn = wild(self.sample.design.deviations(scores), draws, np.random.default_rng(seed))
         return statistic, float((1 + ((drawn**2).mean(axis=1) >= statistic).sum()) / (1 + draws))
-
-
-def sign_flips(rng: np.random.Generator, draws: int, households: int) -> Array:
-    return rng.integers(0, 2, (draws, households), dtype=np.int8) * 2.0 - 1

@@ -6,6 +6,7 @@ from typing import Literal, Protocol
 from numpy.typing import ArrayLike
 
 from estimation.errors import StudyError
+from estimation.inference.design import Design
 from estimation.numerics.arrays import Array, as_positive, check_bandwidth
 from estimation.rank.kernel import KernelModel
 from estimation.rank.local import LocalRank, SeriesModel
@@ -48,19 +49,20 @@ def local_rank_test(
     bandwidth: float | None = None,
     directions: int | None = None,
     level: float = LEVEL,
+    design: Design | None = None,
 ) -> LocalRank:
     """The rank of ``shares`` (n, G) at the prices ``at``, by default the median of each.
 
     For "series", households count by a Gaussian kernel (``bandwidth`` 1 by default) in the
     standardised distance of their log ``prices`` (n, P) from ``at``. "kernel" is Chen's test,
-    whose ``directions`` and ``bandwidth`` are cross-validated by default; it takes no controls.
-    All totals and prices are in levels.
+    whose ``directions`` and ``bandwidth`` are cross-validated by default; it takes no controls,
+    and only its bands heed the ``design``. All totals and prices are in levels.
     """
     check_level(level)
     check_bandwidth(bandwidth)
     if method not in ("series", "kernel") or (method == "kernel" and controls is not None):
         raise StudyError('Choose the method "series", or "kernel" without controls.')
-    sample = PricedSample.checked(total, shares, prices, weights, controls)
+    sample = PricedSample.checked(total, shares, prices, weights, controls, design)
     vector = sample.price_quantiles(0.5) if at is None else as_positive(at, "at")
     if method == "kernel":
         return KernelModel.fit(sample, directions, bandwidth).at(vector, level)

@@ -144,7 +144,7 @@ class KernelModel:
         grid, kernel = grid[covered], kernel[covered] / kernel[covered].sum(axis=1, keepdims=True)
         curves = kernel @ sample.shares
         covariance = np.array(
-            [_covariance(row, sample.shares, fit) for row, fit in zip(kernel, curves, strict=True)]
+            [_covariance(row, sample, fit) for row, fit in zip(kernel, curves, strict=True)]
         )
 
         # (10), with the principal components of the curves for the matrix.
@@ -164,10 +164,11 @@ class KernelModel:
             *with_constant(functions, mix.T @ covariance @ mix, loadings),
             nearby,
             distance,
+            law=sample.design.law,
         )
 
 
-def _covariance(operator: Array, shares: Array, fit: Array) -> Array:
+def _covariance(operator: Array, sample: PricedSample, fit: Array) -> Array:
     near = np.flatnonzero(operator)
-    scores = (shares[near] - fit) * operator[near, None]
-    return scores.T @ scores
+    scores = (sample.shares[near] - fit) * operator[near, None]
+    return sample.design.variance([(near, scores)])

@@ -1,12 +1,13 @@
 """The series test, Engel curves and basis functions at one price vector."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from estimation.inference.law import NORMAL, Law
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, blocks
+from estimation.numerics.arrays import Array
 from estimation.numerics.splines import SplineBasis
 from estimation.rank.priced import PricedSample
 from estimation.rank.series import (
@@ -45,6 +46,7 @@ class LocalRank:
     loadings: Array
     effective_households: float
     distance: float
+    law: Law = field(default=NORMAL, kw_only=True, repr=False)
 
     @property
     def basis_se(self) -> Array:
@@ -96,7 +98,14 @@ class SeriesModel:
         # (p - p~) x stands in for p x and x, which leaves the slope at p~ to the spline.
         others = np.eye(len(data), len(data) - TERMS - goods)
         others[len(place) + 1, len(place) + 2 : 2 * len(place) + 2] = -place
-        fit = SeriesFit.fit(data, np.delete(others, len(place) + 1, axis=1), goods, weights)
+        fit = SeriesFit.fit(
+            data,
+            np.delete(others, len(place) + 1, axis=1),
+            goods,
+            weights,
+            sample.design,
+            weights / sample.weights,
+        )
         test = fit.test(level)
 
         moments = fit.gram / weights.sum()
@@ -131,12 +140,11 @@ class SeriesModel:
             *with_constant(on_grid @ fit.scaled @ mix, covariance, loadings),
             weighted.effective_size(weights),
             distance,
+            law=sample.design.law,
         )
 
 
 def _curve_errors(fit: SeriesFit, on_grid: Array, lever: Array) -> Array:
-    variance = np.zeros((len(on_grid), fit.colour.shape[1]))
-    for part in blocks(len(lever), len(on_grid)):
-        operator = lever[part] + on_grid @ fit.directions[:, part]
-        variance += operator**2 @ (fit.errors[:, part].T @ fit.colour) ** 2
-    return np.sqrt(variance)
+    operators, along = np.vstack([lever, fit.directions]).T, np.insert(on_grid, 0, 1, axis=1)
+    covariances = fit.design.spreads(operators, fit.errors.T @ fit.colour)
+    return np.sqrt(((along @ covariances) * along).sum(axis=2).T.clip(0))

@@ -17,6 +17,7 @@ from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.numerics.arrays import Array, dummies
 from estimation.options import Bandwidth, Options, Positive, Seed
 from estimation.phrases import counted, listed
@@ -69,7 +70,11 @@ def priced_sample(
         survey = survey.remark("The groups are pooled here. Filter to see one alone.")
     columns = {False: shifters, True: np.hstack([shifters, dummies(survey.period)])}
     inputs = (survey.total, survey.shares, prices, survey.weights)
-    return survey, prices, {key: PricedSample.checked(*inputs, v) for key, v in columns.items()}
+    return (
+        survey,
+        prices,
+        {key: PricedSample.checked(*inputs, v, survey.design) for key, v in columns.items()},
+    )
 
 
 def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
@@ -108,6 +113,12 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
                 beside.append({"series_tests": columns})
         tables |= gather(beside)
         notes.append("The kernel test tends to understate the rank, and takes no controls.")
+        if not survey.design.independent:
+            text = (
+                "The kernel test and its cross-validation take the rows to be independent, so it "
+                "may reject too often. The series test allows for the design (`method`)."
+            )
+            notes.append(warning("design-ignored", text, {"local_rank": {"method": "series"}}))
 
     axes = {"vector": range(1, len(vectors) + 1)}
     tables = (

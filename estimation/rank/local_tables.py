@@ -9,7 +9,6 @@ import pandas as pd
 from estimation.data.survey.survey import Survey
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.numerics.weighted import Z95
 from estimation.rank.analysis import TEST_COLUMNS
 from estimation.rank.basis import CANDIDATES, likeness
 from estimation.rank.coefficients import Coefficients
@@ -47,7 +46,7 @@ def _vector_columns(
 ) -> dict[str, dict[str, Any]]:
     one = {"vector": [number]}
     functions = one | {"function": range(1, fit.test.rank + 1)}
-    value, margin = fit.basis.T, Z95 * fit.basis_se.T
+    value, margin = fit.basis.T, fit.law.critical * fit.basis_se.T
     # (14): the curves regressed on log spending.
     x = np.log(fit.total)
     slope = (x - x.mean()) @ fit.shares / (len(x) * x.var())
@@ -77,7 +76,10 @@ def shown_tables(fits: Fits, goods: tuple[str, ...]) -> dict[str, pd.DataFrame]:
     """For the few vectors that are drawn."""
     pieces = []
     for number, fit in fits.items():
-        share, margin = fit.shares.T, np.nan if fit.shares_se is None else Z95 * fit.shares_se.T
+        share, margin = (
+            fit.shares.T,
+            np.nan if fit.shares_se is None else fit.law.critical * fit.shares_se.T,
+        )
         along = {"vector": [number], "good": goods, "total": fit.total}
         pairs = {
             "vector": [number],
@@ -145,7 +147,7 @@ def by_price(model: Coefficients, prices: Array, survey: Survey) -> pd.DataFrame
         moved = np.where(np.arange(len(prices)) == position, values[:, None], prices)
         operators = np.array([model.operator(vector) for vector in moved])
         intercept, slope = (operators @ model.sample.shares).transpose(1, 0, 2)
-        margin = Z95 * model.errors(operators[:, 1])
+        margin = model.sample.design.law.critical * model.errors(operators[:, 1])
         axes = {"by": [good], "price": values, "good": survey.goods}
         columns = long_columns(
             axes, intercept=intercept, slope=slope, lower=slope - margin, upper=slope + margin

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.errors import DataError, StudyError
+from estimation.inference.design import Design, as_design
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights
 from estimation.rank.series import closed
@@ -21,6 +22,7 @@ class PricedSample:
     log_prices: Array
     weights: Array
     controls: Array
+    design: Design
 
     @classmethod
     def checked(
@@ -30,6 +32,7 @@ class PricedSample:
         prices: ArrayLike,
         weights: ArrayLike | None,
         controls: ArrayLike | None,
+        design: Design | None = None,
     ) -> "PricedSample":
         x = np.log(as_positive(total, "total"))
         levels, values = as_matrix(prices, "prices", len(x)), closed(shares, len(x))
@@ -37,7 +40,14 @@ class PricedSample:
             raise DataError("`prices` has values of zero or less. Pass levels, not logs.")
         order = np.lexsort([*levels.T, *values.T, x])
         weight, shifters = as_weights(weights, len(x)), as_matrix(controls, "controls", len(x))
-        return cls(x[order], values[order], np.log(levels[order]), weight[order], shifters[order])
+        return cls(
+            x[order],
+            values[order],
+            np.log(levels[order]),
+            weight[order],
+            shifters[order],
+            as_design(design, len(x)).take(order),
+        )
 
     def price_quantiles(self, levels: ArrayLike) -> Array:
         """Of each price, in levels: shape (levels, P), or (P,) for a single level."""

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimation.errors import DataError, FitError, StudyError
+from estimation.inference.design import Design, as_design
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights, blocks
-from estimation.numerics.linear import chi2_critical, chi2_tail, orthonormal_basis
+from estimation.numerics.linear import orthonormal_basis
 from estimation.numerics.splines import SplineBasis
 from estimation.phrases import counted
 
@@ -39,7 +40,7 @@ class RankTest:
 class SeriesFit:
     """Shares regressed on spline terms and other regressors.
 
-    ``scaled`` is T = A P S^(-1/2), of shape (m, r), and ``covariance`` (m, r, m, r) is its HC2
+    ``scaled`` is T = A P S^(-1/2), of shape (m, r), and ``covariance`` (m, r, m, r) is its
     covariance. ``unscale`` is the inverse of A, and ``colour`` (r, G) turns whitened shares back
     into shares, so that P = unscale @ scaled @ colour. ``directions`` (m, n) and ``errors`` (r, n)
     are the orthonormal terms and the whitened residuals, both times the root of the weights.
@@ -52,20 +53,31 @@ class SeriesFit:
     directions: Array
     errors: Array
     gram: Array
+    design: Design
 
     @classmethod
-    def fit(cls, data: Array, others: Array, goods: int, weights: Array) -> "SeriesFit":
+    def fit(
+        cls,
+        data: Array,
+        others: Array,
+        goods: int,
+        weights: Array,
+        design: Design,
+        kernel: Array | None = None,
+    ) -> "SeriesFit":
         """The rows of ``data`` (K, n) end with the spline terms and then the centred shares.
 
         The other regressors are ``others.T @ data``, and may be collinear. All is worked out
-        from one cross-product, so that the same data serve many price vectors quickly.
+        from one cross-product, so that the same data serve many price vectors quickly. ``kernel``
+        is the part of the weights that is not the survey's.
         """
+        design.require_variance()
         scaled_data = data * np.sqrt(weights)
         gram = scaled_data @ scaled_data.T
         rows = np.eye(len(data))
         terms, shares = rows[:, -goods - TERMS : -goods], rows[:, -goods:]
         nuisance = others @ _inverse_root(others.T @ gram @ others, weights.sum())
-        _require_households(weights, nuisance.shape[1] + TERMS + goods)
+        require_households(weights, kernel, nuisance.shape[1] + TERMS + goods + 20, "the rank test")
         terms = terms - nuisance @ (nuisance.T @ gram @ terms)
         unscale = _inverse_root(terms.T @ gram @ terms, weights.sum())
         if not unscale.shape[1]:
@@ -80,16 +92,26 @@ class SeriesFit:
         basis, errors = np.vsplit(
             np.hstack([regressors, rest @ whiten]).T @ scaled_data, [len(effects)]
         )
-        errors /= np.sqrt((1 - np.einsum("kn,kn->n", basis, basis)).clip(1e-8))
+        if design.jackknifed:
+            errors = design.left_out(basis.T, basis.T, errors.T).T
+        else:
+            errors /= np.sqrt((1 - np.einsum("kn,kn->n", basis, basis)).clip(1e-8))
         directions = basis[nuisance.shape[1] :]
         size = len(directions) * len(errors)
-        covariance = np.zeros((size, size))
-        for part in blocks(len(weights), size):
-            scores = (directions[:, None, part] * errors[None, :, part]).reshape(size, -1)
-            covariance += scores @ scores.T
+        covariance = design.variance(
+            (part, (directions[:, None, part] * errors[None, :, part]).reshape(size, -1).T)
+            for part in blocks(len(weights), size)
+        )
         scaled = effects[nuisance.shape[1] :] @ whiten
         return cls(
-            scaled, covariance.reshape(scaled.shape * 2), unscale, colour, directions, errors, gram
+            scaled,
+            covariance.reshape(scaled.shape * 2),
+            unscale,
+            colour,
+            directions,
+            errors,
+            gram,
+            design,
         )
 
     def test(self, level: float = LEVEL) -> RankTest:
@@ -102,8 +124,8 @@ class SeriesFit:
         # The law is a weighted sum of chi-squares; match its first two moments.
         tails = [rotated[k:, k:, k:, k:] for k in range(len(values))]
         mean = np.array([np.einsum("abab->", tail) for tail in tails])
-        scale = np.array([(tail**2).sum() for tail in tails]) / mean
-        p_value = chi2_tail(statistic / scale, mean / scale)
+        law = self.design.law.of_squares(mean, np.array([(tail**2).sum() for tail in tails]))
+        p_value = law.p_value(statistic)
         standing = np.flatnonzero(p_value >= level)
         return RankTest(
             rank=int(standing[0] if len(standing) else len(values)) + 1,
@@ -111,7 +133,7 @@ class SeriesFit:
             nulls=np.arange(1, len(values) + 1),
             statistic=statistic,
             p_value=p_value,
-            critical=scale * chi2_critical(level, mean / scale),
+            critical=law.critical(level),
         )
 
 
@@ -122,6 +144,7 @@ def rank_test(
     weights: ArrayLike | None = None,
     controls: ArrayLike | None = None,
     level: float = LEVEL,
+    design: Design | None = None,
 ) -> RankTest:
     """Find the rank of ``shares`` (n, G), which sum to one, as functions of ``total`` (n,).
 
@@ -136,7 +159,9 @@ def rank_test(
     )
     data = stacked(others, spline_terms(spline_for(x, weight), x), values)
     chosen = np.eye(len(data), others.shape[1])
-    return SeriesFit.fit(data, chosen, values.shape[1], weight).test(level)
+    return SeriesFit.fit(data, chosen, values.shape[1], weight, as_design(design, len(x))).test(
+        level
+    )
 
 
 def standardised(columns: Array) -> Array:
@@ -183,16 +208,22 @@ def closed(shares: ArrayLike, rows: int) -> Array:
     return values / sums
 
 
-def _require_households(weights: Array, parameters: int) -> None:
-    size, needed = weighted.effective_size(weights), parameters + 20
-    if size < needed - 1e-6:
+def require_households(weights: Array, kernel: Array | None, needed: int, purpose: str) -> None:
+    """Very unequal survey weights stop a fit only if a handful of households hold nearly all."""
+    size = weighted.effective_size(weights)
+    if size >= needed - 1e-6:
+        return
+    near = len(weights) if kernel is None else weighted.effective_size(kernel)
+    if near < needed or size > near / 2:
         have = counted(len(weights), "household")
         if len(weights) >= needed:
             have = f"the weight of only {counted(round(size), 'household')}"
         raise FitError(
-            f"It has {have}, and the rank test needs at least {needed}. Widen the selection or "
-            "use broader groups."
+            f"It has {have}, and {purpose} needs at least {needed}. Widen the selection or use "
+            "broader groups."
         )
+    if size < weighted.FEWEST_EFFECTIVE:
+        raise FitError(weighted.too_unequal(len(weights), size))
 
 
 def _whitening(squares: Array, gram: Array, size: float) -> tuple[Array, Array]:

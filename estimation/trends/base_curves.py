@@ -9,8 +9,9 @@ import numpy as np
 from estimation.curves.sample import Sample
 from estimation.curves.semiparametric import PartiallyLinear
 from estimation.errors import FitError
+from estimation.inference.draws import wild_by_bits
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Index, blocks
+from estimation.numerics.arrays import Array, Index
 from estimation.numerics.linear import independent_columns, least_squares
 from estimation.numerics.splines import SplineSmoother
 from estimation.phrases import counted, listed, quoted
@@ -100,7 +101,12 @@ class Fitter:
             series.log_income[rows] if self.instrument and series.log_income is not None else None
         )
         sample = Sample(
-            x, series.share[rows, None], weights / weights.mean(), controls[:, keep], income
+            x,
+            series.share[rows, None],
+            weights / weights.mean(),
+            controls[:, keep],
+            income,
+            series.survey.design.take(rows),
         )
         effects = np.zeros((len(keep), 1 + self.draws))
         central = weighted.quantiles(x, weights, [0.01, 0.99])
@@ -123,7 +129,7 @@ class Fitter:
         operator = np.vstack([spline.influence, np.zeros((linear, len(rows)))])
         errors = fit.contributions(fit.scores(operator, np.eye(size + linear, linear, -size)))
         estimate = np.r_[spline.influence @ fit.adjusted[:, 0], fit.coefficients[:, 0]]
-        draws = self._wild(estimate, errors, rng)
+        draws = self._wild(estimate, rows, errors.T, rng)
         # What smoothing may have cost, as for the curves' own bands.
         signs = np.sign(spline.rotation[np.abs(spline.rotation).argmax(axis=0), np.arange(size)])
         bias = (signs * np.sqrt(spline.bias_variance * fit.noise))[:, None]
@@ -149,24 +155,27 @@ class Fitter:
             None if sample.log_income is None else np.column_stack([sample.log_income, rest])
         )
         fit = least_squares(design, sample.shares, sample.weights, instruments=instruments)
-        errors = (fit.influence * fit.residuals).T * np.sqrt(
-            len(rows) / (len(rows) - design.shape[1])
-        )
-        draws = self._wild(fit.coefficients[:, 0], errors, rng)
+        sample.design.require_variance()
+        errors = fit.influence * sample.design.left_out(fit.influence, design, fit.residuals)
+        errors *= np.sqrt(len(rows) / (len(rows) - design.shape[1]))
+        draws = self._wild(fit.coefficients[:, 0], rows, errors, rng)
         blank.effects[keep] = draws[1 + len(codes) :]
         return {
             int(code): replace(blank, shape=draws[[1 + at, 0]]) for at, code in enumerate(codes)
         }
 
-    def _wild(self, estimate: Array, errors: Array, rng: np.random.Generator) -> Array:
-        """The estimate, then draws in which each household's error has a random sign."""
-        draws = np.tile(estimate[:, None], 1 + self.draws)
-        for rows in blocks(errors.shape[1], self.draws):
-            part = errors[:, rows]
-            bits = rng.integers(256, size=(part.shape[1], -(-self.draws // 8)), dtype=np.uint8)
-            heads = np.unpackbits(bits, axis=1, count=self.draws)
-            draws[:, 1:] += 2 * part @ heads - part.sum(axis=1, keepdims=True)
-        return draws
+    def _wild(self, estimate: Array, rows: Index, errors: Array, rng: np.random.Generator) -> Array:
+        """The estimate, then draws in which each household's or cluster's error has a random sign.
+
+        Groups share their clusters, so in one period they get the same signs.
+        """
+        series, design = self.series, self.series.survey.design
+        if not design.independent:
+            period = np.flatnonzero(series.period == series.period[rows[0]])
+            design, rows = design.take(period), np.searchsorted(period, rows)
+            rng = np.random.default_rng([self.seed, 1])
+        noise = wild_by_bits(design.deviations([(rows, errors)]), self.draws, rng)
+        return np.column_stack([estimate, estimate[:, None] + noise.T])
 
 
 def _line(x: Array) -> Array:

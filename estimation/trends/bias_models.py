@@ -11,9 +11,10 @@ from typing import Literal
 import numpy as np
 
 from estimation.errors import FitError, MissingRoleError
+from estimation.inference.design import Design
 from estimation.inference.uncertain import Uncertain, flat_direction, inverse
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Index, Mask
+from estimation.numerics.arrays import Array, Index, Mask, blocks
 from estimation.trends.regressors import Regressors
 
 Model = Literal[1, 2, 3, 4, 5, 6, "hamilton"]
@@ -32,11 +33,13 @@ class BiasFit:
 
     def contrast(self, rows: Array) -> Uncertain:
         variance = np.einsum("...s,...s->...", rows @ self.covariance, rows)
-        return Uncertain(rows @ self.log_error, np.sqrt(variance.clip(0)))
+        return Uncertain(
+            rows @ self.log_error, np.sqrt(variance.clip(0)), law=self.coefficients.law
+        )
 
 
 @dataclass(frozen=True)
-class _Design:
+class _Slopes:
     """Derivatives in the coefficients, and ``slope`` for those in each period's error."""
 
     columns: Array
@@ -62,7 +65,7 @@ class _Equation:
         sizes = [len(self.slopes), self.gamma is None, self.slopes.sum(), self.bends.sum()]
         return np.split(parameters, np.cumsum(sizes))
 
-    def at(self, parameters: Array, real: Array, traits: Array) -> tuple[Array, _Design]:
+    def at(self, parameters: Array, real: Array, traits: Array) -> tuple[Array, _Slopes]:
         """Fitted shares and their derivatives."""
         first, own, second, third, errors = self.split(parameters)
         slopes, bends = traits[:, self.slopes], traits[:, self.bends]
@@ -80,9 +83,9 @@ class _Equation:
             bends * square[:, None],
         ]
         fitted = alpha + gamma * self.price + beta * y + curvature * square
-        return fitted, _Design(np.column_stack(columns), slope)
+        return fitted, _Slopes(np.column_stack(columns), slope)
 
-    def cross(self, left: _Design, right: _Design, weights: Array) -> Array:
+    def cross(self, left: _Slopes, right: _Slopes, weights: Array) -> Array:
         def by_period(slope: Array, columns: Array) -> Array:
             sums = weighted.sums_by(
                 self.period, columns * (weights * slope)[:, None], len(self.time)
@@ -100,10 +103,10 @@ class _Equation:
             ]
         )
 
-    def score(self, design: _Design, residuals: Array) -> Array:
+    def score(self, slopes: _Slopes, residuals: Array) -> Array:
         pull = self.weights * residuals
         return np.r_[
-            pull @ design.columns, np.bincount(self.period, pull * design.slope) @ self.time
+            pull @ slopes.columns, np.bincount(self.period, pull * slopes.slope) @ self.time
         ]
 
 
@@ -129,12 +132,12 @@ def fit_bias(given: Regressors, model: Model) -> BiasFit:
         share, series.survey.weights, series.period, given.time, given.price, given.gamma,
         slopes, slopes & (number >= 3), number == 6,
     )  # fmt: skip
-    actual = (real, given.traits)
+    actual, design = (real, given.traits), series.survey.design
     predicted = given.predicted(real) if number >= 2 and given.instrumented else actual
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             parameters, covariance = _solve(
-                equation, _start(equation, actual, predicted), actual, predicted
+                equation, _start(equation, actual, predicted), actual, predicted, design
             )
     except np.linalg.LinAlgError:
         raise _not_converged() from None
@@ -146,7 +149,7 @@ def fit_bias(given: Regressors, model: Model) -> BiasFit:
     for name, marked in (("log_total", equation.slopes), ("log_total_sq", equation.bends)):
         terms += [f"{name}:{given.terms[i]}" if i else name for i in np.flatnonzero(marked)]
     size, time = len(terms), given.time
-    coefficients = Uncertain(parameters[:size], np.sqrt(np.diag(covariance)[:size]))
+    coefficients = design.uncertain(parameters[:size], np.diag(covariance)[:size])
     return BiasFit(
         terms, coefficients, time @ parameters[size:], time @ covariance[size:, size:] @ time.T
     )
@@ -161,7 +164,7 @@ def _start(
     at = len(constant) + (line.gamma is None)
     zero, ones = np.zeros(at + 1 + line.time.shape[1]), np.ones(len(line.share))
     (fitted, right), (_, left) = (line.at(zero, *values) for values in (actual, predicted))
-    left, right = _Design(left.columns, ones), _Design(right.columns, ones)
+    left, right = _Slopes(left.columns, ones), _Slopes(right.columns, ones)
     if (
         len(ones) <= len(zero) + 1
         or flat_direction(line.cross(left, left, line.weights)) is not None
@@ -190,6 +193,7 @@ def _solve(
     parameters: Array,
     actual: tuple[Array, Array],
     predicted: tuple[Array, Array],
+    design: Design,
 ) -> tuple[Array, Array]:
     weights = equation.weights
     fitted, right = equation.at(parameters, *actual)
@@ -205,12 +209,7 @@ def _solve(
         score, turn, metric = equation.score(left, residuals), inverse(bread), inverse(normal)
         size = score @ metric @ score
         if size < 1e-12 * max(float(weighted.mean(residuals**2, weights)), 1e-10):
-            rows = len(weights)
-            # A small period's own effect takes up its residuals, so it gets the usual variance.
-            few = (np.bincount(equation.period) < FEW_ROWS)[equation.period]
-            squares = np.where(few, weighted.mean(residuals**2, weights), residuals**2)
-            meat = equation.cross(left, left, weights**2 * squares)
-            return parameters, turn @ meat @ turn.T * rows / max(rows - len(parameters), 1)
+            return parameters, _covariance(equation, left, right, residuals, design)
         for halvings in range(30):
             trial = parameters + turn @ score / 2**halvings
             fitted, right = equation.at(trial, *actual)
@@ -221,6 +220,28 @@ def _solve(
             break
         parameters = trial
     raise _not_converged()
+
+
+def _covariance(
+    equation: _Equation, left: _Slopes, right: _Slopes, residuals: Array, design: Design
+) -> Array:
+    weights, period = equation.weights, equation.period
+    information = equation.cross(left, right, weights)
+    if design.independent:
+        # A small period's own effect takes up its residuals, so it gets the usual variance.
+        few = (np.bincount(period) < FEW_ROWS)[period]
+        residuals = np.where(few, np.sqrt(weighted.mean(residuals**2, weights)), residuals)
+
+    def derivatives(slopes: _Slopes, rows: slice | Index) -> Array:
+        by_period = equation.time[period[rows]] * slopes.slope[rows, None]
+        return np.hstack([slopes.columns[rows], by_period])
+
+    def within(members: list[Index]) -> list[Array]:
+        return [(derivatives(left, r).T * weights[r]) @ derivatives(right, r) for r in members]
+
+    size, errors = len(information), (weights * residuals)[:, None]
+    scores = ((rows, derivatives(left, rows) * errors[rows]) for rows in blocks(len(period), size))
+    return design.sandwich(scores, information, within, terms=min(size, len(period) - 1))
 
 
 def _not_converged() -> FitError:

@@ -11,6 +11,7 @@ from estimation.cost import Cost, regression_cost
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
+from estimation.inference.design import Design
 from estimation.inference.uncertain import Uncertain
 from estimation.numerics.arrays import Array
 from estimation.options import Period
@@ -34,7 +35,7 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
     applied = Evaluated.at(people, curves)
     draws = applied.share(own, own, own)
     sampling = applied.sampling_variance(draws[:, 0])
-    share = _summarised(draws, sampling)
+    share = _summarised(draws, series.designs[base][1], sampling)
 
     trends = prepared.trends.copy()
     trends[description.MONEY] *= np.exp(series.mean_log_level[base])
@@ -80,9 +81,10 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
     )
 
 
-def _summarised(draws: Array, variance: Array | float = 0.0) -> Uncertain:
-    return Uncertain(
-        draws[:, 0], np.sqrt(((draws[:, 1:] - draws[:, :1]) ** 2).mean(axis=1) + variance)
+def _summarised(draws: Array, design: Design, variance: Array | float = 0.0) -> Uncertain:
+    """``design`` is that of the period whose curves were drawn."""
+    return design.uncertain(
+        draws[:, 0], ((draws[:, 1:] - draws[:, :1]) ** 2).mean(axis=1) + variance
     )
 
 
@@ -130,7 +132,8 @@ def _what_if(
         np.full_like(own, base) if key in options.hold else own for key in ("inequality", "mix")
     ]
     effect, doubt = (gamma.estimate * dearer, gamma.se * dearer) if gamma else (0, 0)
-    share = _summarised(changed.share(own, *sources) + effect, sampling + doubt**2)
+    design = applied.population.series.designs[base][1]
+    share = _summarised(changed.share(own, *sources) + effect, design, sampling + doubt**2)
     return long_table(
         {"period": applied.population.series.periods},
         **share.columns("share"),
@@ -150,7 +153,8 @@ def _comparison(survey: Survey, options: CounterfactualOptions, base: Period) ->
                 prepared.people, prepared.curves(options, method, series.position(base))[0]
             )
             draws = applied.share(own, own, own)
-            share = _summarised(draws, applied.sampling_variance(draws[:, 0]))
+            design = series.designs[series.position(base)][1]
+            share = _summarised(draws, design, applied.sampling_variance(draws[:, 0]))
             axes = {"method": [method], "period": periods}
             parts.append(long_table(axes, **share.columns("counterfactual")))
     return stack(parts, ["method", "period", "counterfactual", "lower", "upper"])
@@ -187,7 +191,9 @@ def _drift(
                 "group": [series.survey.groups[code]],
                 "total": np.exp(grid + series.mean_log_level[base]),
             }
-            parts.append(long_columns(axes, **_summarised(draws).columns("share")))
+            parts.append(
+                long_columns(axes, **_summarised(draws, series.designs[period][1]).columns("share"))
+            )
     return pd.DataFrame({key: np.concatenate([p[key] for p in parts]) for key in _CURVES}), notes
 
 
@@ -232,4 +238,5 @@ COUNTERFACTUAL = Analysis(
     cost=_cost,
     needs=(GOODS, PERIOD, PRICE_INDEX),
     citations=(papers.BLOW,),
+    by_period=True,
 )

@@ -39,9 +39,7 @@ def trends(people: Population) -> pd.DataFrame:
             "period": series.periods,
             "households": np.bincount(series.period),
             "share": share,
-            "se": np.sqrt(
-                np.bincount(series.period, (money * (series.share - share[series.period])) ** 2)
-            ),
+            "se": np.sqrt(series.variances(money * (series.share - share[series.period]))),
             **{name: per(scale) for name, scale in zip(MONEY, scales, strict=True)},
             "inequality": series.means(series.log_real, money) - np.log(mean),
             "relative_price": np.nan if price is None else np.exp(series.means(price, money)),
@@ -82,4 +80,6 @@ def price_effect(series: Series, instrument: bool) -> Uncertain | None:
         weights,
         instruments=None if income is None else np.hstack([powers(income), rest[:, keep]]),
     )
-    return Uncertain(fit.coefficients[-1, 0], np.sqrt(fit.covariances()[0, -1, -1]))
+    return survey.design.uncertain(
+        fit.coefficients[-1, 0], survey.design.covariances(fit)[0, -1, -1]
+    )

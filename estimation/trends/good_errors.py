@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -18,10 +18,9 @@ from estimation.inference.uncertain import (
     delta_method,
     flat_direction,
     inverse,
-    score_variance,
 )
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, dummies
+from estimation.numerics.arrays import Array, Index, dummies
 from estimation.progress import tracked
 from estimation.result import long_table
 from estimation.trends.regressors import Regressors
@@ -56,7 +55,9 @@ class Mismeasured:
         logs -= weighted.mean(logs[years == 0], survey.weights[years == 0])
         at = Households(np.log(survey.total), logs, given.traits[:, 1:], 0 * logs)
         shares = survey.shares / survey.shares.sum(axis=1, keepdims=True)
-        measured = DemandSample(at, shares, survey.weights / survey.weights.mean(), None, None)
+        measured = DemandSample(
+            at, shares, survey.weights / survey.weights.mean(), None, survey.design
+        )
         check_sample(measured, Specification())
         income = None if series.log_income is None else series.log_income + series.log_level
         trended = replace(at, traits=np.column_stack([at.traits, years]))
@@ -111,8 +112,11 @@ class Mismeasured:
             turn = inverse(information)
             step = turn[:, -free:] @ score
             if step[-free:] @ score < 1e-6:
-                middle = score_variance(self._scores(system, at, basis), None)
-                return rates, basis @ turn[-free:] @ middle @ turn[:, -free:] @ basis.T
+                within = partial(self._within, system, at, basis)
+                whole = self.measured.design.sandwich(
+                    self._scores(system, at, basis), information, within
+                )
+                return rates, basis @ whole[-free:, -free:] @ basis.T
             for size in 0.5 ** np.arange(12):
                 moved = rates + size * basis @ step[-free:]
                 system = self.system(moved)
@@ -121,6 +125,18 @@ class Mismeasured:
                     break
             rates, at = moved, trial
         raise FitError("The fit did not converge: the data say too little about each good's error.")
+
+    def _within(
+        self, system: System, at: Position, basis: Array, members: list[Index]
+    ) -> list[Array]:
+        """The information of each set of rows."""
+        found = []
+        for rows in members:
+            weights = np.zeros(len(system.sample))
+            weights[rows] = system.sample.weights[rows]
+            own = replace(system, sample=replace(system.sample, weights=weights))
+            found.append(self._moments(own, at, basis)[0])
+        return found
 
     def _scores(self, system: System, at: Position, basis: Array) -> Iterator[tuple[slice, Array]]:
         def each(vectors: list[Array]) -> Iterator[tuple[slice, Array]]:
@@ -168,13 +184,13 @@ class Mismeasured:
                 @ turn
             )
 
-        own = delta_method(errors, found.parameters, found.covariance)
+        own = delta_method(errors, found.parameters, found.covariance, level.law)
         slope = weighted.mean(model.terms(found.parameters, true.households).slope, true.weights)
         gamma = model.table(found.parameters)[model.rows["gamma"]][:free, :free]
         carried = np.outer(
             series.years - series.years[base], np.linalg.solve(gamma, slope[:free]) @ turn
         )
-        return Uncertain(own.estimate, np.hypot(own.se, carried * level.se))
+        return Uncertain(own.estimate, np.hypot(own.se, carried * level.se), law=own.law)
 
 
 def errors_by_good(given: Regressors, base: int) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
@@ -183,9 +199,9 @@ def errors_by_good(given: Regressors, base: int) -> tuple[pd.DataFrame, pd.DataF
     with np.errstate(over="ignore", invalid="ignore"):
         equal, spread = problem.rates(np.ones((size, 1)), np.zeros(size))
         rates, covariance = problem.rates(np.eye(size), equal)
-    logs = Uncertain(
+    logs = problem.measured.design.uncertain(
         np.r_[rates, shares @ rates, equal[0]],
-        np.sqrt(np.r_[np.diag(covariance), shares @ covariance @ shares, spread[0, 0]]),
+        np.r_[np.diag(covariance), shares @ covariance @ shares, spread[0, 0]],
     )
     kinds = ["by good"] * size + ["average", "equal"]
     table = pd.DataFrame({"errors": kinds, "good": [*goods, "", ""], **in_levels(logs, "rate")})

@@ -161,7 +161,7 @@ class Evaluated:
             fitted += np.einsum(
                 "nk,nk->n", series.controls.values[series.survey.rows], effects[group]
             )
-        return np.bincount(series.period, (people.money * fitted) ** 2)
+        return series.variances(people.money * fitted)
 
     def extrapolated(self, spread_from: Index, mix_from: Index) -> Array:
         """The part of each period's spending outside the range of its group's curve."""

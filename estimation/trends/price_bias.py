@@ -182,12 +182,13 @@ def _answer(average: pd.Series, series: Series, model: Model) -> str:
     start = (
         f"By the share of {series.name} ({title(model).replace('Model', 'model')}), the price index"
     )
-    span = f"95%: {average.lower:+.1%} to {average.upper:+.1%}"
+    level = series.survey.design.law.level
+    span = f"{level}: {average.lower:+.1%} to {average.upper:+.1%}"
     if average.lower <= 0 <= average.upper:
         return f"{start} shows no clear bias: {average.bias:+z.1%} a year ({span})."
     verb = "overstates" if average.bias > 0 else "understates"
     low, high = sorted([abs(average.lower), abs(average.upper)])
-    span = f"95%: {low:.1%} to {high:.1%}"
+    span = f"{level}: {low:.1%} to {high:.1%}"
     return f"{start} {verb} inflation by {abs(average.bias):.1%} a year ({span})."
 
 
@@ -205,4 +206,5 @@ PRICE_BIAS = Analysis(
     cost=_cost,
     needs=(GOODS, PERIOD, PRICE_INDEX),
     citations=(papers.BLOW,),
+    by_period=True,
 )

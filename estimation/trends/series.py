@@ -14,6 +14,7 @@ from estimation.data.survey.survey import Survey
 from estimation.data.tables.periods import named
 from estimation.data.tables.table import label
 from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.inference.design import Design
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
 from estimation.options import Period
@@ -106,6 +107,17 @@ class Series:
         return np.bincount(self.period, weights * values) / np.bincount(self.period, weights)
 
     @cached_property
+    def designs(self) -> list[tuple[Index, Design]]:
+        """Each period's rows, and their domain."""
+        order = np.argsort(self.period, kind="stable")
+        members = np.split(order, np.cumsum(np.bincount(self.period))[:-1])
+        return [(rows, self.survey.design.take(rows)) for rows in members]
+
+    def variances(self, influence: Array) -> Array:
+        """Of one estimate for each period."""
+        return np.array([own.variance(influence[rows, None]).item() for rows, own in self.designs])
+
+    @cached_property
     def price_cautions(self) -> list[str]:
         """For an effect of the relative price that is estimated within periods."""
         if self.relative_price is None:
@@ -128,7 +140,9 @@ class Series:
         x, y = ((v - self.means(v)[self.period])[rows] for v in (self.log_real, self.log_income))
         pull = self.survey.weights[rows] * y
         residuals = x - y * (pull @ x) / max(pull @ y, 1e-300)
-        strength = (pull @ x) ** 2 / max(((pull * residuals) ** 2).sum(), 1e-300)
+        design = self.survey.design if period is None else self.designs[period][1]
+        spread = design.variance((pull * residuals)[:, None]).item()
+        strength = (pull @ x) ** 2 / max(spread, 1e-300)
         note = (
             f"Income is a weak instrument for spending (F = {strength:.1f}, under 10), so the "
             "instrumented results are unreliable. Check that column (`income`)."

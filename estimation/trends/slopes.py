@@ -83,6 +83,6 @@ def _fit(given: Regressors, marked: Mask) -> Uncertain:
         before, index = index, (known @ table * prices).sum(axis=1)
         shrink = np.exp(-(beta * prices).sum(axis=1).clip(-50, 50))
         if np.abs(index - before).max() < 1e-7:
-            errors = np.sqrt(np.einsum("gkk->kg", fit.covariances()))
-            return Uncertain(fit.coefficients, errors)[-2 * size :]
+            variance = np.einsum("gkk->kg", survey.design.covariances(fit))
+            return survey.design.uncertain(fit.coefficients, variance)[-2 * size :]
     raise FitError("Its price indices did not converge. Merge goods (`merge`), or add periods.")

@@ -12,6 +12,7 @@ from estimation.demand.analysis import DEMAND
 from estimation.demand.cost import demand_cost
 from estimation.demand.options import DemandOptions
 from estimation.errors import FitError
+from estimation.inference.law import Law
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.rank.coefficients import Coefficients
@@ -63,7 +64,7 @@ def _reverse(survey: Survey, options: WelfareOptions) -> Result:
     along = np.linspace(0, 1, len(change.a))
     paths = np.vstack([change.cv, change.other_paths])
     tables = {
-        "changes": _changes(change),
+        "changes": _changes(change, survey.design.law),
         "prices": price_table(survey, before, after),
         # Utility is counted from the median household, so that a is its log cost.
         "cost_function": long_table(
@@ -84,12 +85,10 @@ def _reverse(survey: Survey, options: WelfareOptions) -> Result:
     return Result(answer, tables, [*notes, *survey.notes], survey.names)
 
 
-def _changes(change: WelfareChange) -> pd.DataFrame:
+def _changes(change: WelfareChange, law: Law) -> pd.DataFrame:
     columns = {"total": change.total, "cv": change.cv, "ev": change.ev, "basket": change.basket}
     for name, draws in (("cv", change.cv_draws), ("ev", change.ev_draws)):
-        columns[f"{name}_lower"], columns[f"{name}_upper"] = np.quantile(
-            draws, [0.025, 0.975], axis=0
-        )
+        columns[f"{name}_lower"], columns[f"{name}_upper"] = law.limits(columns[name], draws)
     return pd.DataFrame(columns)
 
 

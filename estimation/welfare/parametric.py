@@ -117,7 +117,9 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
             "cost function is not concave there, so read the figures with care."
         )
     answer = in_words(tables["changes"], tables["prices"], survey)
-    return Result(answer, tables, [*notes, *found.notes, *survey.notes], found.names)
+    return Result(
+        answer, tables, [*notes, *found.notes, *survey.notes], found.names, errors=found.errors
+    )
 
 
 def _variations(fit: Fit, at: Households, after: Array) -> pd.DataFrame:

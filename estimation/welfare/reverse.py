@@ -6,8 +6,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimation.numerics.arrays import Array, as_positive, blocks, check_bandwidth
-from estimation.rank.coefficients import Coefficients, sign_flips
+from estimation.inference.design import Design
+from estimation.inference.draws import wild
+from estimation.numerics.arrays import Array, as_positive, check_bandwidth
+from estimation.rank.coefficients import Coefficients
 from estimation.rank.priced import PricedSample
 
 __all__ = ["WelfareChange", "reverse_welfare"]
@@ -51,6 +53,7 @@ def reverse_welfare(
     bandwidth: float = 1.0,
     draws: int = 200,
     seed: int = 0,
+    design: Design | None = None,
 ) -> WelfareChange:
     """The cost of prices moving from ``before`` to ``after``, for the totals in ``at``.
 
@@ -58,7 +61,9 @@ def reverse_welfare(
     other is held fixed. All totals and prices are in levels.
     """
     check_bandwidth(bandwidth)
-    model = Coefficients(PricedSample.checked(total, shares, prices, weights, controls), bandwidth)
+    model = Coefficients(
+        PricedSample.checked(total, shares, prices, weights, controls, design), bandwidth
+    )
     ends = as_positive(before, "before"), as_positive(after, "after")
     return along_paths(model, *ends, as_positive(at, "at"), draws, seed)
 
@@ -66,6 +71,7 @@ def reverse_welfare(
 def along_paths(
     model: Coefficients, before: Array, after: Array, totals: Array, draws: int, seed: int
 ) -> WelfareChange:
+    model.sample.design.require_variance()
     for vector in (before, after):
         model.sample.standard(vector)  # Checks its length.
     start, end, u = np.log(before), np.log(after), np.log(totals)
@@ -77,9 +83,8 @@ def along_paths(
 
     # The increments are linear in the shares, so a wild bootstrap needs no refit.
     scores = operators * (model.residuals[:, : len(start)] @ step)
-    noise, rng = np.zeros((_STEPS, 2, draws)), np.random.default_rng(seed)
-    for part in blocks(len(shares), draws):
-        noise += scores[..., part] @ sign_flips(rng, draws, len(shares[part])).T
+    deviations = model.sample.design.deviations(scores.reshape(-1, len(shares)).T)
+    noise = wild(deviations, draws, np.random.default_rng(seed)).T.reshape(_STEPS, 2, draws)
     drawn_a, drawn_b = (values[-1][:, None] for values in _integrate(increments[..., None] + noise))
 
     moving = np.flatnonzero(end != start)

@@ -34,6 +34,10 @@ def library():
             yield from _class(name, thing) if inspect.isclass(thing) else _function(name, thing)
 
 
+# The field in which a result keeps the law of its intervals. It is no part of the promise.
+_INNER = "law"
+
+
 def _class(name, kind):
     yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-1])
     fields = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
@@ -41,6 +45,8 @@ def _class(name, kind):
         yield from _function(name, kind)
     ours = [base for base in kind.__mro__ if base.__module__.startswith("estimation")]
     for member in {*fields, *(member for base in ours for member in vars(base))}:
+        if member == _INNER:
+            continue
         if not member.startswith("_") or member in ("__getitem__", "__len__", "__iter__"):
             yield f"{name}.{member} exists"
             if inspect.isroutine(method := getattr(kind, member, None)) and callable(method):
@@ -50,7 +56,9 @@ def _class(name, kind):
 
 
 def _function(name, function):
-    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    parameters = [
+        p for p in inspect.signature(function).parameters.values() if p.name not in ("self", _INNER)
+    ]
     for position, parameter in enumerate(parameters, 1):
         yield f"{name} takes {parameter.name}"
         if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:

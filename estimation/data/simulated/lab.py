@@ -21,6 +21,7 @@ class LabSettings(Options):
     noise: Annotated[float, Field(ge=0.01, le=3)] = 1.0
     spending_error: Annotated[float, Field(ge=0, le=1)] = 0.0
     cpi_bias: Annotated[float, Field(ge=-0.1, le=0.1)] = 0.0
+    villages: Annotated[float, Field(ge=0, le=0.3)] = 0.0
     seed: Seed = 0
 
     def draw(self) -> Simulation:

@@ -102,6 +102,7 @@ def simulate_survey(
     endogeneity: float = 0.0,
     spending_error: float = 0.0,
     cpi_bias: float | Sequence[float] = 0.0,
+    villages: float = 0.0,
     seed: int = 0,
 ) -> Simulation:
     """Draw ``households`` for each of ``periods`` years from 2000 on.
@@ -112,16 +113,20 @@ def simulate_survey(
     ``endogeneity`` ties tastes to the part of spending that income does not explain.
     ``spending_error`` is the standard deviation of an error in the recorded log total.
     Recorded prices outrun the true ones by ``cpi_bias`` a year, which may be one for each good.
+    With ``villages``, up to 0.3, each region's households in a year share about that part of the
+    noise in their shares, and half of the variance in their incomes.
     """
     if not (
         rank in (1, 2, 3)
         and max(rank, 2) <= goods <= len(_GOODS)
         and 1 <= types <= len(_TYPES)
+        and 0 <= villages <= 0.3
         and min(households, periods, regions, precision) > 0
     ):
         raise StudyError(
             f"A simulation takes a rank of 1 to 3, from that many (and 2) to {len(_GOODS)} "
-            f"goods, 1 to {len(_TYPES)} types, and positive sizes. Choose within those."
+            f"goods, 1 to {len(_TYPES)} types, positive sizes, and villages of 0 to 0.3. "
+            "Choose within those."
         )
     rng = np.random.default_rng(seed)
     names = list(_GOODS)[:goods]
@@ -149,12 +154,20 @@ def simulate_survey(
 
     # Bounded draws keep every true share inside (0, 1).
     earned, unexplained = special.ndtri(rng.uniform(0.004, 0.996, (2, count)))
+    shared, village = np.random.default_rng([seed, 3]), year * regions + region
+    if villages:
+        mixed = (earned + shared.standard_normal(periods * regions)[village]) / np.sqrt(2)
+        earned = special.ndtri(0.004 + 0.992 * special.ndtr(mixed))
     trend = np.log1p(growth) * (year - (periods - 1) / 2)
     real = level[kind] + trend + 0.42 * earned + 0.24 * unexplained
     log_prices += price_link * np.outer(real, np.cos(np.arange(goods)))
     log_index = _log_index(alpha[kind], gamma, log_prices)
     expected = _shares(alpha[kind], beta, gamma, curvature, log_prices, real)
     tastes = endogeneity * unexplained[:, None] * size * slope
+    if villages:
+        reach = np.sqrt(3 * villages / (1 - villages) / precision / size).clip(max=0.75)
+        liking = (reach * shared.uniform(-1, 1, (periods * regions, goods)))[village]
+        tastes = tastes + expected * (liking - (expected * liking).sum(axis=1, keepdims=True))
     draws = rng.gamma(precision * (expected + tastes).clip(1e-3))
     total = _TYPICAL_TOTAL * np.exp(real + log_index)
 

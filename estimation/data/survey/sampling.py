@@ -27,6 +27,8 @@ def read_design(
         known = np.isfinite(weights)
         made = spec.replicates.model_dump(exclude={"columns"})
         replicates = _replicate_weights(table, spec.replicates, known)
+        names = spec.cluster or spec.household
+        made |= {"cluster": codes_of(table, (*spec.strata, *names))[known]} if names else {}
         design = survey_design(
             replicates=replicates, weights=weights[known], **made, **options.model_dump()
         )

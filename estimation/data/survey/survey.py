@@ -58,6 +58,7 @@ class Survey:
     price_mix: Array
     weights: Array
     design: Design
+    inference: InferenceOptions
     period: Index
     spans: tuple[Span, ...]
     period_rows: Index
@@ -245,6 +246,7 @@ def _build(table: Table, spec: DataSpec, select: Selection, inference: Inference
         price_mix=budgets.price_mix,
         weights=weights[rows] / weights[rows].mean(),
         design=design.take(screen.keep[sampled]),
+        inference=inference,
         period=periods.codes[rows],
         spans=periods.spans,
         period_rows=np.bincount(periods.codes[periods.codes >= 0]),

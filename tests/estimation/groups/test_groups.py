@@ -9,6 +9,7 @@ from scipy import stats
 from estimation import EngelError, FitError, hadi_outliers, latent_income, simulate_incomes
 from estimation.data.examples.incomes import SLOPES
 from estimation.groups.moments import Moments
+from estimation.inference.design import INDEPENDENT
 from tests.support import analyse, real_file, reference
 from tests.trials.groups import (
     LATENT,
@@ -113,13 +114,13 @@ def test_the_censored_gamma_is_the_jackknifes(frame):
     values = frame[["durables", "income", "in_kind"]].to_numpy()[:400]
 
     def moments(weights):
-        found = Moments.of(values, weights, censored=True)
+        found = Moments.of(values, weights, INDEPENDENT, np.arange(400), censored=True)
         return np.r_[found.mean, found.covariance[np.tril_indices(3)]]
 
     influence = [
         (moments(1 + 1e-5 * one) - moments(np.ones(400))) * 400 / 1e-5 for one in np.eye(400)
     ]
-    gamma = Moments.of(values, np.ones(400), censored=True).gamma
+    gamma = Moments.of(values, np.ones(400), INDEPENDENT, np.arange(400), censored=True).gamma
     scale = np.sqrt(np.outer(np.diag(gamma), np.diag(gamma)))
     assert_allclose(np.cov(np.transpose(influence), bias=True) / scale, gamma / scale, atol=1e-3)
 
