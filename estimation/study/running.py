@@ -1,6 +1,7 @@
 """Runs a study."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,13 @@ from estimation.data.survey.survey import Survey, build_survey, prepared
 from estimation.data.tables.table import Table
 from estimation.errors import FitError
 from estimation.factors.analysis import rank_comparison
+from estimation.inference.design import errors_in_words
 from estimation.memory import machine_memory
 from estimation.options import Options
 from estimation.progress import Progress, reporting
 from estimation.result import Result, Results
 from estimation.study.parsing import load_study, parse_study
+from estimation.study.sampling_notes import sampling_notes
 from estimation.study.schema import ANALYSES, Study
 
 __all__ = ["household_table", "run"]
@@ -91,6 +94,13 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
             result = ANALYSES[name].compute(survey, *options_of(name, study))
     except MemoryError:
         raise FitError(f"The memory ran out. {cost.cause} {cost.remedy}") from None
+    own = any(getattr(options, "cluster", None) for options in options_of(name, study))
+    result = replace(
+        result,
+        notes=[*result.notes, *sampling_notes(survey, ANALYSES[name], own_clusters=own)],
+        errors=result.errors or errors_in_words(survey.design),
+        level=survey.design.law.level,
+    )
     with_truth(name, result, survey, getattr(study, name))
     if survey.table.simulated:
         result.notes.insert(0, SIMULATED)

@@ -25,7 +25,8 @@ _AREA = (
     r"(?:village|community|district|county|municip\w*|commune|province|state|region|entidad"
     r"|departa?ment\w*|city|town)(?:_?(?:id|no|code))?|ubica_geo"
 )
-_FEWEST_REPLICATES, _FEWEST_PRICE_VECTORS = 4, 20
+_FEWEST_REPLICATES = 4
+ENOUGH_VECTORS = 20
 
 
 def replicate_families(table: Table) -> dict[str, list[str]]:
@@ -41,25 +42,25 @@ def replicate_families(table: Table) -> dict[str, list[str]]:
 
 def guess_design(table: Table, roles: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """Keys of ``[data]``, and notes on what was seen but not understood."""
-    design = {} if "household" in roles else _repeated_ids(table)
+    design = {} if "household" in roles else repeated_ids(table)
     replicates, notes = _replicates(table, roles.get("weight"))
     if replicates:
         return design | {"replicates": replicates}, notes
     design |= _stages(table)
     prices = list(dict.fromkeys(filter(None, roles.get("prices", []))))
     if prices and not design:
-        design |= {"cluster": prices} if shares_prices(table, prices) else {}
+        design |= {"cluster": prices} if shared_vectors(table, prices) >= ENOUGH_VECTORS else {}
     return design, notes
 
 
-def shares_prices(table: Table, prices: list[str]) -> bool:
-    """Whether the price vectors are shared, and enough to be clusters."""
+def shared_vectors(table: Table, prices: list[str]) -> int:
+    """The number of price vectors if rows share them and none has a gap, else zero."""
     if not all(table.frame[table.find(name)].dtype.kind in "if" for name in prices):
-        return False
+        return 0
     # One number stands for a vector, since a large file has no time for more.
     mixed = sum(np.sqrt(at + 2) * table.column(name).to_numpy() for at, name in enumerate(prices))
     vectors = pd.unique(np.asarray(mixed))
-    return _FEWEST_PRICE_VECTORS <= len(vectors) <= len(table) / 2 and not np.isnan(vectors).any()
+    return len(vectors) * (len(vectors) <= len(table) / 2 and not np.isnan(vectors).any())
 
 
 def guess_areas(table: Table, cluster: str | None) -> list[str]:
@@ -69,7 +70,7 @@ def guess_areas(table: Table, cluster: str | None) -> list[str]:
     return [*filter(None, [cluster]), *sorted(areas, key=lambda name: -sizes[name])][:3]
 
 
-def _repeated_ids(table: Table) -> dict[str, Any]:
+def repeated_ids(table: Table) -> dict[str, Any]:
     """A dwelling repeats too, but then the household's number within it makes the key whole."""
     counts = {name: table.column(name).nunique() for name in ids_among(table.columns)}
     ids = [name for name, count in counts.items() if count >= max(10, len(table) / 60)]
