@@ -55,10 +55,11 @@ class _Sample:
     tail: list[bytes]
     lines: int
     has_points: bool
+    has_spaces: bool
 
     @classmethod
     def of(cls, path: Path, rows: int) -> "_Sample":
-        feeds = returns = points = 0
+        feeds = returns = points = spaces = 0
         with path.open("rb") as file:
             start = file.read(_HEAD_BYTES)
             file.seek(0)
@@ -70,6 +71,7 @@ class _Sample:
                     )
                 feeds += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
                 points = points or b"." in chunk
+                spaces = spaces or b" " in chunk
                 returns += 0 if feeds else chunk.count(b"\r")
             size = file.tell()
             file.seek(max(0, size - _TAIL_BYTES))
@@ -83,7 +85,7 @@ class _Sample:
                 f"The first line is over {_HEAD_BYTES >> 20} MB long. Save the table with a line "
                 f"for each row, and at most {limits.MAX_COLUMNS:,} columns."
             )
-        return cls(head[:rows], tail, (feeds or returns) + unended, bool(points))
+        return cls(head[:rows], tail, (feeds or returns) + unended, bool(points), bool(spaces))
 
 
 def read_text(path: Path, reading: Reading, scratch: Path) -> Table:
@@ -124,7 +126,9 @@ def _read_utf8(path: Path, reading: Reading, scratch: Path) -> Table:
     # pandas may parse numbers only where the decimal mark is beyond doubt, or there is none.
     decimal = usual if reading.decimal in (None, usual) else None
     decimal = decimal or (None if sample.has_points else ".")
-    cells = _Cells(path, layout.start, delimiter, width, None if decimal == delimiter else decimal)
+    decimal = None if decimal == delimiter else decimal
+    indented = delimiter == " " or (sample.has_spaces and _is_indented(path, delimiter))
+    cells = _Cells(path, layout.start, delimiter, width, decimal, indented)
     body = cells.typed(seen, header, reading)
 
     table, notes = assemble(replace(layout, names=header), body, reading), []
@@ -133,6 +137,21 @@ def _read_utf8(path: Path, reading: Reading, scratch: Path) -> Table:
         _refuse_stray_cells(body, kept, len(header), delimiter, sample.lines)
         notes = _short_rows(path, offset, body, kept, len(header), delimiter)
     return replace(table, decimal=usual).noting(*notes)
+
+
+def _is_indented(path: Path, delimiter: str) -> bool:
+    """Whether some cell may start with a space."""
+    with path.open("rb") as file:
+        last = b"\n"
+        while chunk := file.read(1 << 18):
+            if b" " in chunk:
+                content = np.frombuffer(last + chunk.removeprefix(codecs.BOM_UTF8), np.uint8)
+                before = content[:-1]
+                starts = (before == delimiter.encode()[-1]) | (before <= ord(" "))
+                if (starts & (content[1:] == ord(" "))).any():
+                    return True
+            last = chunk[-1:]
+    return False
 
 
 def _split(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -185,6 +204,7 @@ class _Cells:
     delimiter: str
     width: int
     decimal: str | None
+    indented: bool
 
     def typed(self, seen: Rows, header: Sequence[str], reading: Reading) -> pd.DataFrame:
         samples = [[row[at] for row in seen if at < len(row)] for at in range(self.width)]
@@ -230,7 +250,8 @@ class _Cells:
                     na_values={at: [""] if at in text else [*missing] for at in range(self.width)},
                     keep_default_na=False,
                     skip_blank_lines=False,
-                    skipinitialspace=True,
+                    # With this, pandas takes half as long again.
+                    skipinitialspace=self.indented,
                 )
             except (ValueError, OverflowError) as error:
                 if wide := re.search(r"Expected \d+ fields in line (\d+)", str(error)):

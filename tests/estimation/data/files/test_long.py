@@ -1,0 +1,25 @@
+"""What spares a long file some work changes nothing that is read."""
+
+import pytest
+
+from estimation.data.files import text
+from estimation.data.files.reading import read_table
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "survey.csv"
+
+
+@pytest.mark.parametrize("end", ["\n", "\r"])
+@pytest.mark.parametrize("row", [' "a,b",1,c', 'c,1, "a,b"'])
+def test_a_lone_space_before_a_cell_is_skipped(path, row, end):
+    rows = ["c d,1,e"] * 40_000
+    path.write_bytes(end.join(["x,y,z", *rows, row, *rows]).encode())
+    assert set(read_table(path).frame.iloc[len(rows)]) == {"a,b", 1, "c"}
+
+
+def test_a_space_is_seen_at_the_start_of_a_chunk(path):
+    for last, indented in ((",", True), ("a", False)):
+        path.write_text("a" * ((1 << 18) - 1) + last + " b")
+        assert text._is_indented(path, ",") == indented
