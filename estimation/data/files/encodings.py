@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
 from charset_normalizer import from_bytes
 
 from estimation.errors import DataError, StudyError
@@ -64,6 +65,9 @@ def _wide_encoding(path: Path) -> str | None:
 
 def _not_utf8(path: Path) -> bytes | None:
     """The first stretch of the file that is not UTF-8."""
+    # Most large files are plain ASCII, which shows without a copy of them.
+    if path.stat().st_size > _CHUNK and np.memmap(path, np.uint8, "r").max() < 128:
+        return None
     decoder = codecs.getincrementaldecoder("utf-8")()
     with path.open("rb") as file:
         while chunk := file.read(_CHUNK) + file.readline(_CHUNK):

@@ -23,3 +23,8 @@ def test_a_space_is_seen_at_the_start_of_a_chunk(path):
     for last, indented in ((",", True), ("a", False)):
         path.write_text("a" * ((1 << 18) - 1) + last + " b")
         assert text._is_indented(path, ",") == indented
+
+
+def test_a_late_accent_is_seen(path):
+    path.write_bytes(b"x,y\n" + b"abc,1\n" * 50_000 + "Côte,2\n".encode("cp1252"))
+    assert read_table(path).frame.x.iloc[-1] == "Côte"
