@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.cells.codes import meet
+from estimation.data.cells.digits import factorized
 from estimation.data.tables.table import Table, label
 from estimation.numerics.arrays import Index
 from estimation.phrases import quoted
@@ -21,7 +22,7 @@ class Coded:
 
     @classmethod
     def of(cls, table: Table, name: str) -> "Coded":
-        codes, values = pd.factorize(table.column(name))
+        codes, values = factorized(table.column(name))
         if values.dtype.kind == "f":
             whole = bool(((values % 1 == 0) & (np.abs(values) < 2**53)).all())
             values = values.astype("int64") if whole else values.map(label)
@@ -29,12 +30,17 @@ class Coded:
 
     def among(self, offered: pd.Index) -> Index:
         """Each row's position among other labels, or -1."""
+        return np.append(self.labels_among(offered), -1)[self.codes]
+
+    def labels_among(self, offered: pd.Index) -> Index:
+        """Each label's position among others, or -1."""
         found = offered.get_indexer(self.labels)
-        ours, theirs = np.flatnonzero(found < 0), np.setdiff1d(np.arange(len(offered)), found)
+        ours = np.flatnonzero(found < 0)
+        theirs = np.flatnonzero(np.bincount(found[found >= 0], minlength=len(offered)) == 0)
         if len(ours) and len(theirs):
             met = meet(self.labels[ours].tolist(), offered[theirs].tolist())
             found[ours] = np.append(theirs, -1)[met]
-        return np.append(found, -1)[self.codes]
+        return found
 
 
 def combined(columns: Sequence[Index]) -> Index:
@@ -65,9 +71,11 @@ def repeated_row(table: Table, columns: Sequence[str]) -> int | None:
 def rows_in(target: Table, keys: Sequence[str], table: Table, own: Sequence[str]) -> Index:
     """For each row of ``table``, the row of ``target`` with its key, or -1."""
     theirs = [Coded.of(target, name) for name in keys]
+    if len(keys) == len(own) == 1:
+        key = Coded.of(table, own[0])
+        rows = np.append(first_rows(theirs[0].codes), -1)[key.labels_among(theirs[0].labels)]
+        return np.append(rows, -1)[key.codes]
     ours = [Coded.of(table, name).among(c.labels) for name, c in zip(own, theirs, strict=True)]
-    if len(keys) == 1:
-        return np.append(first_rows(theirs[0].codes), -1)[ours[0]]
     both = combined([np.r_[c.codes, codes] for c, codes in zip(theirs, ours, strict=True)])
     rows = np.append(first_rows(both), -1)[both[len(target) :]]
     return np.where(rows < len(target), rows, -1)

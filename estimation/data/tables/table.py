@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimation.data.cells.digits import all_digits
 from estimation.data.cells.marks import MISSING_MARKS
 from estimation.data.cells.numbers import Remarks, UndecidedError, is_number, parse_text, readings
 from estimation.data.simulated.surveys import Simulation
@@ -161,7 +162,7 @@ class Table:
         marks += [code for code, text in self.value_labels.get(name, {}).items() if text in marks]
         if pd.api.types.is_numeric_dtype(column):
             return column.mask(column.isin([readings(m)[0] for m in marks])) if marks else column
-        if not marks and isinstance(column.dtype, pd.StringDtype) and column.str.isdigit().all():
+        if not marks and isinstance(column.dtype, pd.StringDtype) and all_digits(column):
             return column
         usual = column.isin(MISSING_MARKS)
         if usual.any() and not self.is_text(name):

@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from estimation.data.cells.digits import all_alphanumeric
 from estimation.data.cells.numbers import unambiguous
 
 
@@ -46,7 +47,7 @@ def tidy_column(column: pd.Series) -> pd.Series:
                     return numbers
         column = column.astype(object).map(_text).where(column.notna())
     column = column.astype("str")
-    if column.str.isascii().all() and column.str.isalnum().all():
+    if all_alphanumeric(column):
         return column
     cells = pd.Index(column.unique()).dropna()
     tidied = cells.str.strip()
