@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.cells.codes import LOSSY
+from estimation.data.cells.digits import all_digits
 from estimation.data.cells.marks import MISSING_MARKS
 
 _FEW = 50
@@ -45,6 +46,14 @@ def may_be_codes(sample: Sequence[str]) -> bool:
     return twins or (bool(dotted) and (short or zeros) and len(cells) <= _FEW)
 
 
+def _digits(sample: Sequence[str]) -> set[str]:
+    return {cell.strip().removesuffix(".0") for cell in sample} - MISSING_MARKS
+
+
+def are_whole(sample: Sequence[str]) -> bool:
+    return all(map(str.isdigit, _digits(sample)))
+
+
 def mistyped(
     body: pd.DataFrame, samples: Sequence[Sequence[str]], padded: int, delimiter: str
 ) -> set[int]:
@@ -56,10 +65,9 @@ def mistyped(
     lost = {at for at in set(body) - text if body[at].dtype.kind not in "if"}
     whole = set()
     for at in set(body) - text - lost:
-        cells = {cell.strip().removesuffix(".0") for cell in samples[at]} - MISSING_MARKS
-        if all(map(str.isdigit, cells)):
+        if are_whole(samples[at]):
             whole.add(at)
-            values = body[at].to_numpy()
+            cells, values = _digits(samples[at]), body[at].to_numpy()
             parts = values.dtype.kind == "f" and len(cells) <= _FEW and (values % 1 > 0).any()
             if parts or np.fmax.reduce(values, initial=0) >= 1e15:
                 lost.add(at)
@@ -71,7 +79,7 @@ def mistyped(
 
 
 def _padded_in(column: pd.Series, start: str) -> int:
-    if column.str.isdigit().all():  # Then two comparisons do, which are far quicker.
+    if all_digits(column):  # Then two comparisons do, which are far quicker.
         return int(((column >= "00") & (column < "1")).sum())
     return int(column.str.count(start).sum())
 

@@ -22,6 +22,7 @@ from estimation.data.cells.numbers import decimal_marks, is_number
 from estimation.data.files import limits
 from estimation.data.files.aligned import cut_columns, looks_aligned
 from estimation.data.files.column_types import (
+    are_whole,
     is_word,
     may_be_codes,
     mistyped,
@@ -216,10 +217,12 @@ class _Cells:
         told = declared | {at for at in numerals if not self.decimal or may_be_codes(samples[at])}
         # Where a blank is zero, a mark for an unknown amount must not become one.
         missing = BLANKS if reading.blank == "zero" else MISSING_MARKS
+        # Only a column of whole numbers can have lost a zero.
+        whole = any(are_whole(samples[at]) for at in set(range(self.width)) - told)
         with ThreadPoolExecutor(1) as beside:
-            padded = beside.submit(padded_cells, self.path, self.delimiter)
+            padded = beside.submit(padded_cells, self.path, self.delimiter) if whole else None
             body = self._read(told, words, missing)
-        if lost := mistyped(body, samples, padded.result(), self.delimiter):
+        if lost := mistyped(body, samples, padded.result() if padded else 0, self.delimiter):
             told |= lost
             del body
             body = self._read(told, words, missing)
