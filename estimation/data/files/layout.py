@@ -201,17 +201,17 @@ def _two_row_names(rows: Rows, header: int, start: int) -> list[str] | None:
 
 
 def _without_blank_rows(body: pd.DataFrame) -> pd.DataFrame:
-    blank = np.arange(len(body))
+    blank = None
     # Numbers first: they rule most rows out at little cost.
     for _, column in sorted(body.items(), key=lambda item: item[1].dtype.kind not in "if"):
-        rest = column if len(blank) == len(body) else column.iloc[blank]
+        rest = column if blank is None else column.iloc[blank]
         empty = rest.isna()
         if not pd.api.types.is_numeric_dtype(rest):
             empty |= rest.astype("str").str.strip() == ""
-        blank = blank[empty.to_numpy()]
+        blank = np.flatnonzero(empty) if blank is None else blank[empty.to_numpy()]
         if not len(blank):
             return body
-    return body.drop(index=body.index[blank])
+    return body.drop(index=body.index if blank is None else body.index[blank])
 
 
 def _turned(header: list[str], body: pd.DataFrame, across: list[int]) -> Table:

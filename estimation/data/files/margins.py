@@ -117,7 +117,7 @@ def _labelled_rows(table: Table) -> set[int]:
 def _amounts(table: Table, suspects: list[int]) -> Array:
     """The columns in which some suspect is well above the rows around it, as a sum would be."""
     near = sorted({*suspects, *range(0, len(table), max(1, len(table) // 200))})
-    sample = table if len(near) == len(table) else replace(table, frame=table.frame.iloc[near])
+    sample = table if len(near) == len(table) else replace(table, frame=_rows(table.frame, near))
     columns: list[Array] = []
     for name in table.columns if suspects else ():
         with suppress(AmbiguityError):
@@ -131,6 +131,19 @@ def _amounts(table: Table, suspects: list[int]) -> Array:
                 ):
                     columns.append(table.numbers(name).values)
     return np.column_stack(columns) if columns else np.empty((0, 0))
+
+
+def _rows(frame: pd.DataFrame, rows: list[int]) -> pd.DataFrame:
+    if len(frame) <= _MOST_ROWS:
+        return frame.iloc[rows]
+    # To take a few rows of text at once, Arrow would first copy the whole column.
+    columns = {
+        name: pd.array([cells[row] for row in rows], dtype=cells.dtype)
+        if isinstance((cells := column.array).dtype, pd.StringDtype)
+        else cells.take(rows)
+        for name, column in frame.items()
+    }
+    return pd.DataFrame(columns, index=frame.index[rows])
 
 
 def _adds_up(row: Array, totals: Array, count: int) -> bool:

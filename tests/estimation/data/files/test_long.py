@@ -1,8 +1,10 @@
 """What spares a long file some work changes nothing that is read."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from estimation.data.files import text
+from estimation.data.files import margins, text
 from estimation.data.files.reading import read_table
 
 
@@ -28,3 +30,12 @@ def test_a_space_is_seen_at_the_start_of_a_chunk(path):
 def test_a_late_accent_is_seen(path):
     path.write_bytes(b"x,y\n" + b"abc,1\n" * 50_000 + "Côte,2\n".encode("cp1252"))
     assert read_table(path).frame.x.iloc[-1] == "Côte"
+
+
+def test_the_sums_below_a_long_table_are_skipped(path):
+    rows = np.arange(margins._MOST_ROWS + 1)
+    frame = pd.DataFrame({"id": [f"{row:07d}" for row in rows], "a": rows % 7, "b": rows % 5})
+    path.write_text(f"{frame.to_csv(index=False)},{frame.a.sum()},{frame.b.sum()}\n")
+    table = read_table(path)
+    assert len(table) == len(frame)
+    assert "adds up" in table.notes[0]
