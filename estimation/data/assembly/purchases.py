@@ -1,6 +1,7 @@
 """The rows of item files, each with its household. Nothing here depends on the goods."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,28 +46,32 @@ class Purchases:
         name: str,
     ) -> "Purchases":
         """``keys`` are the households' columns, and ``own`` the same in the file ``name``."""
-        household = rows_in(households, keys, rows, own)
+        with ThreadPoolExecutor(1) as beside:
+            # Hashing takes most of the time, and leaves the interpreter free.
+            coded = beside.submit(_codes, rows, spec)
+            household = rows_in(households, keys, rows, own)
         known, notes = household >= 0, list(rows.notes)
         if not known.any():
             raise DataError(
                 f"No row matches a household: the first key is {key_in_words(rows, own, 0)}, and "
                 f"theirs {key_in_words(households, keys, 0)}. Check the columns (`household`)."
             )
-        if lost := int((~known).sum()):
+        if lost := len(known) - int(np.count_nonzero(known)):
             first = key_in_words(rows, own, int(known.argmin()))
             notes.append(
                 f"Left out {counted(lost, 'purchase')} of no known household (first: {first})."
             )
         value = np.zeros(len(rows))
         for column in spec.value:
-            value += np.nan_to_num(_amounts(rows, column, notes))
+            amounts = _amounts(rows, column, notes)
+            np.add(value, amounts, out=value, where=~np.isnan(amounts))
         keep = known if lost else slice(None)
-        items, unit = Coded.of(rows, spec.item), Coded.of(rows, spec.unit) if spec.unit else None
+        items, unit = coded.result()
         return cls(
             household[keep],
-            (items.codes % (len(items.labels) + 1))[keep],
+            items.codes[keep],
             value[keep],
-            items.labels.append(pd.Index([""], dtype="str")),
+            items.labels,
             dict(rows.value_labels.get(rows.find(spec.item), {})),
             rows.column(spec.item).dtype.kind in "if",
             spec.days,
@@ -89,6 +94,14 @@ class Purchases:
     def after(self, households: int) -> "Purchases":
         """For a wave that is stacked below so many rows."""
         return replace(self, household=self.household + households)
+
+
+def _codes(rows: Table, spec: Items) -> tuple[Coded, Coded | None]:
+    """The items, whose last is the empty code, and the units."""
+    items = Coded.of(rows, spec.item)
+    items.codes[items.codes < 0] = len(items.labels)
+    items = replace(items, labels=items.labels.append(pd.Index([""], dtype="str")))
+    return items, Coded.of(rows, spec.unit) if spec.unit else None
 
 
 def _amounts(rows: Table, column: str, notes: list[str]) -> Array:
