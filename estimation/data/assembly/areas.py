@@ -43,8 +43,8 @@ def levels_of(table: Table, spec: DataSpec) -> list[Level]:
 
 def medians(values: Array, cells: Index, fewest: int) -> pd.Series:
     """By cell, where it is known and has enough values."""
-    groups = pd.Series(values[cells >= 0]).groupby(cells[cells >= 0])
-    return groups.median()[groups.size() >= fewest]
+    groups = pd.Series(values, copy=False).groupby(cells)
+    return groups.median()[groups.size() >= fewest].loc[0:]
 
 
 def with_prices_filled(table: Table, spec: DataSpec) -> Table:

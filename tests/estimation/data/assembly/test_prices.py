@@ -37,6 +37,20 @@ def test_unit_values_recover_the_villages_prices(tmp_path):
     assert true.std() > 0.15
 
 
+def test_prices_are_the_same_among_many_households_that_bought_nothing(tmp_path):
+    """Then the pairs of household and variety are hashed, not counted in place."""
+    homes, purchases, _ = diary(2, households=100, each=40)
+    purchases.loc[::9, "amount"], purchases.loc[::10, "unit"] = np.nan, None
+    idle = pd.DataFrame({"id": [f"9{number:06d}" for number in range(1000)]}).assign(
+        state=0, village=0
+    )
+    few, many = (
+        priced(tmp_path, each, purchases)[1][["p_cereals", "p_meat"]].to_numpy()
+        for each in (homes, pd.concat([idle, homes]))
+    )
+    np.testing.assert_array_equal(many[len(idle) :], few)
+
+
 def test_thin_areas_fall_back_as_a_plain_loop_over_households_does(tmp_path):
     homes, purchases, _ = diary(2, households=80, each=3)
     data, table = priced(tmp_path, homes, purchases)
