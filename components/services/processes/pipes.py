@@ -5,6 +5,7 @@ import queue
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
@@ -14,34 +15,49 @@ import numpy as np
 
 _LARGE = 1 << 24
 _ALIGNMENT = 64
+# One file takes one writer at a time.
+_FILES = 2
 
 
 def send(pipe: IO[bytes], message: object, folder: str | None = None) -> None:
-    """Large arrays go through a file in ``folder`` if they can, which the reader maps and need
+    """Large arrays go through files in ``folder`` if they can, which the reader maps and need
     not copy."""
     buffers: list[pickle.PickleBuffer] = []
     content = pickle.dumps(message, 5, buffer_callback=buffers.append)
     parts = [buffer.raw() for buffer in buffers]
     sizes = list(map(len, parts))
-    path = _spilled(parts, folder) if folder and sum(sizes) > _LARGE else None
-    head = pickle.dumps((content, sizes, path))
+    paths = _spilled(parts, folder) if folder and sum(sizes) > _LARGE else []
+    head = pickle.dumps((content, sizes, paths))
     pipe.write(len(head).to_bytes(8))
     pipe.write(head)
-    for part in [] if path else parts:
+    for part in [] if paths else parts:
         pipe.write(part)
     pipe.flush()
 
 
-def _spilled(parts: list[memoryview], folder: str) -> Path | None:
-    # Windows could not remove the folder while the file is mapped.
+def _spilled(parts: list[memoryview], folder: str) -> list[Path]:
+    """The parts are dealt to the files in turn."""
+    # Windows could not remove the folder while a file is mapped.
     if sys.platform != "win32":
-        with suppress(OSError), (path := Path(folder, "arrays")).open("wb") as file:
-            for part in parts:
-                file.write(part)
-                file.write(bytes(-len(part) % _ALIGNMENT))
-            file.flush()
-            return path
-    return None
+        paths = [Path(folder, f"arrays{number}") for number in range(_FILES)]
+        with suppress(OSError, RuntimeError), ThreadPoolExecutor(_FILES) as writers:
+            list(writers.map(_write, paths, (parts[at::_FILES] for at in range(_FILES))))
+            return paths
+    return []
+
+
+def _write(path: Path, parts: list[memoryview]) -> None:
+    with path.open("wb") as file:
+        for part in parts:
+            file.write(part)
+            file.write(bytes(-len(part) % _ALIGNMENT))
+        file.write(b"\0")  # An empty file cannot be mapped.
+
+
+def _mapped(path: Path, sizes: list[int]) -> list[memoryview]:
+    whole = np.memmap(path, np.uint8, "c").data
+    starts = accumulate((size + -size % _ALIGNMENT for size in sizes), initial=0)
+    return [whole[start : start + size] for start, size in zip(starts, sizes, strict=False)]
 
 
 def listen(pipe: IO[bytes], at_end: Callable[[], object]) -> "queue.SimpleQueue[Any]":
@@ -61,12 +77,11 @@ def listen(pipe: IO[bytes], at_end: Callable[[], object]) -> "queue.SimpleQueue[
 
 
 def _receive(pipe: IO[bytes]) -> Any:
-    content, sizes, path = pickle.loads(_read(pipe, int.from_bytes(_read(pipe, 8))))
-    if path is None:
+    content, sizes, paths = pickle.loads(_read(pipe, int.from_bytes(_read(pipe, 8))))
+    if not paths:
         return pickle.loads(content, buffers=[_read(pipe, size) for size in sizes])
-    whole = np.memmap(path, np.uint8, "c").data
-    starts = accumulate((size + -size % _ALIGNMENT for size in sizes), initial=0)
-    buffers = [whole[start : start + size] for start, size in zip(starts, sizes, strict=False)]
+    dealt = [_mapped(path, sizes[at::_FILES]) for at, path in enumerate(paths)]
+    buffers = [dealt[at % _FILES][at // _FILES] for at in range(len(sizes))]
     return pickle.loads(content, buffers=buffers)
 
 

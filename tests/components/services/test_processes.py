@@ -51,6 +51,12 @@ def test_values_and_questions_come_back_from_one_reused_child(pool):
     assert pool.call(os.getpid, **LIMITS) == child
 
 
+def test_several_large_arrays_come_back_in_their_order(pool):
+    arrays = [np.arange(size, dtype="int32") for size in (5_000_001, 0, 7, 1001, 3)]
+    for found, sent in zip(pool.call(list, arrays, **LIMITS), arrays, strict=True):
+        np.testing.assert_array_equal(found, sent)
+
+
 @pytest.mark.parametrize(
     ("work", "limits", "cause"),
     [
