@@ -96,9 +96,11 @@ class _Reader:
             return pd.Series(pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min))
         column = self._values(part)
         if "factor" in classes:
-            levels = pd.Series(self._attribute(part, "levels"), dtype="str")
-            named = levels.array.take(column.fillna(0).to_numpy(dtype=int) - 1, allow_fill=True)
-            return pd.Series(pd.Categorical(named, levels.dropna().unique()))
+            # A level may be missing, or repeat another.
+            own, levels = pd.factorize(pd.Series(self._attribute(part, "levels"), dtype="str"))
+            positions = column.fillna(0).to_numpy(dtype=int) - 1
+            codes = pd.api.extensions.take(own, positions, allow_fill=True, fill_value=-1)
+            return pd.Series(pd.Categorical.from_codes(codes, levels))
         if "Date" in classes:
             return dates(column, "1970-01-01")
         if "POSIXct" in classes:

@@ -210,3 +210,11 @@ def test_a_sheet_with_years_across_is_refused_or_turned():
     published = pd.read_csv(real_file("us_nipa_pce_1929_2020.csv"))
     assert list(table.numbers("period").values) == list(published.year)
     assert list(table.numbers("Motor vehicles and parts").values) == list(published.x_vehicles)
+
+
+def test_a_factor_keeps_its_order_its_gaps_and_its_unused_levels(tmp_path):
+    levels = pd.Index(["south", "east", "north"], dtype=object)
+    region = pd.Categorical(["north", None, "south"], levels)
+    rdata.write_rds(tmp_path / "a.rds", pd.DataFrame({"region": region, "food": [1.0, 2, 3]}))
+    found = read_table(tmp_path / "a.rds").frame.region.cat
+    assert (list(found.categories), list(found.codes)) == (list(levels), [2, -1, 0])
