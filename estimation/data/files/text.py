@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -36,6 +36,7 @@ from estimation.data.tables.table import Table
 from estimation.data.tables.tidy import clean_name
 from estimation.errors import DataError
 from estimation.phrases import counted
+from estimation.progress import tracked
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 _DELIMITERS = "\t;|,"
 _HEAD_BYTES = 1 << 20
 _TAIL_BYTES = 1 << 15
+_SLOW_BYTES = 50e6
 # A long comment in one cell must not look like an unclosed quote.
 csv.field_size_limit(max(csv.field_size_limit(), _HEAD_BYTES))
 
@@ -130,13 +132,17 @@ def _read_utf8(path: Path, reading: Reading, scratch: Path) -> Table:
     decimal = None if decimal == delimiter else decimal
     indented = delimiter == " " or (sample.has_spaces and _is_indented(path, delimiter))
     cells = _Cells(path, layout.start, delimiter, width, decimal, indented)
+    step_done = _steps(path)
+    step_done()
     body = cells.typed(seen, header, reading)
+    step_done()
 
     table, notes = assemble(replace(layout, names=header), body, reading), []
     if len(table) and not reading.transpose:
         kept = table.frame.index
         _refuse_stray_cells(body, kept, len(header), delimiter, sample.lines)
         notes = _short_rows(path, offset, body, kept, len(header), delimiter)
+    step_done()
     return replace(table, decimal=usual).noting(*notes)
 
 
@@ -153,6 +159,15 @@ def _is_indented(path: Path, delimiter: str) -> bool:
                     return True
             last = chunk[-1:]
     return False
+
+
+def _steps(path: Path) -> Callable[[], object]:
+    """To call after the scan, the parsing and the tidying. Finer steps would cost pandas its
+    other cores."""
+    count = 3 if path.stat().st_size > _SLOW_BYTES else 0
+    steps = tracked(range(count), "Steps of reading a large file")
+    next(steps, None)
+    return lambda: next(steps, None)
 
 
 def _split(lines: Iterable[str], delimiter: str) -> "Reader":

@@ -6,6 +6,7 @@ import pytest
 
 from estimation.data.files import margins, text
 from estimation.data.files.reading import read_table
+from estimation.progress import reporting
 
 
 @pytest.fixture
@@ -39,3 +40,14 @@ def test_the_sums_below_a_long_table_are_skipped(path):
     table = read_table(path)
     assert len(table) == len(frame)
     assert "adds up" in table.notes[0]
+
+
+def test_only_a_large_file_tells_its_progress(path, monkeypatch):
+    path.write_text("x,y\n1,2\n3,4\n")
+    steps = []
+    with reporting(lambda *step: steps.append(step)):
+        read_table(path)
+        assert not steps
+        monkeypatch.setattr(text, "_SLOW_BYTES", 1)
+        read_table(path)
+    assert steps == [("Steps of reading a large file", done, 3) for done in (1, 2, 3)]
