@@ -49,6 +49,7 @@ def add_up_without_gaps(goods: Array, totals: Array | float) -> Mask:
 
 def with_blanks_settled(table: Table, spec: DataSpec) -> Table:
     goods = [good for good in spec.goods if table.find(good) not in map(table.find, spec.logs)]
+    table = _with_absent_goods(table, spec, goods)
     if spec.blank == "zero":
         return _with_zeros(table, spec, goods) if goods else table
     if "blank" in spec.model_fields_set or not (rows := _blank_rows(table, goods)):
@@ -62,14 +63,36 @@ def with_blanks_settled(table: Table, spec: DataSpec) -> Table:
     return table.noting(warning("dropped-non-buyers", text, {"data": {"blank": "zero"}}))
 
 
+def _with_absent_goods(table: Table, spec: DataSpec, goods: list[str]) -> Table:
+    """A good that a whole file lacks is none there, if the rest make up its totals."""
+    absent = {good: rows for good in goods if (rows := table.absent(good)).any()}
+    if not absent:
+        return table
+    if spec.shares or spec.total:
+        known = _proven(table, spec, goods)
+        absent = {good: rows for good, rows in absent.items() if known[rows].mean() > 0.9}
+    elif spec.blank != "zero":
+        return table.noting(
+            f"Some files lack {listed(map(quoted, absent))}. If none was bought there, count it as "
+            'zero (`blank = "zero"`), and those rows are kept.'
+        )
+    columns = {table.find(g): table.frame[table.find(g)].mask(r, "0") for g, r in absent.items()}
+    note = f"Where a file lacks {listed(map(quoted, absent), word='or')}, none was bought."
+    return table.with_columns(columns).noting(note) if absent else table
+
+
+def _proven(table: Table, spec: DataSpec, goods: list[str]) -> Mask:
+    values = np.column_stack([table.numbers(good).values for good in goods])
+    totals = (1, 100) if spec.shares else (table.numbers(str(spec.total)).values,)
+    return np.any([add_up_without_gaps(values, total) for total in totals], axis=0)
+
+
 def _with_zeros(table: Table, spec: DataSpec, goods: list[str]) -> Table:
     """A mark such as NA means an unknown amount, unless the row's total shows that it is none."""
     marked = {good: table.frame[table.find(good)].isin(MISSING_MARKS).to_numpy() for good in goods}
     proven = np.zeros(len(table), dtype=bool)
     if any(marks.any() for marks in marked.values()) and (spec.shares or spec.total):
-        values = np.column_stack([table.numbers(good).values for good in goods])
-        totals = (1, 100) if spec.shares else (table.numbers(str(spec.total)).values,)
-        proven = np.any([add_up_without_gaps(values, total) for total in totals], axis=0)
+        proven = _proven(table, spec, goods)
     columns, cells = {}, 0
     for good in goods:
         column, zero = table.frame[table.find(good)], _empty(table, good) | (marked[good] & proven)

@@ -251,12 +251,22 @@ class Table:
         ranks, labels = pd.factorize(whole[order])
         return np.append(ranks[np.argsort(order)], -1)[codes], list(labels)
 
+    def absent(self, name: str) -> Mask:
+        """The rows of those stacked files that lack the column."""
+        cells = self.frame[self.find(name)]
+        if not self.parts or cells.dtype.kind in "if":
+            return np.zeros(len(self), dtype=bool)
+        part = np.searchsorted([added for _, added in self.parts], self.frame.index)
+        return (np.bincount(part, (cells != ".a").to_numpy()) == 0)[part]
+
     def cell(self, name: str, position: int) -> str:
         """An entry and its place, for a message."""
         value = self.frame[self.find(name)].iloc[position]
         number = self.frame.index[position]
         file, added = next((part for part in reversed(self.parts) if part[1] < number), ("", 0))
         row = f"row {number - added:,}" + f" of {quoted(file)}" * bool(file)
+        if file and self.absent(name)[position]:
+            return f"{row}, which has no such column"
         return row if pd.isna(value) else f"{quoted(label(value))} in {row}"
 
 

@@ -126,16 +126,19 @@ def test_a_join_keeps_every_household_and_reports_both_sides(data, saved):
     assert 'has 1 row of no household (first: "7, 01")' in notes
 
 
-def test_a_column_that_one_file_lacks_is_unknown_there_and_never_zero(saved):
+def test_a_column_that_one_file_lacks_is_unknown_there_unless_blanks_are_zeros(saved):
     wide = sums(HOMES, PURCHASES)
     saved("a1.csv", wide[:40])
     pattern = saved("a2.csv", wide[40:].drop(columns="meat").rename(columns=str.upper)).with_name(
         "a?.csv"
     )
-    result = analyse("summary", {"file": pattern, "spending": MONEY, "blank": "zero"})
+    result = analyse("summary", {"file": pattern, "spending": MONEY})
     assert result.tables["left_out"].values.tolist() == [
-        ['no value in "meat"', 20, '".a" in row 2 of "a2.csv"']
+        ['no value in "meat"', 20, 'row 2 of "a2.csv", which has no such column']
     ]
+    kept = analyse("summary", {"file": pattern, "spending": MONEY, "blank": "zero"})
+    assert 'Where a file lacks "meat", none was bought.' in kept.notes
+    assert kept.tables["left_out"].empty
 
 
 def test_each_wave_keeps_its_decimal_mark_and_missing_codes(tmp_path):
@@ -157,7 +160,7 @@ def test_each_wave_keeps_its_decimal_mark_and_missing_codes(tmp_path):
         (lambda d: {"goods": GOODS | {"rice": ["0101"]}}, 'Item "0101" is in both'),
         (lambda d: {"goods": {"all": ["09..01"]}}, "is no range"),
         (lambda d: {"goods": {}}, "Sort them"),
-        (lambda d: {"days": 30}, "no recall period"),
+        (lambda d: {"days": 30}, "Give the recall period"),
         (lambda d: {"items": []}, "`goods` applies to item files"),
         (lambda d: {"items": [{"file": "a.csv", "value": "paid"}]}, "that says what was bought"),
         (
