@@ -13,11 +13,13 @@ from estimation.data.assembly.stacking import renamed
 from estimation.data.assembly.unit_values import UnitValues
 from estimation.data.spec import DataSpec
 from estimation.data.tables.table import Table
-from estimation.errors import MissingRoleError, StudyError
+from estimation.errors import MissingRoleError
+from estimation.findings import warning
 from estimation.numerics.arrays import Index
 from estimation.phrases import counted, listed, quoted
 
 _MOST_GOODS = 1000
+_OWN_ROLES = ("weight", "income", "size", "adults", "children", "deflator")
 Module = tuple[Purchases, Index, float]
 
 
@@ -50,6 +52,7 @@ def with_goods(
     columns = {good: np.reshape(money, (-1, width))[:, goods.index(good)] for good in bought}
     notes = [*(note for each in purchases for note in each.notes), *sorter.notes()]
     notes += _unsorted(items) if OTHER not in (*spec.item_goods, *lookup.values()) else []
+    notes += [*_subtotals(items), *_unscaled(spec)]
     reports = {"items": items}
     if measured := [module for module in modules if module[0].quantity is not None]:
         prices, reports["price_sources"] = _prices(table, spec, measured, goods)
@@ -63,6 +66,16 @@ def with_goods(
             f"The household file's own {listed(map(quoted, taken))} gave way to the items'."
         )
     table = replace(table.with_columns(columns), notes=(*table.notes, *notes), reports=reports)
+    alone = items[(items.good == items["item"]) & (items.label != "")]
+    table = replace(
+        table, labels={**table.labels, **dict(zip(alone.good, alone.label, strict=True))}
+    )
+    moved = {
+        role: taken[name]
+        for role, name in spec
+        if isinstance(name, str) and name in taken and role in _OWN_ROLES
+    }
+    spec = spec.model_copy(update=moved)
     roles = {} if spec.goods else {"spending": tuple(bought)}
     priced = [f"p_{good}" * (f"p_{good}" in columns) for good in spec.goods or bought]
     roles |= {"prices": tuple(priced)} if any(priced) and not spec.prices else {}
@@ -90,9 +103,10 @@ def _factors(purchases: Sequence[Purchases], days: float | None) -> list[float]:
     if not (recalls or days):
         return [1.0] * len(purchases)
     if len(recalls) < len(purchases):
-        raise StudyError(
-            "An item file has no recall period, so it cannot be put on the same days as the rest. "
-            "Give one for each (`days`)."
+        lacking = listed(dict.fromkeys(each.name for each in purchases if not each.days))
+        raise MissingRoleError(
+            f"Give the recall period of {lacking} too, so that all amounts can be put on the same "
+            "days (`days`)."
         )
     return [(days or recalls[0]) / recall for recall in recalls]
 
@@ -119,6 +133,35 @@ def _items(modules: Sequence[Module], goods: list[str], households: int) -> pd.D
     )
     items["part"] = items.per_household / items.groupby("good").per_household.transform("sum")
     return items.sort_values(["good", "per_household"], ascending=[True, False], ignore_index=True)
+
+
+def _unscaled(spec: DataSpec) -> list[str]:
+    owners = (spec.items, *(wave.items for wave in spec.waves))
+    if any(each.days for each in spec.item_files) or max(map(len, owners)) < 2:
+        return []
+    text = (
+        "The item files are summed as they are. If they cover different spans of time, give each "
+        "its recall period (`days`)."
+    )
+    return [warning("unscaled-modules", text)]
+
+
+def _subtotals(items: pd.DataFrame) -> list[str]:
+    """Items that are the sum of those whose codes start with theirs, or of all the others."""
+    spent = items[items.good != ""].groupby("item").per_household.sum()
+    codes, sums = spent.index.to_numpy(dtype=str), np.r_[0, np.cumsum(spent)]
+    below = sums[np.searchsorted(codes, np.char.add(codes, chr(0x10FFFF)))] - sums[1:]
+    again = np.isclose(below, spent, 2e-3, 0) | (
+        np.isclose(sums[-1] / 2, spent, 1e-4) & (len(codes) > 2)
+    )
+    if not (wholes := codes[again & (spent.to_numpy() > 0)].tolist()):
+        return []
+    text = (
+        f"The rows of {listed(map(quoted, wholes))} are sums of other items, so that spending "
+        "counts twice. Leave such codes out (`exclude`)."
+    )
+    excluded = items["item"][items.good == ""].tolist()
+    return [warning("overlapping-goods", text, {"data": {"exclude": [*excluded, *wholes]}})]
 
 
 def _unsorted(items: pd.DataFrame) -> list[str]:

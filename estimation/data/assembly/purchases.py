@@ -34,6 +34,7 @@ class Purchases:
     quantity: Array | None
     unit: Coded | None
     notes: tuple[str, ...]
+    name: str
 
     @classmethod
     def of(
@@ -78,6 +79,7 @@ class Purchases:
             rows.numbers(spec.quantity).values[keep] if spec.quantity else None,
             unit and replace(unit, codes=unit.codes[keep]),
             tuple(f"{name}: {note}" for note in notes),
+            name,
         )
 
     @property

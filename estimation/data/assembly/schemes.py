@@ -28,12 +28,13 @@ def schemes(codes: Sequence[str], *, numeric: bool) -> dict[str, Goods]:
 
     ``numeric`` codes have lost their leading zeros.
     """
-    codes = sorted(set(filter(None, codes)))
-    if numeric:
-        width = max(map(len, codes), default=0)
-        codes = [code.zfill(width) for code in codes]
-    found = {"each": {code: [code] for code in codes}, COICOP: _divisions(codes)}
-    for length in range(1, min(max(map(len, codes), default=0), 6)):
+    own = sorted(set(filter(None, codes)), key=lambda code: (len(code) * numeric, code))
+    width = max(map(len, own), default=0) * numeric
+    codes = [code.zfill(width) for code in own]
+    found = {"each": {code: [code] for code in own}, COICOP: _divisions(codes)}
+    # Words have no first digits.
+    numbered = all(re.search(r"\d", code) for code in codes[:: max(1, len(codes) // 20)])
+    for length in range(1, min(max(map(len, codes), default=0), 6) if numbered else 0):
         starts = dict.fromkeys(code[:length].upper() for code in codes)
         goods = {f"Codes {start}*": [start + "*" * (len(start) == length)] for start in starts}
         if len(goods) != len(found.get(str(length - 1), ())) and not set("".join(starts)) & set(
@@ -56,12 +57,16 @@ def _divisions(codes: list[str]) -> Goods:
     return {_DIVISIONS[number - 1]: list(starts[number]) for number in sorted(starts)}
 
 
-def likeliest(codes: Sequence[str], offered: dict[str, Goods], column: str) -> str | None:
-    """COICOP only if the column is called so, or nearly all its divisions and no others occur."""
+def likeliest(
+    codes: Sequence[str], offered: dict[str, Goods], column: str, *, numeric: bool
+) -> str | None:
+    """COICOP only if the column is called so, or nearly all its divisions and no others occur
+    in codes of several levels. Plain numbers could be any list's."""
     if COICOP in offered:
         starts = (re.match(r"[A-Za-z_]*(\d\d?)", code) for code in filter(None, codes))
         inside = all(start and 1 <= int(start[1]) <= 15 for start in starts)
-        if COICOP in column.casefold() or (inside and len(offered[COICOP]) >= 10):
+        levels = not numeric and max(map(len, codes)) > 2
+        if COICOP in column.casefold() or (inside and levels and len(offered[COICOP]) >= 10):
             return COICOP
     others = [name for name in offered if name != COICOP]
     return next((name for name in others if len(offered[name]) >= 3), next(iter(others), None))

@@ -64,6 +64,8 @@ class Sorter:
 
 
 def _matches(rule: str, items: Sequence[str]) -> Mask:
+    if rule in items:
+        return np.array([item == rule for item in items])
     low, dots, high = (part.strip().casefold() for part in rule.partition(".."))
     codes = [item.casefold() for item in items]
     if not dots and set(rule) & set("*?"):
