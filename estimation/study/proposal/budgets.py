@@ -20,7 +20,7 @@ _MONEY = (
 )
 _SHARE = r"(?:w|s|sh)_.+|.*share.*|w[a-z]{3,}|[ws]\d+"
 _NO_SHARE = r".*(?:discount|rate|tax|prob|rank|r_?nk|weight|wave|wealth|score|index).*"
-_NO_SPENDING = (
+NO_SPENDING = (
     r"\w*(?:inc(?:ome|bef|bt)|wage|earn|salar|saving|revenu|einkommen|renda|reddito|ingres|ahorro"
     r"|asset|wealth|hours|area)\w*|ing(?:cor|tot|trab)\w*|inc(?:_\w+)?|\w+_inc"
 )
@@ -52,7 +52,7 @@ def guess_budget(columns: Columns) -> dict[str, Any]:
         return _with_shares(shares, total, free)
     if len(marked) > 1 and not total:
         whole = next((name for name in sums if set(marked) <= set(within(name, sums))), None)
-        total = whole if whole and not named([whole], _NO_SPENDING) else None
+        total = whole if whole and not named([whole], NO_SPENDING) else None
     # One name is no evidence, unless there is nothing else that could be a good.
     others = [name for name in money if name not in (*marked, total)]
     lone = len(marked) == 1 and not any(_may_be_part(money[name], money, total) for name in others)
@@ -101,7 +101,7 @@ def _partial_shares(columns: Columns) -> list[str]:
 def _largest_around(total: str, sums: dict[str, list[str]]) -> str:
     """What is called the total may be a subtotal, but spending is no subtotal of income."""
     for name, parts in sums.items():
-        if total in parts and not named([name, *parts], _NO_SPENDING):
+        if total in parts and not named([name, *parts], NO_SPENDING):
             return _largest_around(name, {k: v for k, v in sums.items() if k != name})
     return total
 
@@ -138,18 +138,20 @@ def _opened(total: str, money: Columns, sums: dict[str, list[str]]) -> list[str]
 
 def _likeliest_budget(money: Columns, sums: dict[str, list[str]]) -> str | None:
     """A household spends on many things, but draws its income from one or two."""
-    budgets = {name: v for name, v in sums.items() if not named([name, *v], _NO_SPENDING)}
+    budgets = {name: v for name, v in sums.items() if not named([name, *v], NO_SPENDING)}
     inner = {part for name in sums if name in budgets for part in within(name, sums)}
     inner |= {
-        part for name in named(sums, _NO_SPENDING) for part in sums[name] if _is_rare(money[part])
+        part for name in named(sums, NO_SPENDING) for part in sums[name] if _is_rare(money[part])
     }
     spreads = sorted(
         (_spread([money[part] for part in _opened(name, money, sums)], money[name]), name)
         for name in budgets
         if name not in inner
     )
-    best, runner_up = [(1.3, None), (1.3, None), *spreads][:-3:-1]
-    return best[1] if best[0] > 1.25 * max(runner_up[0], 1.3) else None
+    if not spreads:
+        return None
+    (best, name), rivals = spreads[-1], [spread for spread, _ in spreads[:-1]]
+    return name if best > 1.25 * max([1.3, *rivals]) else None
 
 
 def _is_rare(values: Array) -> bool:

@@ -1,6 +1,7 @@
 """Recognises how a survey was sampled: strata, clusters, replicate weights, repeated households."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def guess_design(table: Table, roles: dict[str, Any]) -> tuple[dict[str, Any], l
         return design | {"replicates": replicates}, notes
     design |= _stages(table)
     prices = list(dict.fromkeys(filter(None, roles.get("prices", []))))
-    if prices and not design:
+    if prices and not design and all(map(table.matches, prices)):
         design |= {"cluster": prices} if shared_vectors(table, prices) >= ENOUGH_VECTORS else {}
     return design, notes
 
@@ -71,20 +72,35 @@ def guess_areas(table: Table, cluster: str | None) -> list[str]:
 
 
 def repeated_ids(table: Table) -> dict[str, Any]:
-    """A dwelling repeats too, but then the household's number within it makes the key whole."""
+    """A dwelling repeats too, but then the household's number within it makes the key whole. So
+    does the cluster, where households are numbered within it."""
     counts = {name: table.column(name).nunique() for name in ids_among(table.columns)}
     ids = [name for name, count in counts.items() if count >= max(10, len(table) / 60)]
     within = [name for name in counts if name not in ids and table.is_numeric(name)]
     within = [name for name in within if table.column(name).notna().all()]
     for name in ids:
         key = [name, *within]
-        if counts[name] < len(table) and codes_of(table, key).max() + 1 < 0.95 * len(table):
+        places = [*key, *named(table.columns, "|".join(_CLUSTER))]
+        if counts[name] < len(table) and codes_of(table, places).max() + 1 < 0.95 * len(table):
             return {"household": key if within else name}
     return {}
 
 
+def stage_names(table: Table) -> dict[str, str | None]:
+    return {"strata": by_name(table.columns, _STRATA), "cluster": by_name(table.columns, _CLUSTER)}
+
+
+def buyers_key(purchases: Table) -> list[str]:
+    """For an item file alone: its ids, and the places within which they are numbered."""
+    key, rows = ids_among(purchases.columns), replace(purchases, frame=purchases.frame[:200_000])
+    for name in named(purchases.columns, "|".join([*_CLUSTER, _AREA])) if key else ():
+        if codes_of(rows, [name, *key]).max() > 1.2 * codes_of(rows, key).max():
+            key = [name, *key]
+    return key
+
+
 def _stages(table: Table) -> dict[str, Any]:
-    found = {"strata": by_name(table.columns, _STRATA), "cluster": by_name(table.columns, _CLUSTER)}
+    found = stage_names(table)
     found = {key: name for key, name in found.items() if name and table.column(name).notna().all()}
     codes: dict[str, Any] = {key: codes_of(table, [str(name)]) for key, name in found.items()}
     if "cluster" in codes and "strata" not in codes:

@@ -54,13 +54,10 @@ class Found:
         return frozenset(name.casefold() for name in self.tables[0].columns)
 
     @property
-    def year(self) -> int | None:
-        """The one in its name, or else in its folder's."""
+    def path(self) -> list[str]:
+        """Its last folders, and its name."""
         file, member = self.parts[0]
-        for name in reversed(re.split(r"[/\\]", f"{file}/{member or ''}")[-4:]):
-            if len(years := set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name))) == 1:
-                return int(years.pop())
-        return None
+        return [name for name in re.split(r"[/\\]", f"{file}/{member or ''}") if name][-3:]
 
     def source(self, files: Files) -> dict[str, Any]:
         """``file`` and ``member``. Members go by a pattern where one fits them and no other."""
@@ -136,6 +133,7 @@ def _could_be_key(table: Table, name: str) -> bool:
     return bool(cells.notna().all() and (cells.dtype.kind != "f" or (cells % 1 == 0).all()))
 
 
-def share_households(first: Table, second: Table, key: Sequence[str]) -> bool:
+def overlap(first: Table, second: Table, key: Sequence[str]) -> float:
+    """The part of the second's rows whose ``key`` the first has too."""
     theirs = replace(first, frame=first.frame[list(map(first.find, key))].drop_duplicates())
-    return bool((rows_in(theirs, key, sample_of(second), key) >= 0).mean() > 0.5)
+    return float((rows_in(theirs, key, sample_of(second), key) >= 0).mean())

@@ -2,23 +2,26 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from estimation.data.assembly.households import one_row_each
-from estimation.data.assembly.keys import Coded, repeated_row
+from estimation.data.assembly.joins import joined
+from estimation.data.assembly.keys import repeated_row
 from estimation.data.assembly.sources import Part
-from estimation.data.tables.profile import sample_of
 from estimation.data.tables.table import Table
-from estimation.phrases import quoted
+from estimation.errors import DataError
+from estimation.phrases import listed, quoted
 from estimation.study.proposal.columns import ids_among, named, without
-from estimation.study.proposal.inventory import Found, common_key, share_households, title
-from estimation.study.proposal.purchases import guess_items
+from estimation.study.proposal.design import buyers_key
+from estimation.study.proposal.inventory import Found, common_key, overlap, title
+from estimation.study.proposal.purchases import guess_items, is_no_spending
 
 Kind = Literal["households", "items", "joins", "prices", "codes", "unused"]
 Kinds = Mapping[Part, Kind]
 Use = tuple[Found, dict[str, Any]]
-_MOST_GOODS = 100
 
 
 @dataclass
@@ -31,6 +34,22 @@ class Layout:
     joins: list[Use] = field(default_factory=list)
     rest: list[Found] = field(default_factory=list)
 
+    @property
+    def used(self) -> list[Found]:
+        return [*filter(None, [self.households]), *(found for found, _ in self.items + self.joins)]
+
+    @cached_property
+    def whole(self) -> Found:
+        """The households with their joins, or those of an item file that comes alone."""
+        found = self.households or self.items[0][0]
+        table = found.table if self.households else _buyers_in(found.tables[0], self.key)
+        for other, keys in self.joins:
+            with suppress(DataError, KeyError):  # The study names it, and says what is wrong.
+                table = joined(table, other.table, keys["on"], "")
+        return (
+            found if self.households and table is found.table else Found(found.parts[:1], (table,))
+        )
+
 
 def lay_out(tables: Sequence[Found], kinds: Kinds) -> Layout:
     """``kinds`` are the user's word, and outrank any guess."""
@@ -38,16 +57,12 @@ def lay_out(tables: Sequence[Found], kinds: Kinds) -> Layout:
     def kind(found: Found) -> Kind | None:
         return kinds.get(found.parts[0])
 
-    modules = [
-        found
-        for found in tables
-        if kind(found) == "items" or (not kind(found) and guess_items(found.table, []) is not None)
-    ]
+    modules = [found for found in tables if _is_module(found, tables, kinds)]
     groups = _alike([found for found in tables if found not in modules], kinds)
     chosen = [found for found in groups if kind(found) == "households"]
     open_ = [found for found in groups if not kind(found)]
     if modules and not chosen:
-        open_ = [f for f in open_ if any(_buyers(f.table, each.table) for each in modules)]
+        open_ = [f for f in open_ if any(_has_buyers(f.table, each.table) for each in modules)]
     main = sum(chosen[1:], chosen[0]) if chosen else max(open_, key=_weight_of, default=None)
     layout = Layout(main)
     for found in (*modules, *(found for found in groups if found not in (main, *chosen))):
@@ -63,9 +78,9 @@ def _alike(tables: list[Found], kinds: Kinds) -> list[Found]:
     for found in tables:
         for at, group in enumerate(groups):
             stems = {re.sub(r"\d+", "", title(each.parts[0])) for each in (group, found)}
-            overlap = len(group.names & found.names) / len(group.names | found.names)
+            alike = len(group.names & found.names) / len(group.names | found.names)
             same = kinds.get(group.parts[0]) == kinds.get(found.parts[0])
-            if same and (overlap == 1 or (len(stems) == 1 and overlap > 0.7)):
+            if same and (alike == 1 or (len(stems) == 1 and alike > 0.7)):
                 groups[at] += found
                 break
         else:
@@ -73,10 +88,25 @@ def _alike(tables: list[Found], kinds: Kinds) -> list[Found]:
     return groups
 
 
-def _buyers(table: Table, purchases: Table) -> bool:
-    """A list of the items meets the purchases too, but by their codes."""
+def _is_module(found: Found, tables: Sequence[Found], kinds: Kinds) -> bool:
+    """Where no column is named as an id, another table may show which is."""
+    if (kind := kinds.get(found.parts[0])) or is_no_spending(title(found.parts[0])):
+        return kind == "items"
+    if ids_among(found.table.columns):
+        return guess_items(found.table, buyers_key(found.table)) is not None
+    others = (other for other in tables[:20] if other.names != found.names)
+    keys = (common_key(other.table, found.table) for other in others)
+    return any(key and guess_items(found.table, key[1]) is not None for key in keys)
+
+
+def _has_buyers(table: Table, purchases: Table) -> bool:
+    """A list of the items meets the purchases too, but by their codes. Ids that repeat where they
+    should not are for the study to explain."""
+    if ids := ids_among(purchases.columns):
+        key = common_key(table, purchases)
+        return bool(ids_among(key[1])) if key else all(map(table.matches, ids))
     key = common_key(table, purchases)
-    return bool(key and ids_among(key[1]))
+    return key is not None and guess_items(purchases, key[1]) is not None
 
 
 def _weight_of(found: Found) -> tuple[Any, ...]:
@@ -90,13 +120,14 @@ def _weight_of(found: Found) -> tuple[Any, ...]:
 def _place(layout: Layout, found: Found, kind: Kind | None, *, is_module: bool) -> bool:
     main = layout.households.table if layout.households else None
     key = common_key(main, found.table) if main else None
-    if kind in (None, "items") and (is_module or key):
-        own = key[1] if key else ids_among(found.table.columns)
-        ours = key[0] if key else layout.key or (own if main is None else [])
-        if (roles := guess_items(found.table, own, certain=is_module)) is not None:
-            layout.key = layout.key or ours
-            layout.items.append((found, roles | ({"household": own} if own != layout.key else {})))
-            return True
+    if is_module:
+        own = key[1] if key else buyers_key(found.table)
+        layout.key = layout.key or (key[0] if key else own)
+        roles = guess_items(found.table, own, certain=True) or {}
+        layout.items.append(
+            (found, roles | ({"household": own} if own and own != layout.key else {}))
+        )
+        return True
     if main is None or kind not in (None, "joins") or (not kind and is_price_file(found, main)):
         return False
     back = common_key(found.table, main)
@@ -109,13 +140,18 @@ def _place(layout: Layout, found: Found, kind: Kind | None, *, is_module: bool) 
 
 
 def _stacked(items: list[Use], key: list[str]) -> list[Use]:
-    """Files of the same households are modules, which may differ in their recall periods."""
+    """Files of other items, or of the same households, are modules, which may differ in their
+    recall periods."""
     groups: list[Use] = []
     for found, roles in items:
         own = roles.get("household", key)
         for at, (group, theirs) in enumerate(groups):
-            alike = own and (group.names, theirs) == (found.names, roles)
-            if alike and not any(share_households(t, found.table, own) for t in group.tables):
+            alike = own and "item" in roles and (group.names, theirs) == (found.names, roles)
+            if (
+                alike
+                and overlap(group.tables[0], found.table, [roles["item"]]) > 0.5
+                and all(overlap(table, found.table, own) < 0.5 for table in group.tables)
+            ):
                 groups[at] = group + found, roles
                 break
         else:
@@ -130,34 +166,16 @@ def is_price_file(found: Found, households: Table) -> bool:
     return "period" in found.roles and small and bool(prices or called)
 
 
-def guess_lookup(found: Found, codes: Coded, *, certain: bool) -> dict[str, str] | None:
-    """``item`` and ``good``, if the table gives a good for most of the purchases' ``codes``."""
-    table = found.table
-    unique = [name for name in table.columns if repeated_row(table, [name]) is None]
-    met = {name: (codes.among(Coded.of(table, name).labels) >= 0).mean() for name in unique}
-    item = max(met, key=lambda name: met[name], default=table.columns[0])
-    counts = {name: table.column(name).nunique() for name in table.columns if name != item}
-    few = [name for name, count in counts.items() if 1 < count <= min(_MOST_GOODS, len(table) - 1)]
-    good = min(few, key=lambda name: (table.is_numeric(name), counts[name]), default=None)
-    if certain or (good and met.get(item, 0) >= 0.5):
-        return {"item": item, "good": good or table.columns[-1]}
-    return None
-
-
-def item_codes(items: Sequence[Use]) -> Coded | None:
-    """Those of a sample of the first module's rows."""
-    known = [(found.tables[0], roles["item"]) for found, roles in items if "item" in roles]
-    return Coded.of(sample_of(known[0][0]), known[0][1]) if known else None
-
-
 def unused_note(found: Found, layout: Layout) -> str:
     main = layout.households
     several = main and common_key(main.table, found.table)
-    why = "has several rows for a household, but no purchases" if several else "meets no household"
-    return f"{quoted(title(found.parts[0]))} is not used: it {why}."
+    why = "several rows for a household, but no purchases" if several else "no key that fits"
+    names = listed(quoted(title(part)) for part in found.parts)
+    return f"{names} {'are' if found.parts[1:] else 'is'} not used, having {why}."
 
 
-def constant_columns(purchases: Table, key: Sequence[str]) -> Table:
-    """The households of an item file that comes alone."""
+def _buyers_in(purchases: Table, key: Sequence[str]) -> Table:
     own = [name for name in key if purchases.matches(name)]
-    return one_row_each(purchases, own, set()) if own else without(purchases, purchases.columns)
+    if not own:
+        return without(purchases, purchases.columns)
+    return one_row_each(purchases, [*own, *named(purchases.columns, "year|wave")], set())

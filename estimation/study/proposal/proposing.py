@@ -1,26 +1,31 @@
 """Proposes a study for some files."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from estimation.data.assembly.joins import joined
 from estimation.data.assembly.keys import Coded
 from estimation.data.assembly.schemes import COICOP, likeliest, schemes
 from estimation.data.assembly.sources import DISK, Files, Part
+from estimation.data.survey.sampling import codes_of
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, DataError, EngelError
 from estimation.phrases import listed, quoted
 from estimation.progress import tracked
 from estimation.study.proposal import layout as layouts
-from estimation.study.proposal.design import guess_areas, guess_design
-from estimation.study.proposal.inventory import Found, parts_in, read_part, title
+from estimation.study.proposal.columns import ids_among, named, plain, without
+from estimation.study.proposal.design import ENOUGH_VECTORS, guess_areas, guess_design
+from estimation.study.proposal.inventory import Found, overlap, parts_in, read_part, title
 from estimation.study.proposal.layout import Kinds, Layout, Use
+from estimation.study.proposal.lookups import guess_lookup
+from estimation.study.proposal.purchases import recall_column
 from estimation.study.proposal.roles import guess_price_roles
-from estimation.study.proposal.waves import renaming
+from estimation.study.proposal.waves import SINGLE_ROLES, renaming, waves_of
 
 __all__ = ["propose_study"]
 
@@ -67,7 +72,7 @@ def propose_study(data: Path | Sequence[Path] | pd.DataFrame) -> dict[str, Any]:
             "The DataFrame has a row for each purchase, and `run` takes one for each household. "
             "Save it as a file, and pass its path."
         )
-    _add_roles(proposal, Layout(found))
+    _add_roles(proposal, found, found.table, items=False)
     return proposal.study
 
 
@@ -108,9 +113,15 @@ def propose(
     for found in asked:
         if kinds.get(found.parts[0]) == "households" or not tables:
             return Proposal(found.source(files), proposal.notes)
-    layout, rest = _add_files(proposal, tables, kinds, files)
-    _add_roles(proposal, layout)
-    rest = [found for found in rest if not _add_extra(proposal, layout, found, kinds, files)]
+    if waves := waves_of(tables, kinds):
+        layout = _add_waves(proposal, waves, tables, files)
+    else:
+        layout = layouts.lay_out(tables, kinds)
+        if not (layout.households or layout.items):
+            raise DataError("One file must hold the households or their purchases. Choose which.")
+        proposal.data |= _sources(layout, files) | _key(layout)
+        _add_roles(proposal, layout.whole, layout.whole.table, items=bool(layout.items))
+    rest = [found for found in layout.rest if not _add_extra(proposal, layout, found, kinds, files)]
     proposal.notes += [layouts.unused_note(found, layout) for found in rest]
     for found in asked:
         if (kind := kinds.get(found.parts[0])) in ("items", "joins"):
@@ -119,60 +130,63 @@ def propose(
             proposal.data["price_file"] = found.source(files)
     if layout.items and "goods_file" not in proposal.data:
         _add_goods(proposal, layout.items)
+    proposal.notes += [
+        f"The rows of {quoted(title(found.parts[0]))} may be for different spans of time: see "
+        f"{quoted(column)}. If so, split it into a file for each, or choose another value."
+        for found, _ in layout.items
+        if (column := recall_column(found.tables[0]))
+    ]
     return proposal
 
 
-def _add_files(
-    proposal: Proposal, tables: list[Found], kinds: Kinds, files: Files
-) -> tuple[Layout, list[Found]]:
-    """Returns the layout that the roles are to follow, and the tables that it has no use for."""
-    years = sorted({found.year for found in tables if found.year})
-    waves = {
-        y: layouts.lay_out([f for f in tables if f.year == y], kinds)
-        for y in years * (len(years) > 1)
-    }
-    waves = {y: wave for y, wave in waves.items() if wave.items or _has_budgets(wave, kinds)}
-    mains = [wave.households for wave in waves.values() if wave.households]
-    simple = not any(wave.items or wave.joins for wave in waves.values())
-    if len(waves) < 2 or (
-        simple and all("period" in m.roles and m.names == mains[0].names for m in mains)
-    ):
-        layout = layouts.lay_out(tables, kinds)
-        proposal.data |= _sources(layout, files) | _key(layout)
-        return layout, layout.rest
-    model = waves[max(waves)]
-    proposal.data |= {"waves": []} | _key(model)
-    for year, wave in waves.items():
-        differs = wave.households and model.households and wave is not model
-        own = (_matched(proposal, wave, model) if differs else {}) | _sources(wave, files)
-        if not (wave.households and "period" in wave.households.roles):
-            own["period"] = year
-        proposal.data["waves"].append(own)
-    every = [use for wave in waves.values() for use in wave.items]
-    rest = [f for f in tables if f.year not in waves] + [f for w in waves.values() for f in w.rest]
-    return Layout(model.households, model.key, every, model.joins), rest
+def _add_waves(
+    proposal: Proposal, waves: dict[int | str, Layout], tables: list[Found], files: Files
+) -> Layout:
+    """The last wave is the model. Returns its layout, with the items of all."""
+    model, entries = list(waves.values())[-1], []
+    common = model.whole.table.columns
+    for tag, wave in waves.items():
+        names = _matched(proposal, wave, model)
+        entries.append(_sources(wave, files) | ({"rename": names} if names else {}))
+        if "period" not in wave.whole.roles and not str(tag).startswith(" "):
+            entries[-1]["period"] = tag
+        common = [c for c in common if wave.whole.table.matches(c) or c in names.values()]
+    proposal.data |= {"waves": entries} | _key(model)
+    shared = without(model.whole.table, set(model.whole.table.columns) - set(common))
+    ids, first = ids_among(common), next(iter(waves.values())).whole.table
+    if ids and all(map(first.matches, ids)) and overlap(first, shared, ids) > 0.2:
+        proposal.data.setdefault("household", ids if ids[1:] else ids[0])
+    _add_roles(proposal, model.whole, shared, items=bool(model.items))
+    used = {part for wave in waves.values() for found in wave.used for part in found.parts}
+    rest = [found for found in tables if found.parts[0] not in used]
+    return Layout(
+        model.households, model.key, [u for w in waves.values() for u in w.items], [], rest
+    )
 
 
-def _has_budgets(wave: Layout, kinds: Kinds) -> bool:
-    main = wave.households
-    return bool(main and (main.goods or "total" in main.roles or main.parts[0] in kinds))
-
-
-def _matched(proposal: Proposal, wave: Layout, model: Layout) -> dict[str, Any]:
-    assert wave.households
-    assert model.households
-    names = renaming(wave.households, model.households)
+def _matched(proposal: Proposal, wave: Layout, model: Layout) -> dict[str, str]:
+    """What the wave's own columns are to be called."""
     if len(wave.key) == len(model.key) and wave.key != model.key:
         for _, roles in wave.items:
             roles.setdefault("household", wave.key)
-        names |= {own: name for own, name in zip(wave.key, model.key, strict=True) if own != name}
-    table, goods = wave.households.table, model.households.goods * (not model.items)
-    if lacking := [quoted(g) for g in goods if not table.matches(g) and g not in names.values()]:
+    if not wave.households:
+        return {}
+    table, name = wave.households.table, quoted(title(wave.households.parts[0]))
+    names = {
+        own: new for own, new in renaming(wave.whole, model.whole).items() if table.matches(own)
+    }
+    if len(wave.key) == len(model.key):
+        names |= {own: new for own, new in zip(wave.key, model.key, strict=True) if own != new}
+    goods = [] if model.items else model.whole.goods
+    if paired := [f"{quoted(own)} as {quoted(new)}" for own, new in names.items() if new in goods]:
+        proposal.notes.append(f"From {name} come {listed(paired)}. Check those pairs (`rename`).")
+    known = [*wave.whole.table.columns, *names.values()]
+    if lacking := [quoted(good) for good in goods if not named(known, re.escape(plain(good)))]:
         proposal.notes.append(
-            f"{quoted(title(wave.households.parts[0]))} has no {listed(lacking, word='or')}. If it "
-            "calls them otherwise, pair the names (`rename`)."
+            f"{name} has no {listed(lacking, word='or')}. If it calls them otherwise, pair the "
+            "names (`rename`)."
         )
-    return {"rename": names} if names else {}
+    return names
 
 
 def _sources(layout: Layout, files: Files) -> dict[str, Any]:
@@ -188,35 +202,33 @@ def _key(layout: Layout) -> dict[str, Any]:
     return {"household": layout.key if layout.key[1:] else layout.key[0]} if layout.key else {}
 
 
-def _add_roles(proposal: Proposal, layout: Layout) -> None:
-    found = layout.households or layout.items[0][0] if layout.households or layout.items else None
-    if found is None:
-        return
-    if layout.households is None:
-        found = Found(found.parts[:1], (layouts.constant_columns(found.tables[0], layout.key),))
-    for other, keys in layout.joins:
-        if keys:
-            found = Found(found.parts[:1], (joined(found.table, other.table, keys["on"], ""),))
-    roles = dict(found.roles)
-    if layout.items:
-        roles = {key: value for key, value in roles.items() if key not in _BUDGET}
-        roles["logs"] = [name for name in roles.get("logs", ()) if name in roles.values()]
-    proposal.data |= {key: value for key, value in roles.items() if value}
-    design, notes = guess_design(found.table, proposal.data)
+def _add_roles(proposal: Proposal, found: Found, shared: Table, *, items: bool) -> None:
+    """``shared`` has the columns that every wave has. Another would cost the others their rows."""
+    roles = {
+        role: names
+        for role, names in found.roles.items()
+        if not (items and role in _BUDGET) and (role not in SINGLE_ROLES or shared.matches(names))
+    }
+    held = [name for role, own in roles.items() if role != "logs" for name in np.ravel(own)]
+    roles["logs"] = [name for name in roles.get("logs", ()) if name in held]
+    proposal.data |= {role: names for role, names in roles.items() if names}
+    design, notes = guess_design(shared, proposal.data)
     proposal.data |= design
     proposal.notes += notes
-    cluster = design.get("cluster")
-    gaps = any(found.table.column(p).isna().any() for p in filter(None, roles.get("prices", ())))
-    areas = guess_areas(found.table, cluster if isinstance(cluster, str) else None)
+    cluster, prices = design.get("cluster"), filter(None, roles.get("prices", ()))
+    gaps = any(found.table.column(price).isna().any() for price in prices)
+    areas = guess_areas(shared, cluster if isinstance(cluster, str) else None)
     if areas and (proposal.unit_values or gaps):
         proposal.data["price_areas"] = areas
-    if not (layout.items or found.goods):
+        if (
+            proposal.unit_values
+            and not design
+            and codes_of(shared, areas).max() + 1 >= ENOUGH_VECTORS
+        ):
+            proposal.data["cluster"] = areas
+    if not (items or found.goods):
         proposal.notes.append(
             "The goods cannot be told. Name their columns (`spending` or `shares`)."
-        )
-    if len({id(found) for found, _ in layout.items if found.year == layout.items[0][0].year}) > 1:
-        proposal.notes.append(
-            "If the item files cover different spans of time, give each (`days`)."
         )
 
 
@@ -226,8 +238,8 @@ def _add_extra(
     """A table of prices, or of the items' goods."""
     data, kind, main = proposal.data, kinds.get(found.parts[0]), layout.households
     if kind in (None, "codes") and "goods_file" not in data:
-        codes = layouts.item_codes(layout.items)
-        if codes and (keys := layouts.guess_lookup(found, codes, certain=bool(kind))):
+        keys = guess_lookup(found.table, layout.items, certain=bool(kind))
+        if keys:
             data["goods_file"] = found.source(files) | keys
             return True
     if "price_file" in data or not main or kind not in (None, "prices"):
@@ -246,7 +258,7 @@ def with_prices(data: dict[str, Any], households: Table, prices: Table) -> dict[
         data["logs"] = list(dict.fromkeys([*data.get("logs", ()), *roles["logs"]]))
     if "period" in roles:
         data["price_file"] = {"period": roles["period"]} | data["price_file"]
-    regions = [c for c in prices.columns if c in households.columns and "region" in c.casefold()]
+    regions = named(set(prices.columns) & set(households.columns), r".*region.*|state|province")
     return ({"region": regions[0]} if len(regions) == 1 else {}) | data
 
 
@@ -255,12 +267,15 @@ def _add_goods(proposal: Proposal, items: list[Use]) -> None:
         (table, roles["item"]) for f, roles in items if "item" in roles for table in f.tables
     ]
     codes = sorted({code for table, name in columns for code in Coded.of(table, name).labels})
-    offered = schemes(codes, numeric=all(t.frame[name].dtype.kind in "if" for t, name in columns))
-    if not (name := likeliest(codes, offered, columns[0][1] if columns else "")):
+    numeric = all(table.frame[name].dtype.kind in "if" for table, name in columns)
+    offered = schemes(codes, numeric=numeric)
+    if not (name := likeliest(codes, offered, columns[0][1] if columns else "", numeric=numeric)):
         proposal.notes.append("Sort the items into goods (`goods` or `goods_file`).")
         return
     proposal.data["goods"] = offered[name]
-    if name not in (COICOP, "each"):
+    if name == COICOP:
+        proposal.notes.append("The codes are taken for COICOP's. Check that in the code book.")
+    elif name != "each":
         proposal.notes.append(
             "The goods are only the items grouped by the start of their codes. Sort them by the "
             "survey's code book (`goods`), and leave out what is not spending (`exclude`)."

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from estimation.data.tables.profile import sample_of
 from estimation.data.tables.sums import mostly, sums_among
 from estimation.data.tables.table import Table, label
 from estimation.numerics.arrays import Array
-from estimation.study.proposal.budgets import guess_budget
+from estimation.study.proposal.budgets import NO_SPENDING, guess_budget
 from estimation.study.proposal.columns import by_name, ids_among, named, numbers_in
 
 _ITEM = [
@@ -28,6 +29,11 @@ _VALUE = [
 _QUANTITY = [r"quantit[yeéaà]|qty|cantidad|quantidade|menge|qte|kg|kilos"]
 _UNIT = [r"units?|unit_?(?:code|id)|uom|unidad|unit[eé]|einheit|measure"]
 _NO_ITEM = r".*(?:year|yr|date|day|month|quarter|period|wave|time|age|pid|person|member|line).*"
+_PRICE = r".*(?:price|unit|precio|prix|preis).*"
+_NO_PURCHASES = rf"{NO_SPENDING}|.*(?:resale|source|harvest|sales?|sold|loan|occupation|owned).*"
+_RECALL = r"recall\w*|(?:ref|reference)_?(?:period|days)|period|days|frequency|periodicity"
+# Years, quarters and months over shorter spans.
+_SPANS = np.array([1, 2, 30 / 14, 3, 4, 30 / 7, 6, 6.5, 12, 13, 26, 30, 52, 91, 365])
 _HOUSEHOLDS, _MOST_ROWS = 300, 50_000
 
 
@@ -36,17 +42,24 @@ def guess_items(
     table: Table, key: Sequence[str], *, certain: bool = False
 ) -> dict[str, Any] | None:
     """The keys of ``[[data.items]]``, or None if the rows are no purchases. ``key`` says whose
-    they are. With ``certain``, the user has said that they are."""
+    they are. With ``certain``, that is known."""
     key = list(key) or ids_among(table.columns)
     if not key:
         return {} if certain else None
     ids = table.frame[key[0]]
     rows = table.frame[ids.isin(ids.iloc[:_MOST_ROWS].unique()[:_HOUSEHOLDS])].iloc[:_MOST_ROWS]
     homes = rows.groupby(key, observed=True, sort=False)
-    if not certain and len(rows) < 1.5 * homes.ngroups:
+    # A module of rare purchases has few rows for a household, and is known by its names alone.
+    rare = len(rows) < 1.5 * homes.ngroups
+    called = by_name(table.columns, _ITEM[:2]) and named(table.columns, _VALUE[0])
+    if not certain and rare and not (called and len(table.columns) < 20):
         return None
     several = homes.size() > 1
-    varying = [n for n in rows if n not in key and (homes[n].nunique()[several] > 1).mean() > 0.5]
+    varying = [
+        name
+        for name in rows
+        if name not in key and (rare or (homes[name].nunique()[several] > 1).mean() > 0.5)
+    ]
     sample = sample_of(replace(table, frame=rows, reading=Reading(text=table.reading.text)))
     numbers = {name: v for name, v in numbers_in(sample).items() if name in varying}
     item = by_name(varying, _ITEM) or _coded(rows, varying)
@@ -56,7 +69,9 @@ def guess_items(
     if not certain and (not item or not amounts or wide):
         return None
     quantity, unit = by_name(list(amounts), _QUANTITY), by_name(table.columns, _UNIT)
-    value = _value({name: v for name, v in amounts.items() if name != quantity})
+    value = _value(amounts, quantity)
+    if not certain and named(filter(None, [item, value]), _NO_PURCHASES):
+        return None
     if not (certain or by_name(varying, _ITEM) or (value and (amounts[value] > 0).mean() > 0.9)):
         return None
     if unit and not quantity:
@@ -85,20 +100,45 @@ def _coded(rows: pd.DataFrame, names: list[str]) -> str | None:
     return counts[-1][1] if clear else None
 
 
-def _value(amounts: dict[str, Array]) -> str | None:
-    """A sum outranks its parts. Of one amount for two spans of time, the longer is the agency's
-    own measure."""
-    for pattern in _VALUE:
-        if called := named(amounts, pattern):
+def _value(amounts: dict[str, Array], quantity: str | None) -> str | None:
+    """A sum outranks its parts, and a product the price. Of one amount for two spans of time, the
+    longer is the agency's own measure."""
+    money = {name: values for name, values in amounts.items() if name != quantity}
+    for name, price in permutations(money, 2) if quantity else ():
+        cost = money[price] * amounts[str(quantity)]
+        if mostly(money[name] / cost, 0.98, 1.02) and not mostly(money[name] / money[price], 1, 1):
+            money = {other: values for other, values in money.items() if other != price}
             break
-    else:
-        called = [name for name in amounts if not named([name], f"{_NO_ITEM}|.*(?:price|unit).*")]
-        called = [name for name in called if len(np.unique(amounts[name])) > 20]
-    sums = [name for name, parts in sums_among(amounts).items() if {name, *parts} >= set(called)]
-    if len(sums) == 1 or len(called) != 1:
-        return sums[0] if len(sums) == 1 else None
-    ratios = {name: values / amounts[called[0]] for name, values in amounts.items()}
-    known = {name: ratio[np.isfinite(ratio)] for name, ratio in ratios.items()}
-    typical = {name: float(np.median(ratio)) for name, ratio in known.items() if len(ratio)}
-    spans = [n for n, r in typical.items() if 1 < r < 400 and mostly(known[n] / r, 0.96, 1.04)]
-    return max(spans, key=typical.__getitem__, default=called[0])
+    names = [name for name in money if not named([name], _PRICE)]
+    called = named(names, _VALUE[0]) or named(names, _VALUE[1])
+    called = called or [
+        name for name in names if not named([name], _NO_ITEM) and len(np.unique(money[name])) > 20
+    ]
+    sums = [name for name, parts in sums_among(money).items() if {name, *parts} >= set(called)]
+    if len(sums) == 1:
+        return sums[0]
+    shortest = min(called, key=lambda name: np.nansum(money[name]), default=None)
+    spans = [name for name in names if shortest and _is_for_longer(money[name], money[shortest])]
+    return (
+        max(spans, key=lambda n: np.nansum(money[n])) if spans and {*called} <= {*spans} else None
+    )
+
+
+def _is_for_longer(values: Array, amounts: Array) -> bool:
+    misses = np.abs(np.log((values / amounts)[:, None] / _SPANS)).min(axis=1)
+    return mostly(misses, 0, 0.04)
+
+
+def is_no_spending(file: str) -> bool:
+    """By its name."""
+    return bool(named([file.rpartition(".")[0]], _NO_PURCHASES))
+
+
+def recall_column(table: Table) -> str | None:
+    """One that says that the rows are for different spans of time."""
+    sample = sample_of(table)
+    found = (name for name in named(table.columns, _RECALL) if 1 < sample.frame[name].nunique() < 8)
+    return next(
+        (n for n in found if not (sample.is_numeric(n) and sample.numbers(n).values.min() > 1000)),
+        None,
+    )

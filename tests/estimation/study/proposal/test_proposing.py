@@ -75,7 +75,7 @@ def test_each_file_is_taken_for_what_it_is(proposed):
     table = estimation.household_table(study)
     np.testing.assert_allclose(table.meat, sums(homes, purchases).meat)
     assert table.p_meat.nunique() == 20
-    assert '"a.csv" is not used: it has several rows' in propose_files(["a.csv", "d.csv"]).notes[-1]
+    assert '"a.csv" is not used, having several rows' in propose_files(["a.csv", "d.csv"]).notes[-1]
 
 
 def test_a_lone_item_file_is_not_read_as_households(proposed):
@@ -193,3 +193,94 @@ def test_the_command_prints_a_study_that_runs(tmp_path, monkeypatch, capsys):
     assert estimation.run("study.toml")["summary"].tables["sample"].rows_read[0] == len(homes)
     assert app.main(["new", "none.csv"]) == 2
     assert "cannot be opened" in capsys.readouterr().err
+
+
+def households_of(study):
+    return estimation.run(study)["summary"].tables["sample"].rows_read[0]
+
+
+def test_ids_that_start_anew_never_merge_households(proposed):
+    homes, purchases, _ = diary(9)
+    study = proposed(
+        hh_north=homes,
+        hh_south=homes.assign(state=2),
+        items_north=purchases,
+        items_south=diary(10)[1],
+    )
+    assert households_of(study) == 1200
+    years = pd.concat([purchases.assign(year=2001), diary(10)[1].assign(year=2002)])
+    assert households_of(proposed(alone=years)) == 1200
+    number = purchases.id.astype(int)
+    within = purchases.drop(columns="id").assign(cluster=number // 10, hh=number % 10)
+    assert households_of(proposed(within=within)) == 600
+    with pytest.raises(DataError, match="Several households have"):
+        estimation.run(proposed(twice=pd.concat([homes, homes[:1]]), bought=purchases))
+
+
+def test_assets_and_incomes_are_no_purchases(proposed):
+    homes, rows = wide().assign(id=[f"{n:07d}" for n in range(400)]), diary(11, 400)[1]
+    owned = rows[["id", "code", "paid"]].set_axis(["id", "item", "resale_value"], axis=1)
+    data = proposed(homes=homes, roster=owned, incomes=rows)["data"]
+    assert (data["spending"], "items" in data) == (["food", "rent", "fuel"], False)
+
+
+def test_a_module_of_rare_purchases_stays_a_module(proposed):
+    homes, purchases, _ = diary(12)
+    purchases = purchases[["id", "code", "paid"]].rename(columns={"code": "item"})
+    rare = purchases.drop_duplicates("id")[:80].assign(item=lambda rows: "9" + rows["item"])
+    study = proposed(homes=homes, food=purchases, durables=rare)
+    assert [items["file"] for items in study["data"]["items"]] == ["durables.csv", "food.csv"]
+    assert "unscaled-modules" in [found.code for found in estimation.run(study)["summary"].findings]
+    study["data"]["items"][0]["days"] = 365
+    with pytest.raises(MissingRoleError, match='recall period of "food'):
+        estimation.run(study)
+
+
+def test_the_value_is_no_price_and_is_for_the_longest_span(proposed):
+    rows = diary(13)[1].drop(columns="unit").rename(columns={"amount": "quantity"})
+    priced = rows.rename(columns={"paid": "sum"}).assign(unit_value=rows.paid / rows.quantity)
+    assert proposed(a=priced)["data"]["items"][0]["value"] == "sum"
+    yearly = rows.assign(annual=rows.paid * np.where(rows.code < "02", 52, 12))
+    assert proposed(b=yearly)["data"]["items"][0]["value"] == "annual"
+
+
+def test_plain_numbers_are_not_taken_for_coicop(proposed):
+    rows = diary(14)[1][["id", "paid"]]
+    goods = proposed(a=rows.assign(item=1 + rows.index % 12))["data"]["goods"]
+    assert list(goods) == [str(number) for number in range(1, 13)]
+
+
+def test_a_lookups_units_are_not_its_goods(proposed):
+    codes = pd.DataFrame({"code": CODES, "unit": list("kkkklll"), "group": list("aaabbcc")})
+    assert proposed(bought=diary(15)[1], codes=codes)["data"]["goods_file"]["good"] == "group"
+
+
+def test_rows_that_sum_other_items_are_a_warning_with_a_remedy(proposed):
+    rows = diary(16)[1][["id", "code", "paid"]]
+    sums = rows[rows.code.str.startswith("01")].groupby("id", as_index=False).paid.sum()
+    study = proposed(a=pd.concat([rows, sums.assign(code="01")]))
+    study["data"]["goods"] = {"food": ["01*"]}
+    [found] = [
+        f for f in estimation.run(study)["summary"].findings if f.code == "overlapping-goods"
+    ]
+    assert found.remedy == {"data": {"exclude": ["01"]}}
+
+
+def test_a_wave_keeps_its_rows_without_a_later_good_or_under_other_names(proposed):
+    old = budget("food", "rent", seed=1).assign(
+        total=lambda f: f.sum(axis=1), upm=np.arange(400) // 8
+    )
+    new = wide().assign(psu=np.arange(400) // 8, weight=1.5)
+    study = proposed(hbs_2010_11=old, hbs_2015_16=new)
+    periods = estimation.run(study)["summary"].tables["periods"]
+    assert dict(zip(periods.period, periods.households, strict=True)) == {
+        "2010-11": 400,
+        "2015-16": 400,
+    }
+    assert study["data"]["cluster"] == "psu"
+
+
+def test_a_small_good_is_not_paired_with_a_large_one(proposed):
+    old = budget("food", "rent", "tobacco") * [1, 2.5, 0.02]
+    study = proposed(s2005=old.assign(total=old.sum(axis=1)), s2010=wide(seed=1))
+    assert "rename" not in study["data"]["waves"][0]
