@@ -46,8 +46,8 @@ def form_test(
 ) -> ChiSquareTest:
     """Test "working-leser" or "quadratic" against a cubic spline with two interior knots.
 
-    This is the heteroskedasticity-robust score test that the spline's further terms are zero; under
-    a ``design``, Wald's. With ``income``, the first stage's residual enters both models.
+    This is the heteroskedasticity-robust score test that the spline's further terms are zero.
+    With ``income``, the first stage's residual enters both models.
     """
     if form not in DEGREES:
         raise StudyError(f'There is no form "{form}". Choose "working-leser" or "quadratic".')
@@ -62,9 +62,6 @@ def form_test(
     residuals = least_squares(null, np.hstack([extra, sample.shares]), weight).residuals
     extra, errors = np.hsplit(residuals, [extra.shape[1]])
     law = sample.design.law
-    if not sample.design.independent:
-        further = sample.design.wald(least_squares(extra, errors, weight), slice(None))
-        return ChiSquareTest(further, extra.shape[1], law=law)
     scores = (extra * (weight * error)[:, None] for error in errors.T)
     statistic = [
         quadratic_form(score.sum(axis=0), sample.design.variance(score)) for score in scores
