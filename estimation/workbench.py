@@ -48,6 +48,7 @@ from estimation.study.proposal.uses import Use, uses_of
 from estimation.study.provenance import data_hashes, example_hash, installed_version
 from estimation.study.running import SIMULATED, analyse, cost_of, households_frame, options_of
 from estimation.study.schema import ANALYSES
+from estimation.summary.report import assembled_rows
 from estimation.trends.price_bias import NO_RATES
 
 __all__ = [
@@ -77,6 +78,7 @@ __all__ = [
     "Use",
     "allowing_item_files",
     "analyse",
+    "assembled_rows",
     "bare",
     "between",
     "blank_question",

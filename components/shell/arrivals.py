@@ -12,6 +12,7 @@ from estimation import AmbiguityError, EngelError, Study
 from estimation.workbench import bare, propose, with_prices
 
 _FILES = ("file", "member", "waves", "items", "joins", "goods_file", "price_file")
+_SORTING = ("goods", "exclude", "days", "labels")
 _OF_ITEMS = ("goods", "exclude", "days", "shares", "spending", "total", "prices", "logs", "merge")
 _OF_PRICES = ("prices", "deflator", "region", "logs")
 
@@ -33,9 +34,9 @@ def after_upload(
     if own and adding:
         return _proposed_again(state, ids).tables, False
     fresh = _proposed(state, ids)
-    if own and state.profile and _lone_items(state) != _lone_items(fresh):
+    if own and state.profile and (_lone_items(state) or _lone_items(fresh)):
         with suppress(EngelError):
-            both = _proposed_again(state, ids, anew=True)
+            both = _proposed_again(state, ids)
             met = both.get("data.file") and all(use.kind != "unused" for use in both.uses)
             fresh = both if met and len(both.uses) == len(state.uses) + len(fresh.uses) else fresh
     shown = {"view.pin": state.get("view.pin"), "view.stage": _first_step(fresh)}
@@ -98,25 +99,29 @@ def _proposed(
 ) -> State:
     files = replace(state.workspace.files(Study()), ids=ids)
     proposal = propose(list(ids), files, kinds, readings)
-    return _holding(State(state.workspace, proposal.tables), ids)
+    several = len(ids) > 1 or "items" in proposal.data or "member" in proposal.data
+    notes = {"view.notes": proposal.notes[:8] if several and proposal.notes else None}
+    return _holding(State(state.workspace, proposal.tables).changed(notes), ids)
 
 
 def _proposed_again(
     state: State, ids: dict[str, str], kinds: Mapping[Any, Any] | None = None, *, anew: bool = False
 ) -> State:
     """Files keep their uses, but for ``kinds``. While the households are the same, so do the
-    user's other settings, unless all is to be guessed ``anew``."""
+    user's other settings, unless the roles are to be guessed ``anew``. Items stay sorted."""
     files = state.workspace.all_files(state.source)
     held = {name: own for name, own in files.ids.items() if files.find(name)}
     uses = [use for use in state.uses if use.part[0] not in ids]
     readings = {use.part: use.reading for use in uses if use.reading}
     kinds = {use.part: use.kind for use in uses} | dict(kinds or {})
     new = _proposed(state, held | ids, kinds, readings)
-    old, data = state.tables["data"], new.tables["data"]
+    old = state.tables["data"]
+    data = _with_own_keys(new.tables["data"], old)
     if anew or _households(old) != _households(data):
-        return new.changed(
-            {"view.stage": state.get("view.stage"), "view.pin": state.get("view.pin")}
-        )
+        sorting = _SORTING if state.has_items and new.has_items else ()
+        data |= {key: old[key] for key in sorting if key in old}
+        shown = {f"view.{key}": state.get(f"view.{key}") for key in ("stage", "pin")}
+        return State(state.workspace, new.tables | {"data": data}).changed(shown)
     stale = {*_FILES, *(_OF_ITEMS * (state.has_items != new.has_items))}
     stale |= set(_OF_PRICES * (_named(old.get("price_file")) != _named(data.get("price_file"))))
     stale |= {"goods"} if bool(old.get("goods_file")) != bool(data.get("goods_file")) else set()
@@ -128,8 +133,12 @@ def _proposed_again(
         else set()
     )
     kept = {key: value for key, value in kept.items() if not gone & set(as_list(value))}
-    data = {k: v for k, v in _with_own_keys(data, old).items() if k not in chosen} | kept
-    view = {key: v for key, v in state.tables.get("view", {}).items() if key not in address.UPLOADS}
+    data = {k: v for k, v in data.items() if k not in chosen} | kept
+    view = {
+        key: v
+        for key, v in state.tables.get("view", {}).items()
+        if key not in (*address.UPLOADS, "notes")
+    }
     return State(state.workspace, state.tables | {"data": data, "view": view | new.tables["view"]})
 
 
@@ -144,15 +153,14 @@ def _households(data: dict[str, Any]) -> list[Any]:
 
 def _with_own_keys(new: dict[str, Any], old: dict[str, Any]) -> dict[str, Any]:
     """A file that has kept its use keeps the keys that the user gave it."""
-    merged = dict(new)
+    merged, waves = dict(new), old.get("waves", ())
     for key in {"waves", "items", "joins"} & set(new):
         merged[key] = []
         for own in new[key]:
-            earlier: dict[str, Any] = next(
-                (each for each in old.get(key, ()) if _named(each) == _named(own)), {}
-            )
+            before = (each for owner in (old, *waves) for each in owner.get(key, ()))
+            earlier: dict[str, Any] = next((e for e in before if _named(e) == _named(own)), {})
             plain = {name: value for name, value in earlier.items() if name not in _FILES}
-            merged[key].append(_with_own_keys(own, earlier) | plain)
+            merged[key].append(_with_own_keys(own, old) | plain)
     for key in {"price_file", "goods_file"} & set(new):
         if isinstance(old.get(key), dict) and _named(old[key]) == _named(new[key]):
             merged[key] = new[key] | old[key]

@@ -45,7 +45,8 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
                 continue
             failing.append(analysis)
         tables[analysis] = state.tables.get(analysis, {})
-    tables["view"] = state.tables.get("view", {}) | ({"page": page.path} if page else {})
+    view = {key: value for key, value in state.tables.get("view", {}).items() if key != "notes"}
+    tables["view"] = view | ({"page": page.path} if page else {})
     return tables, failing
 
 

@@ -60,6 +60,8 @@ def with_role(state: State, role: str, columns: Sequence[str]) -> State:
     if role in NAMES:
         earlier = after[role] if role in ("goods", "prices", "logs", "replicates") else []
         after[role] = list(dict.fromkeys([*earlier, *columns]))
+    if state.has_items and before["household"] and not after["household"]:
+        raise StudyError("The purchases need the household's id. Give that role to another column.")
     edits = _of_goods(state, before, after, columns if role == "prices" else [])
     for name in (name for name in (*_LISTS, *_SINGLE) if after[name] != before[name]):
         own = after[name] if name in _LISTS else next(iter(after[name]), "")
@@ -102,6 +104,7 @@ def _of_goods(
         )
     price_of |= dict(zip(unpriced, unpaired, strict=False))
     prices = [price_of.get(good, "") for good in goods]
-    if (prices := prices * any(prices)) != before["prices"]:
+    prices = prices if any(prices) else []
+    if prices != before["prices"]:
         return edits | {"data.prices": prices if prices or state.default("data.prices") else None}
     return edits

@@ -39,6 +39,7 @@ class View(Options):
     price_upload: str | None = None
     uploads: dict[str, str] = Field(default_factory=dict)
     stage: str | None = None
+    notes: tuple[str, ...] = ()
     good: str | None = None
     group: str | int | None = None
     log_axis: bool = True

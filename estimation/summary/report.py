@@ -7,6 +7,7 @@ from estimation.data.cells.spans import Span
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.doubts import suspect_codes
 from estimation.data.tables.periods import between
+from estimation.data.tables.profile import preview_of
 from estimation.data.tables.table import label
 from estimation.phrases import counted, listed
 
@@ -87,3 +88,9 @@ def _calendar(spans: tuple[Span, ...]) -> list[Span]:
         if every >= set(spans):
             return [span for span in every if spans[0].start <= span.start <= spans[-1].start]
     return []
+
+
+def assembled_rows(survey: Survey) -> pd.DataFrame:
+    """The first, with the households' ids and their goods in front."""
+    first = map(survey.table.find, (*survey.spec.household, *survey.spec.goods))
+    return preview_of(survey.table.frame[list(dict.fromkeys([*first, *survey.table.columns]))])

@@ -12,7 +12,7 @@ from components.widgets.grids import grid, panel
 from components.widgets.problems import open_question
 from estimation import Result, Study
 from estimation.phrases import amount, counted
-from estimation.workbench import blank_question, label
+from estimation.workbench import assembled_rows, blank_question, label
 
 METHOD = r"""
 A household's **budget share** of a good is its spending on that good over its total spending.
@@ -33,16 +33,18 @@ Where the goods do not add up to the total, the rest becomes a good of its own.
 def body(state: State) -> list[Component]:
     if state.profile is None:
         return []
-    head = state.profile.preview
+    head = state.of_survey(assembled_rows) if state.has_items else None
+    head = state.profile.preview if head is None else head
+    labels = {name: column.label for name, column in state.profile.columns.items()}
     # The fields are positions, because AG Grid reads dots in a field as a path.
     fields = [f"c{position}" for position in range(head.shape[1])]
     columns = [
-        {"field": field, "headerName": name, "headerTooltip": state.profile.columns[name].label}
+        {"field": field, "headerName": name, "headerTooltip": labels.get(name)}
         for field, name in zip(fields, head.columns, strict=True)
     ]
     number = {"field": "row", "headerName": "Row", "pinned": "left", "width": 64}
     rows = head.set_axis(fields, axis=1).assign(row=head.index).to_dict("records")
-    size = f"{counted(state.profile.rows, 'row')}, {counted(len(state.profile.columns), 'column')}"
+    size = f"{counted(state.profile.rows, 'row')}, {counted(len({*labels, *head}), 'column')}"
     address = (
         get_relative_path("/download/households.csv") + state.changed({"view.pin": None}).query
     )
@@ -102,6 +104,7 @@ def blocks(result: Result, study: Study) -> list[Block]:
             {"good": "Good", **groups, "fraction": ("Spend nothing", percent())},
             frame=shares,
         ),
+        *_design(result),
         *listing(
             result,
             "left_out",
@@ -121,6 +124,28 @@ def blocks(result: Result, study: Study) -> list[Block]:
                 "median_total": ("Median total", amount),
             },
         ),
+    ]
+
+
+def _design(result: Result) -> list[Block]:
+    about, shares = result.tables["design"].iloc[0], result.tables["shares"]
+    if about.clusters == result.tables["sample"].rows_used[0] and about.strata == 1:
+        return []
+    columns: dict[str, Column] = {
+        "group": "Group",
+        "good": "Good",
+        "mean": ("Mean share", percent(2)),
+        "se": ("Standard error", percent(2)),
+        "design_effect": ("Design effect", decimals(2)),
+    }
+    caption = (
+        f"{result.errors} A design effect of 2 means that a simple random sample of half the size "
+        "would do as well."
+    )
+    return [
+        *listing(
+            result, "shares", "The design and its effects", columns, frame=shares, caption=caption
+        )
     ]
 
 

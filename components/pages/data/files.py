@@ -8,8 +8,9 @@ from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from components.pages.data.reading import reading_controls
-from components.study.state import State
+from components.study.state import State, as_list
 from components.widgets import controls
+from components.widgets.cards import data_marks
 from components.widgets.controls import action
 from components.widgets.grids import panel, sheet
 from components.widgets.problems import without_keys
@@ -41,7 +42,15 @@ def body(state: State) -> list[Component]:
         for number, use in enumerate(state.uses)
     ]
     table = sheet(["File", "Taken for", "Rows", "Households"], rows, numbers=2)
-    return [panel("The files", table, html.Div(action("more", "Add files"), className="actions"))]
+    more = html.Div(action("more", "Add files"), className="actions")
+    return [*_to_check(state), panel("The files", table, more)]
+
+
+def _to_check(state: State) -> list[Component]:
+    """What the proposal said of its own guesses."""
+    items = [html.Li(without_keys(note)) for note in as_list(state.get("view.notes"))]
+    done = html.Button("Done", **data_marks(action="set", edits=json.dumps({"view.notes": None})))
+    return [panel("To check", html.Ul(items, className="notes"), tools=[done])] if items else []
 
 
 def _kind(use: Use, number: int) -> Component:
@@ -52,6 +61,11 @@ def _kind(use: Use, number: int) -> Component:
 
 def options(state: State) -> list[Component | None]:
     parts: list[Component | None] = []
+    if len(state.uses) > 1 or state.has_items:
+        columns = state.uses[0].columns if state.uses else ()
+        parts.append(
+            controls.several(state, "data.household", "The household's id", columns, "Choose")
+        )
     for where, alike in groupby(state.uses, lambda use: use.where):
         uses = list(alike)
         if own := _controls(state, uses[0]) if where else []:
@@ -114,4 +128,8 @@ def _renaming(state: State, use: Use) -> list[Component]:
         for name in own[:60]
     ]
     title = f"Other waves' names for the columns of {use.title}"
-    return [controls.folded(title, [controls.row(*pairs)])] if pairs and theirs else []
+    return (
+        [controls.folded(title, [controls.row(*pairs)], opened=len(pairs) < 9)]
+        if pairs and theirs
+        else []
+    )

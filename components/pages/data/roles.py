@@ -22,12 +22,17 @@ _METHODS = {
     "jk1": "Jackknife",
     "bootstrap": "Bootstrap",
 }
+_LONELY = {
+    "adjust": "Varies around the overall mean",
+    "certainty": "Adds no variance",
+    "average": "Varies as the others do",
+}
 _UNSEARCHED = {"getQuickFilterText": {"function": "''"}}
 _COLUMNS: list[dict[str, Any]] = [
     {"field": "name", "headerName": "Column", "flex": 3, "tooltipField": "name"},
     {"field": "label", "headerName": "Label", "flex": 4, "tooltipField": "label"},
     {"field": "role", "headerName": "Role", "flex": 3, "cellClass": "role", "tooltipField": "role"},
-    {"field": "kind", "headerName": "Holds", "flex": 4, **_UNSEARCHED},
+    {"field": "kind", "headerName": "Holds", "flex": 5, "tooltipField": "kind", **_UNSEARCHED},
     {
         "field": "bars",
         "headerName": "Spread",
@@ -115,11 +120,37 @@ def options(state: State) -> list[Component | None]:
         None if state.example else controls.hint("The roles are guessed. Correct what is wrong."),
         controls.scenario("goods-are", "The goods are", goods_key(state), kinds) if goods else None,
         *_replicates(state, len(held["replicates"])),
+        *_errors(state, held),
         controls.folded(
             "Prices",
             _prices(state, state.profile, goods),
             listed(filter(None, held["prices"]), most=3),
         ),
+    ]
+
+
+def _errors(state: State, held: dict[str, list[str]]) -> list[Component | None]:
+    staged = (held["cluster"] or held["household"] or held["strata"]) and not held["replicates"]
+    variances = {"linearised": "Linearised", "jackknife": "Jackknife"}
+    return [
+        html.H2("Standard errors"),
+        controls.hint(state.summary.errors) if state.summary else None,
+        controls.select(
+            state, "inference.confidence", "Intervals", {c: f"{c:.0%}" for c in (0.9, 0.95, 0.99)}
+        ),
+        controls.select(
+            state,
+            "inference.variance",
+            "Variance",
+            variances,
+            clearable=True,
+            placeholder="Jackknife under 40 clusters",
+        )
+        if staged or state.get("inference.variance")
+        else None,
+        controls.select(state, "inference.lonely", "A stratum with one cluster", _LONELY)
+        if staged and held["strata"]
+        else None,
     ]
 
 

@@ -55,12 +55,15 @@ class Profile:
             )
             for name, column in columns.items()
         }
-        head = table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS].astype(object)
-        return cls(len(table), columns, head.map(_shown), table.sheets)
+        return cls(len(table), columns, preview_of(table.frame), table.sheets)
 
     @property
     def numeric(self) -> list[str]:
         return [name for name, column in self.columns.items() if column.numeric]
+
+
+def preview_of(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS].astype(object).map(_shown)
 
 
 def _shown(value: object) -> str:

@@ -112,3 +112,22 @@ def test_a_role_is_taken_from_its_old_column_and_prices_follow_their_goods(works
     assert with_role(state, "cluster", ["year"]).get("data.period") == "year"
     with pytest.raises(StudyError, match="Tick one column"):
         with_role(state, "weight", ["pfood", "pmisc"])
+
+
+def test_sorted_items_outlast_the_coming_of_their_households(client, workspace):
+    alone = State.from_query(workspace, send(client, {"items.csv": PURCHASES}))
+    own = alone.changed(
+        {"data.items.0.days": 7, "data.goods": {"a": ["01*"]}, "data.exclude": ["00*"]}
+    )
+    data = data_of(workspace, send(client, {"homes.csv": HOMES}, own.query[1:]))
+    assert (data["file"], data["items"][0]["days"]) == ("homes.csv", 7)
+    assert (data["goods"], data["exclude"]) == ({"a": ["01*"]}, ["00*"])
+
+
+def test_the_proposals_notes_are_shown_and_the_last_file_keeps_its_use(client):
+    other = PURCHASES[["paid"]].assign(what=1)
+    query = send(client, {"homes.csv": HOMES, "items.csv": PURCHASES, "other.csv": other})
+    assert "is not used, having no key" in drawn(client, "data", f"?{query}")
+    choice = urlencode({"take.file": '["homes.csv",null,"prices"]'})
+    refused = client.post(f"/api/take?{send(client, {'homes.csv': HOMES})}&{choice}", headers=OURS)
+    assert "One file must hold the households" in refused.json["error"]
