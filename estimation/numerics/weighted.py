@@ -46,6 +46,6 @@ def sums_by(codes: Index, values: Array, size: int) -> Array:
 
 def too_unequal(rows: int, effective: float) -> str:
     return (
-        f"The survey weights are so unequal that its {rows:,} households count as {effective:.0f}. "
+        f"The survey weights are so unequal that {rows:,} households count as {effective:.0f}. "
         "Check that column (`weight`), or cap its largest values."
     )

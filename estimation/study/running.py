@@ -24,7 +24,7 @@ from estimation.options import Options
 from estimation.progress import Progress, reporting
 from estimation.result import Result, Results
 from estimation.study.parsing import load_study, parse_study
-from estimation.study.sampling_notes import sampling_notes
+from estimation.study.sampling_notes import sampling_notes, weight_doubts
 from estimation.study.schema import ANALYSES, Study
 
 __all__ = ["household_table", "run"]
@@ -94,6 +94,10 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
             result = ANALYSES[name].compute(survey, *options_of(name, study))
     except MemoryError:
         raise FitError(f"The memory ran out. {cost.cause} {cost.remedy}") from None
+    except FitError as error:
+        if "(`weight`)" not in str(error):
+            error.args = (" ".join([str(error), *weight_doubts(survey).values()][:2]),)
+        raise
     own = any(getattr(options, "cluster", None) for options in options_of(name, study))
     result = replace(
         result,

@@ -29,15 +29,21 @@ def sampling_notes(survey: Survey, analysis: Analysis, *, own_clusters: bool) ->
     return survey.remembered(("sampling", priced, analysis.by_period, own_clusters), find)
 
 
-def _unequal_weights(survey: Survey) -> list[str]:
-    notes = []
+def weight_doubts(survey: Survey, under: float = np.inf) -> dict[str, str]:
+    """A sentence for each group whose weights halve its effective size, to ``under`` so many."""
+    doubts = {}
     for group in np.flatnonzero(np.bincount(survey.group)):
         weights = survey.weights[survey.group == group]
-        if (size := weighted.effective_size(weights)) < min(_FEW_EFFECTIVE, len(weights) / 2):
-            subject = survey.describe_group(survey.groups[group])
-            text = f"{subject} has rough errors. {weighted.too_unequal(len(weights), size)}"
-            notes.append(warning("unequal-weights", text))
-    return notes[:1]
+        if (size := weighted.effective_size(weights)) < min(under, len(weights) / 2):
+            doubts[survey.groups[group]] = weighted.too_unequal(len(weights), size)
+    return doubts
+
+
+def _unequal_weights(survey: Survey) -> list[str]:
+    return [
+        warning("unequal-weights", f"{survey.describe_group(group)} has rough errors. {doubt}")
+        for group, doubt in weight_doubts(survey, _FEW_EFFECTIVE).items()
+    ][:1]
 
 
 def _few_clusters(survey: Survey, *, by_period: bool) -> list[str]:

@@ -12,7 +12,7 @@ from estimation.numerics.arrays import Array
 LOG = r"(?:ln|log)[_. ]?"
 _ID = (
     r"(?:id|ident|no|n|num|cod)?_?(?:hh|hhd|hhold|household|hog|hogar|menage|haushalt|dwelling)"
-    r"_?(?:id|no|num|number|nr|code|key)?|(?:new|cu|fam|family|case|h|panel)?_?id|folio\w*|serial"
+    r"_?(?:id|no|num|number|nr|code|key)?|(?:new|cu|fam|family|case|h|panel)?_?id|folio\w*|serial|cu"
     r"|\w*hhid\w*|id(?:ent)?_?men"
 )
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import estimation
 from estimation import DataError, StudyError
@@ -38,8 +39,8 @@ def result_of(case, name, **options):
     return estimation.run(study, data=FRAME)[name]
 
 
-def assert_close(found, expected):
-    np.testing.assert_allclose(found, expected, rtol=1e-8)
+def assert_close(found, expected, rtol=1e-8):
+    np.testing.assert_allclose(found, expected, rtol=rtol)
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -47,6 +48,41 @@ def test_mean_shares_have_the_errors_of_r_survey(case):
     tables, expected = result_of(case, "summary").tables, R["cases"][case]
     assert_close(tables["shares"].se, expected["mean_shares"]["se"])
     assert tables["design"].df[0] == expected["design_df"]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_parametric_curves_have_the_errors_of_r_survey(case):
+    models = {
+        "working_leser": {"method": "working-leser"},
+        "quadratic": {"method": "quadratic", "at": [400]},
+        "quadratic_size": {"method": "quadratic", "controls": "size"},
+    }
+    for model, options in models.items():
+        found = result_of(case, "curves", **options).tables["coefficients"]
+        expected = np.ravel([own["se"] for own in R["cases"][case][model].values()])
+        # R read its jackknife's weights from a file, and ours come from the clusters.
+        assert_close(found.se, expected, 1e-7 if case == "jkn" else 1e-8)
+
+
+def test_the_instrument_and_the_delta_method_equal_r_survey():
+    expected = R["cases"]["stratified"]
+    found = result_of("stratified", "curves", method="working-leser", instrument=True).tables
+    assert_close(found["coefficients"].se[:2], expected["iv_working_leser_food"]["se"])
+    design = estimation.survey_design(cluster=FRAME.psu, strata=FRAME.stratum)
+    curves = estimation.engel_curves(
+        FRAME.total,
+        FRAME[R["goods"]],
+        method="quadratic",
+        at=[400],
+        weights=FRAME.weight,
+        design=design,
+    )
+    assert_close(
+        curves.elasticity_se[0, 0], expected["quadratic"]["food"]["elasticity_at_400"]["se"]
+    )
+    assert_close(curves.upper - curves.share, stats.t.ppf(0.975, 28) * curves.se)
+    with pytest.raises(DataError, match="has 596 rows"):
+        estimation.engel_curves(FRAME.total[:50], FRAME[R["goods"]][:50], design=design)
 
 
 def test_a_group_is_a_domain():
@@ -67,6 +103,8 @@ def test_the_mexican_summary_has_the_errors_of_r_survey():
     roles |= {"file": real_file("enigh2010_households.RData"), "strata": "est_dis"}
     shares = analyse("summary", roles | {"cluster": "upm"}).tables["shares"]
     assert_close(shares.se, goods.mean_se)
+    curves = analyse("curves", roles | {"cluster": "upm"}, method="working-leser").tables
+    assert_close(curves["coefficients"].query("term == 'log_total'").se, goods.slope_se)
 
 
 @pytest.mark.parametrize(
