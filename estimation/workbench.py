@@ -36,6 +36,7 @@ from estimation.data.tables.profile import ColumnProfile, Profile
 from estimation.data.tables.table import Table, label
 from estimation.demand.analysis import answer as demand_answer
 from estimation.factors.analysis import rank_comparison
+from estimation.findings import finding_of
 from estimation.progress import reporting
 from estimation.rank.basis import CANDIDATES
 from estimation.rank.vectors import PriceMenu
@@ -90,6 +91,7 @@ __all__ = [
     "default_of",
     "demand_answer",
     "example_hash",
+    "finding_of",
     "fits",
     "gather",
     "households_frame",

@@ -63,7 +63,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         v: f"No. {v}" if sweep else f"Overlay {v - 1}" if v > 1 else "These prices" for v in drawn
     }
     shown = {vector: f"No. {vector}"} if sweep and study.view.vector else vectors
-    bands = "Shaded: pointwise 95% bands. " * (len(shown) <= figures.MOST_BANDS)
+    bands = f"Shaded: pointwise {result.level} bands. " * (len(shown) <= figures.MOST_BANDS)
     nearby = tables["verdict"].effective_households[tables["verdict"].vector == vector].item()
     which = (
         "The vectors are those at the quartiles of each rank." if sweep and shown is vectors else ""

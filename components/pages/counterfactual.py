@@ -74,7 +74,7 @@ def _options(state: State) -> list[Component | None]:
 def _blocks(result: Result, study: Study) -> list[Block]:
     about, log = next(result.chart_data["about"].itertuples()), study.view.log_axis
     limits: dict[str, Column] = {
-        "lower": ("95% from", percent(2)),
+        "lower": (f"{result.level} from", percent(2)),
         "upper": ("to", percent(2)),
         "extrapolated": ("Spending extrapolated", percent()),
     }
@@ -90,7 +90,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             f"{about.good}: the actual and the counterfactual share",
             trends.paths(result),
             "The gap is what growth, inequality and the mix of groups do not explain. Shaded: "
-            "95% bootstrap bands.",
+            f"{result.level} bootstrap bands.",
             "path",
         ),
         Chart(

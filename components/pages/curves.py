@@ -25,8 +25,8 @@ similar spending, and the *spline* is a smooth curve with a penalty on bending. 
 smooth is chosen by leaving out one household at a time, and is the same for all goods, so that
 the shares add up. Controls $z$ enter as in Robinson (1988); curves are drawn at their means.
 
-The **bands** hold the true curve at 95% of points. They allow for unequal scatter and, for the
-smoothers, for the bias that smoothing brings.
+The **bands** hold the true curve point by point. They allow for unequal scatter, the survey's
+design and, for the smoothers, for the bias that smoothing brings.
 
 The **elasticity** $1 + f'(\ln x) / f(\ln x)$ is the percentage rise in spending on the good when
 the total rises by 1%. It is below one for a necessity and above one for a luxury.
@@ -85,7 +85,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         "a sample of " if shown < tables["fit"].drop_duplicates("group").households.sum() else ""
     )
     behind = f" Dots are {sampled}{shown:,} households." if view.households else ""
-    bands = "Shaded: pointwise 95% bands."
+    bands = f"Shaded: pointwise {result.level} bands."
     if tables["fit"].group.nunique() > figures.MOST_BANDS:
         bands = f"With over {figures.MOST_BANDS} groups the bands are in the CSV only."
     cut = f" The panels show the first {figures.MOST_SMALL} groups."

@@ -56,7 +56,8 @@ def _blocks(result: Result, study: Study) -> list[Block]:
                 f"along-{kind}",
                 title,
                 figures.along_spending(result, kind, log=log),
-                "At mean prices and demographics, with fitted shares. Shaded: 95% bands.",
+                f"At mean prices and demographics, with fitted shares. "
+                f"Shaded: {result.level} bands.",
                 "elasticity_curves",
             )
             for kind, title in (
@@ -81,7 +82,7 @@ def _elasticities(result: Result) -> list[Block]:
             "expenditure",
             "From necessities to luxuries",
             figures.expenditure(result),
-            f"Bars: 95% intervals. {point}",
+            f"Bars: {result.level} intervals. {point}",
             "elasticities",
         ),
         *(

@@ -75,7 +75,12 @@ def options(state: State) -> list[Component | None]:
                     clearable=True,
                 ),
                 controls.column(
-                    state, "demand.cluster", "Cluster by", columns, resets=["demand.errors"]
+                    state,
+                    "demand.cluster",
+                    "Cluster by",
+                    columns,
+                    resets=["demand.errors"],
+                    placeholder="As in the design",
                 ),
                 controls.switch(state, "demand.tests", "Test the restrictions"),
                 controls.log_axis(state),

@@ -65,10 +65,12 @@ def _factors(result: Result, focus: str, log: bool) -> list[Block]:
     about = tables["labels"].merge(tables["derivatives"], on="factor")
     blocks: list[Block] = [Section("factors", "Factors")]
     if len(tables["bootstrap_bands"]):
-        caption = "Shaded: pointwise 95% bands from draws of households, each rotated afresh."
+        caption = (
+            f"Shaded: pointwise {result.level} bands from draws of households, each rotated afresh."
+        )
         chart = figures.bootstrap_bands(result, log=log)
         blocks.append(Chart("bands", "Bootstrap bands", chart, caption, "bootstrap_bands"))
-    caption = "Dots are cells of spending; the line is a kernel fit, with its 95% band."
+    caption = f"Dots are cells of spending; the line is a kernel fit, with its {result.level} band."
     blocks.append(
         Chart(
             "factors",
@@ -254,7 +256,7 @@ def _forms(result: Result, log: bool) -> list[Block]:
             "forms",
             "The best of seven simple forms",
             figures.best_forms(result, log=log),
-            "Shaded: 95% bands.",
+            f"Shaded: {result.level} bands.",
             "best_forms",
         ),
         *listing(

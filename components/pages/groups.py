@@ -65,7 +65,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     )
     means = rows[rows.parameter.isin("intercept_" + paths.variable[paths.kind == "latent"])]
     group = label(study.view.group) if label(study.view.group) in set(rows.group) else rows.group[0]
-    bars = "Bars: 95% intervals."
+    bars = f"Bars: {result.level} intervals."
 
     def chart(
         name: str, title: str, panels: dict[str, pd.DataFrame], y: str, table: str, **more: bool

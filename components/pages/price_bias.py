@@ -84,7 +84,10 @@ def _options(state: State) -> list[Component | None]:
 
 def _blocks(result: Result, study: Study) -> list[Block]:
     tables, about = result.tables, next(result.chart_data["about"].itertuples())
-    limits: dict[str, Column] = {"lower": ("95% from", decimals(3)), "upper": ("to", decimals(3))}
+    limits: dict[str, Column] = {
+        "lower": (f"{result.level} from", decimals(3)),
+        "upper": ("to", decimals(3)),
+    }
     cells = tables["coefficients"]
     cells = cells.assign(
         term=cells.term.map(_term),
@@ -97,7 +100,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "errors",
             f"The error in the price level since {about.base}",
             figures.errors(result),
-            "Above 1, the index is too high. Shaded: 95% intervals.",
+            f"Above 1, the index is too high. Shaded: {result.level} intervals.",
             "comparison",
         ),
         Chart(
@@ -114,7 +117,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             {
                 "model": "Model",
                 "bias": ("Bias", percent(2)),
-                "lower": ("95% from", percent(2)),
+                "lower": (f"{result.level} from", percent(2)),
                 "upper": ("to", percent(2)),
                 "official": ("Official inflation", percent(2)),
                 "corrected": ("Corrected", percent(2)),
@@ -177,7 +180,9 @@ def _by_good(result: Result, limits: dict[str, Column]) -> list[Block]:
     rates, relative = result.tables["rates"], result.tables["relative_errors"]
     if rates.empty:
         return [Answer(without_keys(note)) for note in result.notes if note.startswith(NO_RATES)]
-    reading = "At 1.03, a price is overstated by 3% more each year. Bars: 95% intervals."
+    reading = (
+        f"At 1.03, a price is overstated by 3% more each year. Bars: {result.level} intervals."
+    )
     blocks: list[Block] = [
         Chart("rates", "Each good's error a year", figures.rates(result), reading, "rates")
     ]

@@ -69,13 +69,13 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     show = {"elasticity": decimals(3), "rank": decimals(0)}.get(study.robustness.target, percent(2))
     own = result.tables["specifications"].sort_values("own", ascending=False)
     choices: dict[str, Column] = {"window": "Window", "group": "Group", "method": "Method"}
-    numbers = {"estimate": "Estimate", "lower": "95% from", "upper": "to"}
+    numbers = {"estimate": "Estimate", "lower": f"{result.level} from", "upper": "to"}
     return [
         Chart(
             "specifications",
             "The specification curve",
             specification_curve(result),
-            "" if study.robustness.target == "rank" else "Bars: 95% intervals.",
+            "" if study.robustness.target == "rank" else f"Bars: {result.level} intervals.",
             "specifications",
             headline=(result.chart_data["about"].title[0], own.estimate.iloc[0]),
         ),

@@ -37,10 +37,10 @@ Chen (2008), *Nonparametric local rank test and reverse demand modeling strategy
 
 _HEADINGS = {
     "cv": "Compensating",
-    "cv_lower": "95% from",
+    "cv_lower": "From",
     "cv_upper": "to",
     "ev": "Equivalent",
-    "ev_lower": "95% from",
+    "ev_lower": "From",
     "ev_upper": "to",
     "basket": "Fixed basket",
 }
@@ -90,7 +90,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "variations",
             "What the change costs, from poor to rich",
             figures.variations(result, log=study.view.log_axis),
-            f"Shaded: pointwise 95% {'bootstrap' if reverse else 'delta-method'} bands.",
+            f"Shaded: pointwise {result.level} {'bootstrap' if reverse else 'delta-method'} bands.",
             "changes",
         ),
         *([] if reverse else _from_system(result, amounts)),
@@ -117,7 +117,7 @@ def _from_system(result: Result, amounts: dict[str, Column]) -> list[Block]:
             "shares",
             "How the budget shifts",
             figures.share_changes(result),
-            "For the average household, with its total unchanged. Bars: 95% intervals.",
+            f"For the average household, with its total unchanged. Bars: {result.level} intervals.",
             "shares",
         ),
         *listing(
@@ -128,7 +128,7 @@ def _from_system(result: Result, amounts: dict[str, Column]) -> list[Block]:
                 "good": "Good",
                 "before": ("Old", percent(2)),
                 "after": ("New", percent(2)),
-                "lower": ("Change, 95% from", percent(2)),
+                "lower": (f"Change, {result.level} from", percent(2)),
                 "upper": ("to", percent(2)),
             },
             folded=True,

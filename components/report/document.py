@@ -42,7 +42,7 @@ def report(
     for page in pages:
         result = results[page.analysis]
         parts.append(f'<h2 id="{page.path}">{page.title}</h2>{_html(Answer(answers[page.path]))}')
-        parts.append(_items(filter(None, [truth_in_words(result), *result.notes])))
+        parts.append(_items(filter(None, [truth_in_words(result), *result.notes, result.errors])))
         blocks = blocks_with_truth(page, result, study)
         for block, after in zip(blocks, [*blocks[1:], None], strict=True):
             if not (isinstance(block, Section) and isinstance(after, Section | None)):

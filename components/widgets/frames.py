@@ -16,9 +16,9 @@ from components.widgets.blocks import Answer, Block, Listing, Section
 from components.widgets.cards import Shown, card, data_marks
 from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_of, truth_in_words
 from components.widgets.page import Page
-from components.widgets.problems import problem, without_keys
-from estimation import EngelError
-from estimation.workbench import SIMULATED
+from components.widgets.problems import edits_of, problem, without_keys
+from estimation import EngelError, Finding
+from estimation.workbench import SIMULATED, finding_of
 
 
 def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> list[Component]:
@@ -54,6 +54,10 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
         *(card(block, page, state, glossed) for block in before),
         *sections,
         *(card(block, page, state, glossed) for block in shown),
+        *(
+            [html.P(glossed(result.errors), id="errors", className="caption", key="errors")]
+            * bool(blocks)
+        ),
         *(_small_print(page, state, [*before, *shown], [answer, *remarks]) if blocks else []),
     ]
 
@@ -135,8 +139,15 @@ def _tabs(sections: list[Section], chosen: Section | None) -> Component:
 
 
 def notes(sentences: list[str], glossed: Glossed) -> list[Component]:
-    items = [html.Li(glossed(without_keys(sentence))) for sentence in sentences]
-    if len(items) > 3:
-        more = [html.Summary(f"{len(items) - 2} more notes"), html.Ul(items[2:])]
-        items = [*items[:2], html.Li(html.Details(more), className="more")]
+    """Warnings come first, each with any remedy as a button."""
+    findings = sorted(map(finding_of, sentences), key=lambda found: found.level != "warning")
+    items = [html.Li([html.Span(glossed(without_keys(f.text))), *_remedy(f)]) for f in findings]
+    shown = max(2, sum(found.level == "warning" for found in findings))
+    if len(items) > shown + 1:
+        more = [html.Summary(f"{len(items) - shown} more notes"), html.Ul(items[shown:])]
+        items = [*items[:shown], html.Li(html.Details(more), className="more")]
     return [html.Ul(items, className="notes")] if items else []
+
+
+def _remedy(finding: Finding) -> list[Component]:
+    return [_button("Do that", edits_of(finding.remedy))] if finding.remedy else []

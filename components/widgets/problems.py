@@ -46,7 +46,7 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
     if prompt := page.prompt(state):
         return message("Choose what to compare", prompt, example)
     if error.remedies:
-        ways = (remedy(words, tables) for words, tables in error.remedies.items())
+        ways = (setter(words, edits_of(tables)) for words, tables in error.remedies.items())
         return message(
             "One choice is needed", sentence, *ways, link("Check the columns", "data", roles)
         )
@@ -63,9 +63,9 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
     return message("There is no result with these settings", sentence, *actions)
 
 
-def remedy(words: str, tables: Mapping[str, Mapping[str, Any]]) -> Component:
-    edits = {f"{name}.{key}": value for name, keys in tables.items() for key, value in keys.items()}
-    return setter(words, {key: value if value != {} else None for key, value in edits.items()})
+def edits_of(remedy: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    edits = {f"{name}.{key}": value for name, keys in remedy.items() for key, value in keys.items()}
+    return {key: value if value != {} else None for key, value in edits.items()}
 
 
 def open_question(doubt: AmbiguityError, title: str, state: State) -> Component:
