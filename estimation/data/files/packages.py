@@ -95,7 +95,7 @@ read_sas_transport = partial(_read_with_labels, "read_xport", "SAS")
 
 
 def read_parquet(path: Path, reading: Reading) -> Table:
-    from pyarrow import parquet
+    from pyarrow import default_memory_pool, parquet
 
     with limits.third_party("Parquet"), parquet.ParquetFile(path) as file:
         about = file.metadata
@@ -104,7 +104,11 @@ def read_parquet(path: Path, reading: Reading) -> Table:
         limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
         limits.check_bytes(_text_bytes(path, file.schema_arrow), unpacked=True)
         stored = file.read()
-    return _from_arrow(stored)
+    table = _from_arrow(stored)
+    # Arrow would otherwise keep three times the table's size from the system.
+    del stored
+    default_memory_pool().release_unused()
+    return table
 
 
 def _from_arrow(stored: Any) -> Table:
