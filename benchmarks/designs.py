@@ -59,7 +59,7 @@ def write(folder):
 def timed(folder, design, analyses):
     file = folder / ("replicates.parquet" if "replicates" in design else "plain.parquet")
     study = {"data": ROLES | design | {"file": file}} | {name: STUDY[name] for name in analyses}
-    return best_time(lambda: estimation.run(study), 2), peak_memory()
+    return best_time(lambda: estimation.run(study), 1 if analyses[1:] else 2), peak_memory()
 
 
 def cost():

@@ -11,7 +11,7 @@ from estimation.errors import DataError, StudyError
 from estimation.inference.clusters import Clustered, Lonely
 from estimation.inference.design import Design
 from estimation.inference.replicates import Method, Replicates, scale_of
-from estimation.numerics.arrays import Array, Index, as_positive, compact
+from estimation.numerics.arrays import Array, Index, as_positive, blocks, compact
 from estimation.options import Options, check_choice
 
 __all__ = ["InferenceOptions", "survey_design"]
@@ -126,20 +126,28 @@ def _undrawn(fpc: ArrayLike, stratum: Index, drawn: Index) -> Array:
 
 
 def _changes(replicates: ArrayLike, weights: ArrayLike | None) -> Array:
-    changes = np.array(replicates, dtype=float, order="C")
-    if changes.ndim != 2 or changes.shape[1] < 2:
+    # They can be most of a file, so they are copied once, in blocks that the cache holds.
+    try:
+        given = (
+            replicates if isinstance(replicates, pd.DataFrame) else np.asarray(replicates, float)
+        )
+        columns = [cells.to_numpy(float) for _, cells in pd.DataFrame(given, copy=False).items()]
+    except (TypeError, ValueError):
+        raise DataError("`replicates` is no table of numbers. Pass a column for each.") from None
+    if len(columns) < 2:
         raise DataError("There are fewer than two replicate weights. Name all (`replicates`).")
-    changes[np.isnan(changes)] = 0
-    full = (
-        np.ones(len(changes)) if weights is None else as_positive(weights, "weights", len(changes))
-    )
-    ratio = changes.sum() / changes.shape[1] / full.sum()
+    count = len(columns[0])
+    full = np.ones(count) if weights is None else as_positive(weights, "weights", count)
+    changes, total = np.empty((count, len(columns))), 0.0
+    for rows in blocks(count, len(columns), cells=200_000):
+        block = np.array([column[rows] for column in columns])
+        block[np.isnan(block)] = 0
+        changes[rows], total = (block / full[rows] - 1).T, total + block.sum()
+    ratio = total / len(columns) / full.sum()
     if not 0.8 < ratio < 1.25:
         raise DataError(
             f"The replicate weights are on average {ratio:.3g} times the survey weight, and should "
             "be about equal to it. Check the columns (`weight`, `replicates`); if they are "
             "factors, multiply them by the weight."
         )
-    changes /= full[:, None]
-    changes -= 1
     return changes

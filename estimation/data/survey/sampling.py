@@ -26,7 +26,8 @@ def read_design(
     if spec.replicates and spec.replicates.columns:
         known = np.isfinite(weights)
         made = spec.replicates.model_dump(exclude={"columns"})
-        replicates = _replicate_weights(table, spec.replicates, known)
+        each = _replicate_weights(table, spec.replicates, known)
+        replicates = pd.DataFrame(dict(enumerate(each)), copy=False)
         names = spec.cluster or spec.household
         made |= {"cluster": codes_of(table, (*spec.strata, *names))[known]} if names else {}
         design = survey_design(
@@ -67,7 +68,7 @@ def replicate_columns(names: Sequence[str], patterns: Sequence[str]) -> list[str
     return list(dict.fromkeys(found))
 
 
-def _replicate_weights(table: Table, replicates: ReplicateWeights, rows: Mask) -> Array:
+def _replicate_weights(table: Table, replicates: ReplicateWeights, rows: Mask) -> list[Array]:
     columns = []
     for name in replicate_columns(table.columns, replicates.columns):
         numbers = table.numbers(name)
@@ -77,5 +78,5 @@ def _replicate_weights(table: Table, replicates: ReplicateWeights, rows: Mask) -
                 f"{table.cell(name, int(bad.argmax()))}. Correct it, or name other columns "
                 "(`replicates`)."
             )
-        columns.append(numbers.values[rows])
-    return np.array(columns).T
+        columns.append(numbers.values if rows.all() else numbers.values[rows])
+    return columns
