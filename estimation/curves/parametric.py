@@ -42,6 +42,4 @@ class PolynomialCurves:
         level = np.column_stack([powers, np.tile(self.mean_controls, (len(points), 1))])
         slope = np.zeros_like(level)
         slope[:, 1 : self.degree + 1] = powers[:, :-1] * np.arange(1, self.degree + 1)
-        pairs = ((level, level), (level, slope), (slope, slope))
-        moments = [((left @ self.covariances) * right).sum(axis=2).T for left, right in pairs]
-        return CurvePoints(level @ self.coefficients, slope @ self.coefficients, np.array(moments))
+        return CurvePoints.linear(level, slope, self.coefficients, self.covariances)

@@ -90,3 +90,12 @@ class CurvePoints:
     share: Array
     slope: Array
     moments: Array
+
+    @classmethod
+    def linear(
+        cls, level: Array, slope: Array, coefficients: Array, errors: Array
+    ) -> "CurvePoints":
+        """Of terms (m, k) times coefficients (k, G), whose ``errors`` are (G, k, k)."""
+        pairs = ((level, level), (level, slope), (slope, slope))
+        moments = [((left @ errors) * right).sum(axis=2).T for left, right in pairs]
+        return cls(level @ coefficients, slope @ coefficients, np.array(moments))

@@ -10,9 +10,9 @@ from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, blocks
 from estimation.numerics.kernels import KernelSmoother
 from estimation.numerics.linear import LinearFit, independent_columns, least_squares
-from estimation.numerics.smoothing import Smoother
 from estimation.numerics.splines import SplineBasis, SplineSmoother
 
+Smoother = KernelSmoother | SplineSmoother
 # The error of m linear estimates: an operator (m, n) on the share equation's errors, and one on the
 # first stage's where there is one.
 Scores = list[Array]
@@ -101,14 +101,24 @@ class PartiallyLinear:
 
     def at(self, points: Array) -> CurvePoints:
         """The curves of a household with the mean controls, and a first-stage residual of zero."""
+        if isinstance(self.smoother, SplineSmoother):
+            return self._spline_at(self.smoother, points)
         shares, slopes, moments = [], [], []
         for block in blocks(len(points), len(self.adjusted), cells=4_000_000):
-            operators = self.smoother.operators(points[block], self.adjusted, self.noise)
+            operators = self.smoother.operators(points[block], self.adjusted)
             shares.append(operators.level @ self.adjusted)
             slopes.append(operators.slope @ self.adjusted)
             scores = [self.scores(operators.level), self.scores(operators.slope)]
             moments.append(operators.bias + self.sample.design.moments(scores, self._errors))
         return CurvePoints(np.vstack(shares), np.vstack(slopes), np.concatenate(moments, axis=1))
+
+    def _spline_at(self, spline: SplineSmoother, points: Array) -> CurvePoints:
+        """Through its few coefficients, whose covariance serves every point."""
+        scores = [own.T for own in self.scores(spline.influence)]
+        bias = np.diag(spline.bias_variance) * self.noise[:, None, None]
+        errors = self.sample.design.spreads(scores, self._errors) + bias
+        level, slope = spline.terms(points), spline.basis.slopes(points) @ spline.rotation
+        return CurvePoints.linear(level, slope, spline.influence @ self.adjusted, errors)
 
 
 def _choose_smoother(

@@ -41,7 +41,7 @@ class KernelFit:
     def of(cls, x: Array, values: Array, weights: Array) -> "KernelFit":
         outcome = values[:, None]
         kernel = KernelSmoother.fit(x, outcome, weights, degree=0, bandwidth=None)
-        operators = kernel.operators(x, outcome, np.zeros(1))
+        operators = kernel.operators(x, outcome)
         fit = operators.level @ values
         variance = operators.level**2 @ kernel.leave_one_out(outcome) ** 2 + operators.bias[0]
         unexplained = weighted.mean((values - fit) ** 2, weights) / weighted.variance(

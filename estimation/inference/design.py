@@ -7,6 +7,7 @@ their signs are flipped. For independent rows they are the influence values them
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations_with_replacement, product
 from typing import ClassVar
 
@@ -15,7 +16,7 @@ import numpy as np
 from estimation.errors import DataError
 from estimation.inference.law import Law
 from estimation.inference.uncertain import Uncertain, inverse
-from estimation.numerics.arrays import Array, Index, Mask
+from estimation.numerics.arrays import Array, Index, Mask, blocks
 from estimation.numerics.linear import LinearFit, quadratic_form
 
 Rows = slice | Index
@@ -80,14 +81,24 @@ class Design:
             return total
         return total * count / (count - terms) if count > terms else total * np.nan
 
-    def spreads(self, operators: Array, errors: Array) -> Array:
-        """The covariances (G, k, k) of ``operators.T @ errors``, from (n, k) and (n, G)."""
-        return np.array([self.variance(operators * column[:, None]) for column in errors.T])
+    def spreads(self, operators: Sequence[Array], errors: Sequence[Array]) -> Array:
+        """The covariances (G, k, k) of the sum of ``operator.T @ errors``, from (n, k) and (n, G)."""
+        pairs = list(zip(operators, errors, strict=True))
+        parts = list(blocks(*operators[0].shape, cells=100_000))
+        return np.array(
+            [
+                self.variance(
+                    (rows, reduce(np.add, (own[rows] * e[rows, good, None] for own, e in pairs)))
+                    for rows in parts
+                )
+                for good in range(errors[0].shape[1])
+            ]
+        )
 
     def covariances(self, fit: LinearFit) -> Array:
         """Of a regression's coefficients, for each outcome. For independent rows, HC1."""
         rows, terms = fit.influence.shape
-        return self.spreads(fit.influence, fit.residuals) * (
+        return self.spreads([fit.influence], [fit.residuals]) * (
             rows / (rows - terms) if rows > terms else np.nan
         )
 

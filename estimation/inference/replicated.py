@@ -61,13 +61,14 @@ class Replicated(Design):
     def deviations(self, influence: Array | Blocks) -> Iterator[Array]:
         yield self.shifts(in_blocks(influence)) * self.scales[:, None]
 
-    def spreads(self, operators: Array, errors: Array) -> Array:
-        each = (shifts * self.scales[:, None] for shifts in self.shifts_by(operators, errors))
+    def spreads(self, operators: Sequence[Array], errors: Sequence[Array]) -> Array:
+        terms = zip(*map(self.shifts_by, operators, errors), strict=True)
+        each = (sum(parts[1:], parts[0]) * self.scales[:, None] for parts in terms)
         return np.array([deviations.T @ deviations for deviations in each])
 
     def covariances(self, fit: LinearFit) -> Array:
         if not self.refits:
-            return self.spreads(fit.influence, fit.residuals)
+            return self.spreads([fit.influence], [fit.residuals])
         factors = np.hstack([fit.regressors, fit.residuals])
         moved = np.stack(list(self.shifts_by(fit.influence, factors)), axis=2)
         leverage, shifts = np.split(moved, [len(fit.coefficients)], axis=2)

@@ -8,11 +8,25 @@ import numpy as np
 from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
-from estimation.numerics.smoothing import Loss, Operators, minimise_on_log_scale
+from estimation.numerics.smoothing import Loss, minimise_on_log_scale
 from estimation.phrases import amount
 
 BINS = 400
 _TINY = 1e-290
+
+
+@dataclass(frozen=True)
+class Operators:
+    """A smoother at m points.
+
+    The fit is ``level @ y`` and its derivative ``slope @ y``, both operators of shape (m, n).
+    ``bias`` (3, m, G) holds the expected squared bias of the level, the product of the two
+    biases, and the squared bias of the slope.
+    """
+
+    level: Array
+    slope: Array
+    bias: Array
 
 
 @dataclass(frozen=True)
@@ -110,6 +124,7 @@ class KernelSmoother:
         return outcomes - total / mass[:, None]
 
     def left_out(self, outcomes: Array, folds: Index) -> Array:
+        """Each household's errors when it is predicted from the other folds."""
         return outcomes - self._from(self._other_folds(outcomes, folds))[self.bins, folds]
 
     def _other_folds(self, outcomes: Array, folds: Index) -> Array:
@@ -134,7 +149,7 @@ class KernelSmoother:
         slope = (first[..., 1:] - centre * level) * seen / np.where(seen, spread, 1)
         return level - centre * slope
 
-    def operators(self, points: Array, outcomes: Array, noise: Array) -> Operators:
+    def operators(self, points: Array, outcomes: Array) -> Operators:
         """The bias is the distance to a local quadratic fit with the same bandwidth."""
         distance = self.x[None, :] - points[:, None]
         exponent = -0.5 * (distance / self.bandwidth) ** 2

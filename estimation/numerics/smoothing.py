@@ -1,45 +1,13 @@
-"""What kernels and splines have in common: linear weights, and a cross-validated choice."""
+"""What kernels and splines have in common: a cross-validated choice of their smoothing."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from scipy import optimize
 
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Index
-
-
-@dataclass(frozen=True)
-class Operators:
-    """A smoother at m points.
-
-    The fit is ``level @ y`` and its derivative ``slope @ y``, both operators of shape (m, n).
-    ``bias`` (3, m, G) holds the expected squared bias of the level, the product of the two
-    biases, and the squared bias of the slope.
-    """
-
-    level: Array
-    slope: Array
-    bias: Array
-
-
-class Smoother(Protocol):
-    """A linear smoother on fixed log totals and weights, with its smoothing chosen."""
-
-    @property
-    def leverage(self) -> Array:
-        """Each household's weight in its own fitted value."""
-
-    def fitted(self, values: Array) -> Array:
-        """Smooth each column of ``values`` and return it at the households."""
-
-    def left_out(self, outcomes: Array, folds: Index) -> Array:
-        """Each household's errors when it is predicted from the other folds."""
-
-    def operators(self, points: Array, outcomes: Array, noise: Array) -> Operators:
-        """The smoother at ``points``, for outcomes (n, G) with error variances (G,)."""
+from estimation.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.interpolate import BSpline
 
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
-from estimation.numerics.smoothing import Loss, Operators, minimise_on_log_scale
+from estimation.numerics.smoothing import Loss, minimise_on_log_scale
 
 _PENALISED_KNOTS = 12
 
@@ -162,8 +162,3 @@ class SplineSmoother:
 
     def fitted(self, values: Array) -> Array:
         return self.design @ (self.influence @ values)
-
-    def operators(self, points: Array, outcomes: Array, noise: Array) -> Operators:
-        level, slope = self.terms(points), self.basis.slopes(points) @ self.rotation
-        bias = np.array([level**2, level * slope, slope**2]) @ self.bias_variance
-        return Operators(level @ self.influence, slope @ self.influence, bias[..., None] * noise)

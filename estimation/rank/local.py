@@ -146,5 +146,5 @@ class SeriesModel:
 
 def _curve_errors(fit: SeriesFit, on_grid: Array, lever: Array) -> Array:
     operators, along = np.vstack([lever, fit.directions]).T, np.insert(on_grid, 0, 1, axis=1)
-    covariances = fit.design.spreads(operators, fit.errors.T @ fit.colour)
+    covariances = fit.design.spreads([operators], [fit.errors.T @ fit.colour])
     return np.sqrt(((along @ covariances) * along).sum(axis=2).T.clip(0))

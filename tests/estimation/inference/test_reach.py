@@ -93,7 +93,7 @@ def test_leaving_out_a_fold_is_a_fit_without_it(degree):
     else:
         fit = KernelSmoother.fit(x, y, weights, degree=degree, bandwidth=0.3)
         rest = KernelSmoother.fit(x[~out], y[~out], weights[~out], degree=degree, bandwidth=0.3)
-        predicted = rest.operators(x[out], y[~out], np.zeros(4)).level @ y[~out]
+        predicted = rest.operators(x[out], y[~out]).level @ y[~out]
     np.testing.assert_allclose(fit.left_out(y, folds)[out], y[out] - predicted, atol=1e-9)
 
 
