@@ -41,6 +41,11 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
     pinning = _button(
         "Pin", {"view.pin": pin_of(state)}, "Keep this result, to compare others with"
     )
+    cards = [card(block, page, state, glossed) for block in (*before, *shown)]
+    if cards:
+        line = html.P(glossed(result.errors), id="errors", className="caption", key="errors")
+        cards[:1] = [html.Div([cards[0], line], key="first")]
+    cards[len(before) : len(before)] = sections
     return [
         *lesson,
         html.Div(
@@ -51,13 +56,7 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
         *pending,
         *notes(remarks, glossed),
         *always,
-        *(card(block, page, state, glossed) for block in before),
-        *sections,
-        *(card(block, page, state, glossed) for block in shown),
-        *(
-            [html.P(glossed(result.errors), id="errors", className="caption", key="errors")]
-            * bool(blocks)
-        ),
+        *cards,
         *(_small_print(page, state, [*before, *shown], [answer, *remarks]) if blocks else []),
     ]
 
