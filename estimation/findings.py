@@ -1,5 +1,6 @@
 """Notes that a program can act on."""
 
+import json
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,6 +19,17 @@ class Finding:
     text: str
     remedy: dict[str, Any] | None = None
 
+    def __str__(self) -> str:
+        """For a terminal, with the remedy in TOML."""
+        if self.level == "info":
+            return f"Note: {self.text}"
+        lines = [
+            f"\n  In [{table}]: {key} = {json.dumps(value, ensure_ascii=False)}"
+            for table, keys in (self.remedy or {}).items()
+            for key, value in keys.items()
+        ]
+        return f"Warning ({self.code}): {self.text}{''.join(lines)}"
+
 
 class _Note(str):
     """It is text to all that pass notes on."""
@@ -32,4 +44,8 @@ def warning(code: str, text: str, remedy: dict[str, Any] | None = None) -> str:
 
 
 def finding_of(note: str) -> Finding:
-    return note.finding if isinstance(note, _Note) else Finding("note", "info", note)
+    return note.finding if isinstance(note, _Note) else Finding("remark", "info", note)
+
+
+def is_warning(note: str) -> bool:
+    return isinstance(note, _Note)

@@ -1,5 +1,6 @@
 """What every analysis returns."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -16,17 +17,23 @@ __all__ = ["Names", "Result"]
 
 @dataclass(frozen=True)
 class Names:
-    """How to call things in a chart. The orders are the file's, so colours stay put."""
+    """How to call things in a chart. The orders are the file's, so colours stay put. ``row``
+    is what a row of the data is."""
 
     goods: Mapping[str, str]
     groups: tuple[str, ...]
     spending: str
     simulated: bool
     grouped_by: str = ""
+    row: str = "household"
 
     @property
     def grouped(self) -> bool:
         return bool(self.grouped_by)
+
+    @property
+    def of_households(self) -> bool:
+        return self.row == "household"
 
     def group(self, group: str) -> str:
         """A group's label. A bare number says little, so it comes with its column."""
@@ -67,7 +74,7 @@ class Result:
         return [finding_of(note) for note in self.notes]
 
     def __repr__(self) -> str:
-        parts = [self.answer]
+        parts = [self.answer, *(_wrapped(f) for f in self.findings if f.level == "warning")]
         for name, table in self.tables.items():
             if len(table):
                 body = table.to_string(
@@ -76,13 +83,13 @@ class Result:
                 cut = f" ({len(table):,} rows)" if len(table) > 40 else ""
                 parts.append(f"{name}{cut}\n{body}")
         parts.extend(filter(None, [self.errors]))
-        parts.extend(f"Note: {note}" for note in self.notes)
+        parts.extend(_wrapped(found) for found in self.findings if found.level == "info")
         return "\n\n".join(parts)
 
     def _repr_html_(self) -> str:
         """For a notebook: the first table open, and the others folded."""
         parts = [f"<p><b>{escape(self.answer)}</b></p>"]
-        parts += [f"<p><small>Note: {escape(note)}</small></p>" for note in self.notes]
+        parts += [f"<p><small>{escape(str(found))}</small></p>" for found in self.findings]
         filled = [(name, table) for name, table in self.tables.items() if len(table)]
         for position, (name, table) in enumerate(filled):
             body = table.to_html(index=False, max_rows=20, float_format="{:.6g}".format, border=0)
@@ -90,6 +97,11 @@ class Result:
             parts.append(f"<details{' open' * (not position)}>{title}{body}</details>")
         # Notebooks would read dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _wrapped(finding: Finding) -> str:
+    text, *remedy = str(finding).split("\n  In [")
+    return "\n  In [".join([textwrap.fill(text, 99, break_on_hyphens=False), *remedy])
 
 
 class Results(dict[str, Result]):

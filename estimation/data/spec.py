@@ -171,6 +171,7 @@ class DataSpec(Reading):
     size: Column = None
     adults: Column = None
     children: Column = None
+    rows: Literal["households", "means", "periods"] | None = None
     percent: bool | None = None
     negative: Literal["leave-out", "keep"] = "leave-out"
     period_unit: Literal["year", "quarter", "month"] | None = None

@@ -82,7 +82,7 @@ class Design:
         return total * count / (count - terms) if count > terms else total * np.nan
 
     def spreads(self, operators: Sequence[Array], errors: Sequence[Array]) -> Array:
-        """The covariances (G, k, k) of the sum of ``operator.T @ errors``, from (n, k) and (n, G)."""
+        """Covariances (G, k, k) of the sum of ``operator.T @ errors``, from (n, k) and (n, G)."""
         pairs = list(zip(operators, errors, strict=True))
         parts = list(blocks(*operators[0].shape, cells=100_000))
         return np.array(

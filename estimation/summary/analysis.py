@@ -101,7 +101,7 @@ def _answer(survey: Survey) -> str:
     means = weighted.mean(survey.shares, survey.weights)
     named = len(survey.goods) - (survey.residual is not None)
     largest = int(means[:named].argmax())
-    used = counted(len(survey), "household")
+    used = counted(len(survey), survey.row)
     if len(survey) < len(survey.table):
         used += f" (of {len(survey.table):,} rows)"
     present = survey.present_periods

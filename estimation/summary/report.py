@@ -9,7 +9,7 @@ from estimation.data.tables.doubts import suspect_codes
 from estimation.data.tables.periods import between
 from estimation.data.tables.profile import preview_of
 from estimation.data.tables.table import label
-from estimation.phrases import counted, listed
+from estimation.phrases import counted
 
 _MOST_ROWS = 1000
 _FAR = 4.0
@@ -41,9 +41,6 @@ def data_report(survey: Survey) -> tuple[dict[str, pd.DataFrame], list[str]]:
             f"Total spending is far from its period's median in {counted(len(outliers), 'row')}, "
             "which the results include. Trimming (`trim`) leaves extremes out."
         )
-    emptied = periods.period[(periods.households == 0) & (periods.rows_read > 0)]
-    if len(emptied):
-        notes.append(f"No households are left in {listed(emptied)}.")
     return tables, notes
 
 

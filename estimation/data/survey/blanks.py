@@ -60,7 +60,10 @@ def with_blanks_settled(table: Table, spec: DataSpec) -> Table:
         f"A good's cell is empty in {counted(rows, 'row')}. If that means that none was bought, "
         'count it as zero (`blank = "zero"`), and those rows are kept.'
     )
-    return table.noting(warning("dropped-non-buyers", text, {"data": {"blank": "zero"}}))
+    remedy = {"data": {"blank": "zero"}}
+    return table.noting(
+        warning("dropped-non-buyers", text, remedy) if 50 * rows > len(table) else text
+    )
 
 
 def _with_absent_goods(table: Table, spec: DataSpec, goods: list[str]) -> Table:
@@ -73,8 +76,13 @@ def _with_absent_goods(table: Table, spec: DataSpec, goods: list[str]) -> Table:
         absent = {good: rows for good, rows in absent.items() if known[rows].mean() > 0.9}
     elif spec.blank != "zero":
         return table.noting(
-            f"Some files lack {listed(map(quoted, absent))}. If none was bought there, count it as "
-            'zero (`blank = "zero"`), and those rows are kept.'
+            warning(
+                "dropped-non-buyers",
+                f"Some files lack {listed(map(quoted, absent))}. If none was bought there, count "
+                "it as "
+                'zero (`blank = "zero"`), and those rows are kept.',
+                {"data": {"blank": "zero"}},
+            )
         )
     columns = {table.find(g): table.frame[table.find(g)].mask(r, "0") for g, r in absent.items()}
     note = f"Where a file lacks {listed(map(quoted, absent), word='or')}, none was bought."

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.phrases import quoted
 
 Members = TypeVar("Members")
@@ -25,7 +26,11 @@ def fit_groups(
         try:
             fits[group] = fit(group, members)
         except FitError as error:
-            failures.append(f"{describe_group(group, grouped)} cannot be fitted. {error}")
+            failures.append(
+                warning(
+                    "partial-fit", f"{describe_group(group, grouped)} cannot be fitted. {error}"
+                )
+            )
     if not fits:
         raise FitError(" ".join(failures[:2]))
     return fits, failures

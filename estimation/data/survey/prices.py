@@ -88,7 +88,11 @@ def in_chosen_money(survey: Survey) -> tuple[Survey, Array]:
         return deflated(survey, int(survey.period.max()))
     if len(survey.present_periods) > 1 and PRICE_INDEX.met(survey.spec):
         survey = survey.remark(
-            "Several periods are pooled in the money of the day, so inflation counts as higher "
-            "spending. To avoid that, choose real spending (`real = true` in [select])."
+            warning(
+                "nominal-pooling",
+                "Several periods are pooled in the money of the day, so inflation counts as higher "
+                "spending. To avoid that, choose real spending (`real = true` in [select]).",
+                {"select": {"real": True}},
+            )
         )
     return survey, np.ones(len(survey))

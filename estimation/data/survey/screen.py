@@ -10,6 +10,7 @@ import numpy as np
 from estimation.data.tables.doubts import reading_notes
 from estimation.data.tables.table import Categories, Table
 from estimation.errors import DataError
+from estimation.findings import warning
 from estimation.numerics.arrays import Array, Mask
 from estimation.phrases import counted, listed, quoted
 
@@ -23,23 +24,28 @@ class LeftOut:
     example: str = ""
     chosen: bool = False
 
-    def sentence(self) -> str:
+    def sentence(self, of: int) -> str:
+        """A warning if they are over a twentieth ``of`` so many."""
         example = f" (first: {self.example})" if self.example else ""
-        return f"Left out {counted(self.rows, 'row')}: {self.reason}{example}."
+        text = f"Left out {counted(self.rows, 'row')}: {self.reason}{example}."
+        return warning("rows-left-out", text) if 20 * self.rows > of else text
 
 
 @dataclass
 class Screen:
-    """A row counts under the first reason that removes it."""
+    """A row counts under the first reason that removes it. ``unwanted`` marks those that the
+    selection does not ask for."""
 
     table: Table
     logs: Sequence[str]
     keep: Mask
     left_out: list[LeftOut] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    unwanted: Mask | bool = False
 
     def drop(self, bad: Mask, reason: str, *, show: str = "", chosen: bool = False) -> None:
         """Leave rows out. ``show`` names the column from which to quote the first of them."""
+        self.unwanted = self.unwanted | (bad & chosen)
         bad = bad & self.keep
         if bad.any():
             example = self.table.cell(show, int(bad.argmax())) if show else ""
@@ -92,8 +98,11 @@ class Screen:
         cells = self.table.frame[self.table.find(column)]
         if not self.table.is_numeric(column) and (cells[found.codes < 0] == "NA").any():
             self.remarks.append(
-                f'In {quoted(column)}, "NA" is taken as missing. If it is a value, say that the '
-                "column is text (`text`)."
+                warning(
+                    "suspect-values",
+                    f'In {quoted(column)}, "NA" is taken as missing. If it is a value, say that '
+                    "the column is text (`text`).",
+                )
             )
         spellings: dict[str, list[str]] = {}
         for name in [] if self.table.is_numeric(column) else found.labels:
@@ -101,8 +110,11 @@ class Screen:
             spellings.setdefault(plain, []).append(quoted(name))
         if alike := next((names for names in spellings.values() if len(names) > 1), None):
             self.remarks.append(
-                f"In {quoted(column)}, {listed(alike)} count as different values. If they are "
-                "one, spell them alike in the file."
+                warning(
+                    "suspect-values",
+                    f"In {quoted(column)}, {listed(alike)} count as different values. If they are "
+                    "one, spell them alike in the file.",
+                )
             )
         return found
 

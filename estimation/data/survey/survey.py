@@ -18,12 +18,14 @@ from estimation.data.survey.budgets import read_budgets
 from estimation.data.survey.grouping import read_groups
 from estimation.data.survey.groupwise import describe_group
 from estimation.data.survey.life_cycle import with_life_cycle
+from estimation.data.survey.rows import kind_of_rows
 from estimation.data.survey.sampling import read_design
 from estimation.data.survey.scales import read_scale, unit_of
 from estimation.data.survey.screen import LeftOut, Screen
 from estimation.data.survey.selection import apply_filters, select_periods, trim
 from estimation.data.tables.table import Table
 from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.findings import warning
 from estimation.inference.building import InferenceOptions
 from estimation.inference.design import Design
 from estimation.memory import Recent
@@ -67,6 +69,7 @@ class Survey:
     left_out: tuple[LeftOut, ...]
     remarks: tuple[str, ...]
     unit: str = ""
+    row: str = "household"
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -77,7 +80,8 @@ class Survey:
     @property
     def notes(self) -> list[str]:
         """What was done to the data, for every result to repeat."""
-        faults = [item.sentence() for item in self.left_out if not item.chosen]
+        wanted = len(self.table) - sum(item.rows for item in self.left_out if item.chosen)
+        faults = [item.sentence(wanted) for item in self.left_out if not item.chosen]
         return list(dict.fromkeys([*self.table.notes, *faults, *self.remarks]))
 
     @cached_property
@@ -98,7 +102,12 @@ class Survey:
         total = self.spec.labels.get(self.spec.total or "", "Total spending")
         spending = ", ".join(filter(None, [total, unit_of(self.select.scale), self.unit]))
         return Names(
-            goods, self.groups, spending, self.table.simulated, listed(self.select.group_by)
+            goods,
+            self.groups,
+            spending,
+            self.table.simulated,
+            listed(self.select.group_by),
+            self.row,
         )
 
     @cached_property
@@ -156,7 +165,20 @@ class Survey:
         screen.require_rows()
         kept = screen.keep[self.rows]
         survey = self if kept.all() else replace(self.take(kept), left_out=tuple(screen.left_out))
-        return survey.remark(*screen.remarks)
+        return survey.remark(*screen.remarks, *survey.emptied(self.group, self.period))
+
+    def emptied(self, groups: Index, periods: Index) -> list[str]:
+        """Warnings on those among these codes that have no row here."""
+        notes = []
+        for kind, names, before, now in (
+            ("group", self.groups, groups, self.group),
+            ("period", self.periods, periods, self.period),
+        ):
+            counts = (np.bincount(own + 1, minlength=len(names) + 1)[1:] for own in (before, now))
+            if len(names) > 1 and (lost := np.flatnonzero(np.greater(*map(np.sign, counts)))).size:
+                text = f"No rows are left in {kind} {listed(quoted(names[at]) for at in lost)}."
+                notes.append(warning("emptied", text))
+        return notes
 
     def with_positive(self, columns: Sequence[str], role: str) -> tuple["Survey", Array]:
         """Keep the households with a value above zero in each column.
@@ -230,10 +252,13 @@ def _build(table: Table, spec: DataSpec, select: Selection, inference: Inference
     rows = np.flatnonzero(screen.keep)
     if (ratio := total[rows].max() / np.median(total[rows])) > 100:
         screen.remarks.append(
-            f"The total in row {table.frame.index[rows[total[rows].argmax()]]:,} is {ratio:,.0f} "
-            "times the median. Check it, or trim extreme totals (`trim`)."
+            warning(
+                "suspect-values",
+                f"The total in row {table.frame.index[rows[total[rows].argmax()]]:,} is "
+                f"{ratio:,.0f} times the median. Check it, or trim extreme totals (`trim`).",
+            )
         )
-    return Survey(
+    survey = Survey(
         table=table,
         spec=spec,
         select=select,
@@ -254,7 +279,10 @@ def _build(table: Table, spec: DataSpec, select: Selection, inference: Inference
         groups=groups.labels,
         left_out=tuple(screen.left_out),
         remarks=tuple(screen.remarks),
+        row=kind_of_rows(spec, budgets, periods.codes),
     )
+    wanted = ~np.broadcast_to(screen.unwanted, len(table))
+    return survey.remark(*survey.emptied(groups.codes[wanted], periods.codes[wanted]))
 
 
 def _check_roles(table: Table, spec: DataSpec) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from estimation.data.cells.numbers import readings
 from estimation.data.tables.table import Table, label
+from estimation.findings import warning
 from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed, quoted
 
@@ -53,8 +54,11 @@ def reading_notes(table: Table, column: str) -> list[str]:
         if name := names.get(label(code)):
             doubt = f"is labelled {quoted(name)}. If that is no amount"
         notes.append(
-            f"{quoted(column)} is {label(code)} in {counted(rows, 'row')}, which {doubt}, declare "
-            "it (`missing`)."
+            warning(
+                "suspect-values",
+                f"{quoted(column)} is {label(code)} in {counted(rows, 'row')}, which {doubt}, "
+                "declare it (`missing`).",
+            )
         )
     remarks = table.numbers(column).remarks
     if remarks and remarks.flagged.any():
@@ -65,7 +69,10 @@ def reading_notes(table: Table, column: str) -> list[str]:
         )
     if remarks and len(remarks.currencies) > 1:
         notes.append(
-            f"{quoted(column)} has amounts in {listed(remarks.currencies)}, which are taken as "
-            "one currency."
+            warning(
+                "suspect-values",
+                f"{quoted(column)} has amounts in {listed(remarks.currencies)}, which are taken as "
+                "one currency.",
+            )
         )
     return notes

@@ -165,7 +165,8 @@ class _Reader:
         if not self._unit and unit_of_dates(written) is None:
             where = self._where.removeprefix("Column ")
             self.notes.append(
-                f"The dates in {where} are pooled by year; `period_unit` can change that."
+                f"The dates in {where} are pooled by year. Finer periods can be chosen "
+                "(`period_unit`)."
             )
         self._check_spellings(cells, written)
         return spans

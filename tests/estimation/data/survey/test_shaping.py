@@ -141,7 +141,7 @@ def test_the_data_report(survey):
     assert list(result.tables["outliers"].row) == [1]
     assert result.tables["negative"].values.tolist() == [["food", 1]]
     assert list(result.tables["periods"].query("households == 0").period) == [2002, 2004]
-    assert "No households are left in 2004." in result.notes
+    assert 'No rows are left in period "2004".' in result.notes
     kept = summary(survey, frame, {"negative": "keep"})
     assert kept.tables["sample"].rows_used[0] == result.tables["sample"].rows_used[0] + 1
 
