@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from estimation.cost import Cost, regression_cost
 from estimation.data.spec import DataSpec
@@ -16,6 +17,25 @@ def _slight(survey: Survey, *options: Options) -> Cost:
 
 
 @dataclass(frozen=True)
+class Regression:
+    """What an analysis takes for granted, for the checks that run with it.
+
+    ``controls`` are its own, under the study's ``key``. ``instrument`` is the remedy that would
+    give it one, or None if it has one.
+    """
+
+    key: str
+    controls: tuple[str, ...]
+    instrument: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, name: str, options: Any) -> "Regression":
+        """For options with the usual ``controls`` and ``instrument``."""
+        remedy = None if options.instrument else {name: {"instrument": True}}
+        return cls(f"{name}.controls", options.controls, remedy)
+
+
+@dataclass(frozen=True)
 class Analysis:
     """``name`` is its table in a study, and ``subject`` what a sentence calls it.
 
@@ -23,7 +43,7 @@ class Analysis:
     ``cost`` takes the same, and says quickly what ``compute`` would take.
     ``needs`` are the roles without which no options give a result. One that is not ``routine``
     goes into a saved study or a report only if it was asked for. One that goes ``by_period`` has
-    estimates that rest on single periods.
+    estimates that rest on single periods. ``regression`` takes the options, as ``cost`` does.
     """
 
     name: str
@@ -36,6 +56,7 @@ class Analysis:
     citations: tuple[str, ...] = ()
     routine: bool = True
     by_period: bool = False
+    regression: Callable[..., Regression] | None = None
 
     def lacking(self, spec: DataSpec) -> list[str]:
         """What data with these roles lack. No file is read."""

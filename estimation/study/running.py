@@ -1,5 +1,6 @@
 """Runs a study."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -8,6 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from estimation.checks.assumptions import assumption_notes
+from estimation.checks.ranks import reconciled
 from estimation.checks.truth import with_truth
 from estimation.cost import Cost
 from estimation.data.assembly.households import gather
@@ -17,7 +20,6 @@ from estimation.data.spec import DataSpec
 from estimation.data.survey.survey import Survey, build_survey, prepared
 from estimation.data.tables.table import Table
 from estimation.errors import FitError
-from estimation.factors.analysis import rank_comparison
 from estimation.inference.design import errors_in_words
 from estimation.memory import machine_memory
 from estimation.options import Options
@@ -45,11 +47,11 @@ def run(
     """
     study = _checked(study)
     with reporting(progress):
-        table, spec, prices = _tables(study, data)
+        table, spec, prices = tables_of(study, data)
         survey = build_survey(table, spec, study.select, prices, study.inference)
         results = {name: analyse(name, survey, study) for name in ANALYSES if getattr(study, name)}
-    if "factors" in results and "rank" in results:
-        results["factors"].notes[:0] = rank_comparison(results["factors"], results["rank"])
+    for name in {"factors", "local_rank"} & set(results) if "rank" in results else ():
+        results[name].notes[:0] = reconciled(results)
     return Results(results)
 
 
@@ -60,7 +62,7 @@ def household_table(
 
     Columns whose role needs numbers hold numbers; codes are as the files write them.
     """
-    return households_frame(*_tables(_checked(study), data))
+    return households_frame(*tables_of(_checked(study), data))
 
 
 def households_frame(table: Table, spec: DataSpec, prices: Table | None) -> pd.DataFrame:
@@ -95,13 +97,18 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
     except MemoryError:
         raise FitError(f"The memory ran out. {cost.cause} {cost.remedy}") from None
     except FitError as error:
+        error.args = (re.sub(r"(?<=\d )household", survey.row, str(error)),)
         if "(`weight`)" not in str(error):
             error.args = (" ".join([str(error), *weight_doubts(survey).values()][:2]),)
         raise
     own = any(getattr(options, "cluster", None) for options in options_of(name, study))
+    analysis, notes = ANALYSES[name], list(result.notes)
+    if analysis.regression:
+        regression = analysis.regression(*options_of(name, study))
+        notes += assumption_notes(survey, regression, by_period=analysis.by_period)
     result = replace(
         result,
-        notes=[*result.notes, *sampling_notes(survey, ANALYSES[name], own_clusters=own)],
+        notes=[*notes, *sampling_notes(survey, analysis, own_clusters=own)],
         errors=result.errors or errors_in_words(survey.design),
         level=survey.design.law.level,
     )
@@ -117,7 +124,7 @@ def _checked(study: str | PathLike[str] | Mapping[str, Any] | Study) -> Study:
     return study if isinstance(study, Study) else parse_study(study)
 
 
-def _tables(study: Study, data: pd.DataFrame | None) -> tuple[Table, DataSpec, Table | None]:
+def tables_of(study: Study, data: pd.DataFrame | None) -> tuple[Table, DataSpec, Table | None]:
     """The households, their roles, and the price file."""
     source, given = study.data.price_reading, None
     prices = None

@@ -54,6 +54,8 @@ def _few_clusters(survey: Survey, *, by_period: bool) -> list[str]:
     for kind, (codes, names) in kinds.items():
         pairs = np.unique(codes * design.clusters + design.cluster)
         counts = np.bincount(pairs // design.clusters)
+        if kind == "period" and counts.max() == 1:
+            continue  # The analysis then does without the design, and says so.
         if len(thin := np.flatnonzero((counts > 0) & (counts < FEW))):
             which = f" for {kind} {listed((quoted(names[at]) for at in thin), most=3)}"
             fewest = counted(int(counts[thin].min()), "cluster")

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from typing import Any
@@ -12,7 +14,10 @@ import pandas as pd
 from estimation.data.assembly.keys import Coded
 from estimation.data.assembly.schemes import COICOP, likeliest, schemes
 from estimation.data.assembly.sources import DISK, Files, Part
+from estimation.data.spec import DataSpec, Selection
+from estimation.data.survey.rows import HOUSEHOLD
 from estimation.data.survey.sampling import codes_of
+from estimation.data.survey.survey import build_survey
 from estimation.data.tables.table import Table
 from estimation.errors import AmbiguityError, DataError, EngelError
 from estimation.phrases import listed, quoted
@@ -30,6 +35,12 @@ from estimation.study.proposal.waves import SINGLE_ROLES, renaming, waves_of
 __all__ = ["propose_study"]
 
 Path = str | PathLike[str]
+_MOST_MEANS = 5000
+# Means come in clumps, within which a smoother would follow the drift over time.
+_FOR_ROWS: dict[str, dict[str, Any]] = {
+    "period": {"curves": {"method": "quadratic"}},
+    "group mean": {"curves": {"method": "quadratic"}, "counterfactual": {"method": "linear"}},
+}
 _BUDGET = ("shares", "spending", "total", "prices", "blank")
 
 
@@ -39,18 +50,20 @@ class Proposal:
 
     data: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    row: str = HOUSEHOLD
 
     @property
     def tables(self) -> dict[str, Any]:
-        """Without any analysis."""
+        """With only those analyses that it has settings for."""
         data = self.data
         dated = data.get("period") or any("period" in wave for wave in data.get("waves", ()))
         priced = data.get("deflator") or data.get("prices") or self.unit_values
-        return {"data": data} | ({"select": {"real": True}} if dated and priced else {})
+        real = {"select": {"real": True}} if dated and priced else {}
+        return {"data": data} | real | deepcopy(_FOR_ROWS.get(self.row, {}))
 
     @property
     def study(self) -> dict[str, Any]:
-        return self.tables | {"summary": {}, "curves": {}}
+        return self.tables | {"summary": {}, "curves": self.tables.get("curves", {})}
 
     @property
     def unit_values(self) -> bool:
@@ -212,6 +225,10 @@ def _add_roles(proposal: Proposal, found: Found, shared: Table, *, items: bool) 
     held = [name for role, own in roles.items() if role != "logs" for name in np.ravel(own)]
     roles["logs"] = [name for name in roles.get("logs", ()) if name in held]
     proposal.data |= {role: names for role, names in roles.items() if names}
+    if found.goods and not items and len(found.table) < _MOST_MEANS:
+        with suppress(EngelError):
+            survey = build_survey(found.table, DataSpec(**found.roles), Selection())
+            proposal.row = survey.row
     design, notes = guess_design(shared, proposal.data)
     proposal.data |= design
     proposal.notes += notes

@@ -159,9 +159,12 @@ def test_a_design_that_is_not_named_is_found_and_its_remedy_names_it():
     panel = world("Panel", 0).rename(columns={"unit": "hhid"})
     for frame, code, df in ((VILLAGES, "shared-prices", 124), (panel, "repeated-households", 499)):
         remedy = findings("summary", {}, frame)[code].remedy["data"]
-        assert not findings("demand", remedy, frame).keys() - {"note"}
+        assert not findings("demand", remedy, frame).keys() - {"remark", "nominal-pooling"}
         assert analyse("summary", ROLES | remedy, frame).tables["design"].df[0] == df
-    assert not findings("curves", {}, world("Independent", 0)).keys() - {"note"}
+    assert not findings("curves", {}, world("Independent", 0)).keys() - {
+        "remark",
+        "nominal-pooling",
+    }
 
 
 def test_thin_designs_and_methods_that_cannot_use_one_are_warned_of():
@@ -201,3 +204,11 @@ def test_repeated_us_interviews_give_a_smooth_curve():
     named = analyse("curves", roles | remedy["data"], frame, method="local-linear").tables
     assert named["fit"].effective_df[0] < 15 < 40 < plain.tables["fit"].effective_df[0]
     assert named["elasticities"].query("good == 'FOODCQ'").elasticity.between(0, 1.2).all()
+
+
+@pytest.mark.parametrize("name", ["counterfactual", "price_bias"])
+def test_periods_that_are_clusters_are_fitted_without_the_design_and_say_so(name):
+    result = analyse(name, ROLES | {"cluster": "year"}, VILLAGES)
+    assert "design-ignored" in [found.code for found in result.findings]
+    assert "independent" in result.errors
+    assert_same_tables(result, analyse(name, ROLES, VILLAGES))
