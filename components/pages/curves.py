@@ -10,6 +10,7 @@ from components.widgets import controls
 from components.widgets.blocks import Block, Chart, decimals, listing, p_value, percent, wide
 from components.widgets.page import Page
 from estimation import Result, Study
+from estimation.phrases import counted
 from estimation.workbench import curves_answer
 
 _METHOD = r"""
@@ -72,7 +73,9 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _answer(result: Result, study: Study) -> str:
-    return curves_answer(result.tables, result.names, result.names.focus(study.view.good))
+    return curves_answer(
+        result.tables, result.names, result.names.focus(study.view.good), result.level
+    )
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
@@ -84,7 +87,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     sampled = (
         "a sample of " if shown < tables["fit"].drop_duplicates("group").households.sum() else ""
     )
-    behind = f" Dots are {sampled}{shown:,} households." if view.households else ""
+    behind = f" Dots are {sampled}{counted(shown, result.names.row)}." if view.households else ""
     bands = f"Shaded: pointwise {result.level} bands."
     if tables["fit"].group.nunique() > figures.MOST_BANDS:
         bands = f"With over {figures.MOST_BANDS} groups the bands are in the CSV only."
@@ -120,6 +123,20 @@ def _tables(result: Result) -> list[Block]:
     return [
         *listing(
             result,
+            "overall",
+            "Over all levels of spending",
+            keys
+            | {
+                "kind": "Kind",
+                "share": ("Mean share", percent()),
+                "elasticity": ("Elasticity", decimals(2)),
+                "lower": (f"{result.level} from", decimals(2)),
+                "upper": ("to", decimals(2)),
+            },
+            caption="From the slope of a straight line in log spending.",
+        ),
+        *listing(
+            result,
             "at_median",
             "At median spending",
             keys
@@ -129,6 +146,7 @@ def _tables(result: Result) -> list[Block]:
                 "elasticity": ("Elasticity", decimals(2)),
                 "se": ("Standard error", decimals(2)),
             },
+            folded=True,
         ),
         *listing(
             result,
@@ -138,7 +156,8 @@ def _tables(result: Result) -> list[Block]:
             | {"=working-leser": ("Working-Leser", p_value), "=quadratic": ("Quadratic", p_value)},
             frame=wide(tables["form_tests"], ["group", "good"], "form", "p_value"),
             caption="P-values of each form against a spline. Under 0.05, the form misses a bend.",
-        ),
+        )
+        * result.names.of_households,
         *listing(
             result,
             "first_stage",

@@ -1,6 +1,7 @@
 """The ``[curves]`` analysis: options in, tables and an answer out."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,18 +9,21 @@ import pandas as pd
 from pydantic import Field
 
 from estimation import papers
-from estimation.analysis import Analysis
+from estimation.analysis import Analysis, Regression
 from estimation.cost import Cost, regression_cost
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
 from estimation.curves.sample import DEGREES, Method
-from estimation.curves.verdicts import answer
+from estimation.curves.verdicts import answer, is_clumped
 from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.groupwise import fit_groups
 from estimation.data.survey.prices import in_chosen_money
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
+from estimation.findings import warning
+from estimation.inference.instruments import weak_notes
+from estimation.inference.uncertain import Uncertain
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.options import Bandwidth, Options, Positive
@@ -34,6 +38,7 @@ _COLUMNS = {
     "coefficients": ["good", "term", "estimate", "se"],
     "elasticities": ["good", "total", "elasticity", "lower", "upper"],
     "at_median": ["good", "total", "share", "elasticity", "se", "kind"],
+    "overall": ["good", "share", "elasticity", "se", "lower", "upper", "kind"],
     "fit": ["good", "households", "r_squared", "effective_df", "bandwidth", "penalty"],
     "form_tests": ["good", "form", "statistic", "df", "p_value"],
     "first_stage": ["term", "f_statistic"],
@@ -90,7 +95,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
     notes = [*failures, *(note for fit in fits.values() for note in fit.notes), *survey.notes]
     if options.bandwidth and not {options.method, *options.compare} & {"kernel", "local-linear"}:
         notes.append(f"The bandwidth is for kernel methods; {options.method} does not use it.")
-    sentence = answer(tables, survey.names, survey.names.focus())
+    sentence = answer(tables, survey.names, survey.names.focus(), survey.design.law.level)
     return Result(sentence, tables, notes, survey.names, {"households": _households(survey)})
 
 
@@ -124,7 +129,6 @@ def _fit_group(
     terms = [*powers, *controls, "first_stage_residual"][: len(curves.coefficients)]
     margin = curves.law.critical * curves.elasticity_se
     lower, upper = curves.elasticity - margin, curves.elasticity + margin
-    kind = np.select([upper[-1] < 1, lower[-1] > 1], ["necessity", "luxury"], "unclear")
     tables = {
         "curves": along(share=curves.share, lower=curves.lower, upper=curves.upper),
         "elasticities": along(elasticity=curves.elasticity, lower=lower, upper=upper),
@@ -138,7 +142,8 @@ def _fit_group(
             share=curves.share[-1],
             elasticity=curves.elasticity[-1],
             se=curves.elasticity_se[-1],
-        ).assign(total=at[-1], kind=kind),
+        ).assign(total=at[-1], kind=_kinds(lower[-1], upper[-1])),
+        "overall": _overall(survey, inputs),
         "fit": long_table({"good": goods}, r_squared=curves.r_squared).assign(
             households=len(survey),
             effective_df=curves.effective_df,
@@ -152,15 +157,15 @@ def _fit_group(
             {"term": _POWERS[1 : len(strength) + 1]}, f_statistic=strength
         )
         tables["exogeneity"] = _test_table(goods, curves.exogeneity)
-        if strength.min() < 10:
-            notes.append(
-                f"{subject} has a weak instrument (first-stage F {strength.min():.1f}, under 10): "
-                "its curves and bands are unreliable."
-            )
-    if curves.effective_df > max(7, len(survey) / 40):
+        notes += weak_notes(strength.min(), f"{subject}: " * survey.grouped)
+    if is_clumped(curves.effective_df, len(survey)):
         notes.append(
-            f"{subject} has curves that bend often for {len(survey):,} rows, as happens when rows "
-            "come in clumps. Compare with a quadratic or Working-Leser (`method`)."
+            warning(
+                "clumped-rows",
+                f"{subject} has curves that bend often for {len(survey):,} rows, as happens when "
+                "rows come in clumps. Compare with a quadratic or Working-Leser (`method`).",
+                {"curves": {"method": "quadratic"}},
+            )
         )
     try:
         tests = {f: form_test(survey.total, survey.shares, form=f, **inputs) for f in DEGREES}
@@ -184,6 +189,23 @@ def _fit_group(
     return _GroupFit(tables, notes + _cautions(subject, survey, grid))
 
 
+def _kinds(lower: Array, upper: Array) -> Array:
+    return np.select([upper < 1, lower > 1], ["necessity", "luxury"], "unclear")
+
+
+def _overall(survey: Survey, inputs: dict[str, Any]) -> pd.DataFrame:
+    """One plus Working-Leser's slope over the mean share, which is its share at the mean."""
+    centre = np.exp(weighted.mean(np.log(survey.total), survey.weights))
+    line = engel_curves(survey.total, survey.shares, method="working-leser", at=[centre], **inputs)
+    found = Uncertain(line.elasticity[0], line.elasticity_se[0], law=line.law)
+    return long_table(
+        {"good": survey.goods},
+        share=line.share[0],
+        **found.columns("elasticity"),
+        kind=_kinds(found.lower, found.upper),
+    )
+
+
 def _test_table(goods: tuple[str, ...], test: ChiSquareTest) -> pd.DataFrame:
     table = long_table({"good": goods}, statistic=test.statistic, p_value=test.p_value)
     return table.assign(df=test.df)
@@ -192,13 +214,16 @@ def _test_table(goods: tuple[str, ...], test: ChiSquareTest) -> pd.DataFrame:
 def _cautions(subject: str, survey: Survey, grid: Array) -> list[str]:
     notes = []
     if len(survey) < 50:
-        size = counted(len(survey), "household")
-        notes.append(f"{subject} has only {size}, so its bands are rough.")
+        size = counted(len(survey), survey.row)
+        notes.append(warning("few-rows", f"{subject} has only {size}, so its bands are rough."))
     low, high = survey.total.min(), survey.total.max()
     if grid.min() < low * (1 - 1e-9) or grid.max() > high * (1 + 1e-9):
         notes.append(
-            f"{subject} has totals from {amount(low)} to {amount(high)}; its curves are "
-            "extrapolated beyond that."
+            warning(
+                "extrapolation",
+                f"{subject} has totals from {amount(low)} to {amount(high)}; its curves are "
+                "extrapolated beyond that.",
+            )
         )
     return notes
 
@@ -219,5 +244,11 @@ def _cost(survey: Survey, options: CurvesOptions) -> Cost:
 
 
 CURVES = Analysis(
-    "curves", "An Engel curve", CurvesOptions, analyse_curves, cost=_cost, citations=(papers.BLOW,)
+    "curves",
+    "An Engel curve",
+    CurvesOptions,
+    analyse_curves,
+    cost=_cost,
+    citations=(papers.BLOW,),
+    regression=partial(Regression.of, "curves"),
 )

@@ -1,5 +1,6 @@
 """Fitted curves in words."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -10,42 +11,78 @@ from estimation.result import Names
 _KINDS = {"necessity": "a necessity", "luxury": "a luxury"}
 
 
-def answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str) -> str:
-    """What the curves say about one good."""
+def is_clumped(effective_df: float, rows: int) -> bool:
+    return effective_df > max(7, rows / 40)
+
+
+def answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str, level: str) -> str:
+    """What the curves say about one good. A smoother's slope at one point is too noisy to lead."""
     label = names.goods[good]
-    medians = tables["at_median"][tables["at_median"].good == good].dropna(subset="elasticity")
-    if medians.empty:
-        return f"{label} has no elasticity: its fitted share at median spending is zero or less."
-    if len(medians) > 1:
-        return _across_groups(label, medians, names)
-    row = medians.iloc[0]
-    curve = tables["curves"][
-        (tables["curves"].good == good) & (tables["curves"].group == row.group)
-    ]
-    poor, rich = curve.loc[curve.total.idxmin()], curve.loc[curve.total.idxmax()]
-    verdict = _KINDS.get(row.kind, "neither clearly a necessity nor a luxury")
-    verdict += names.only(row.group)
-    sentence = f"{label} is {verdict}, with an elasticity of {row.elasticity:.2f} at the median."
-    if len(curve) == 1:
-        return sentence
+    overall = tables["overall"][tables["overall"].good == good].dropna(subset="elasticity")
+    if overall.empty:
+        return f"{label} has no elasticity: its mean share is zero or less."
+    if len(overall) > 1:
+        return _across_groups(label, overall, names, level)
+    row = overall.iloc[0]
+    figure = f"{row.elasticity:z.2f} ({level}: {row.lower:z.2f} to {row.upper:z.2f})"
+    start = (
+        f"{label} has an elasticity of {figure}{names.only(row.group)}: no evidence that it is a "
+        "necessity or a luxury."
+    )
+    if row.kind in _KINDS:
+        start = (
+            f"{label} is {_KINDS[row.kind]}{names.only(row.group)}, with an elasticity of {figure}."
+        )
+    curve, along, fit = (
+        tables[name][(tables[name].good == good) & (tables[name].group == row.group)]
+        for name in ("curves", "elasticities", "fit")
+    )
+    if len(curve) < 5 or is_clumped(fit.effective_df.item(), fit.households.item()):
+        return start
+    course, change = (
+        _course(curve.sort_values("total"), row.kind),
+        _change(along.sort_values("total")),
+    )
+    return f"{start} {course} {change}".strip()
+
+
+def _course(curve: pd.DataFrame, kind: str) -> str:
+    poor, rich = curve.iloc[0], curve.iloc[-1]
+    if kind in _KINDS and (rich.share > poor.share) != (kind == "luxury"):
+        return "Its curve turns, so that does not hold at every level of spending."
+    places = int(max(poor.share, rich.share) < 0.1)
     return (
-        f"{sentence} Its share goes from {poor.share:.0%} to {rich.share:.0%} as spending rises "
-        f"from {amount(poor.total)} to {amount(rich.total)}."
+        f"Its share goes from {poor.share:z.{places}%} to {rich.share:z.{places}%} as spending "
+        f"rises from {amount(poor.total)} to {amount(rich.total)}."
     )
 
 
-def _across_groups(label: str, medians: pd.DataFrame, names: Names) -> str:
-    kinds = medians.kind.value_counts()
+def _change(along: pd.DataFrame) -> str:
+    """Between a fifth and four fifths of the way, as if their errors were unrelated."""
+    poor, rich = along.iloc[len(along) // 5], along.iloc[-1 - len(along) // 5]
+    gap = rich.elasticity - poor.elasticity
+    if math.isnan(gap):
+        return ""
+    if abs(gap) <= max(math.hypot(poor.upper - poor.lower, rich.upper - rich.lower) / 2, 0.01):
+        return "There is no evidence that the elasticity changes along the way."
+    verb = "rises" if gap > 0 else "falls"
+    return f"The elasticity {verb} from {poor.elasticity:z.2f} to {rich.elasticity:z.2f}."
+
+
+def _across_groups(label: str, overall: pd.DataFrame, names: Names, level: str) -> str:
+    kinds = overall.kind.value_counts()
     found = [
-        f"{words} in " + ("every group" if count == len(medians) else counted(count, "group"))
+        f"{words} in " + ("every group" if count == len(overall) else counted(count, "group"))
         for kind, words in _KINDS.items()
         if (count := int(kinds.get(kind, 0)))
     ]
-    verdict = listed(found) or "neither clearly a necessity nor a luxury in any group"
-    if found and kinds.get("unclear", 0):
-        verdict += f" of {len(medians)}"
-    low, high = medians.loc[medians.elasticity.idxmin()], medians.loc[medians.elasticity.idxmax()]
-    return (
-        f"{label} is {verdict}. Its elasticity at the median runs from {low.elasticity:.2f} "
-        f"({names.group(low.group)}) to {high.elasticity:.2f} ({names.group(high.group)})."
+    start = f"There is no evidence that {label} is a necessity or a luxury in any group"
+    if found:
+        start = f"{label} is {listed(found)}" + f" of {len(overall)}" * ("unclear" in kinds)
+    ends = (overall.loc[at] for at in (overall.elasticity.idxmin(), overall.elasticity.idxmax()))
+    low, high = (
+        f"{end.elasticity:z.2f} ({names.group(str(end.group))}; {level}: {end.lower:z.2f} to "
+        f"{end.upper:z.2f})"
+        for end in ends
     )
+    return f"{start}. Its elasticity runs from {low} to {high}."

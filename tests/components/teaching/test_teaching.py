@@ -92,7 +92,7 @@ def test_every_page_takes_a_pin(workspace, page):
 
 def test_on_the_specification_curve_a_pin_is_a_line_of_the_same_number(workspace):
     _, figures = pinned(workspace, "robustness", "uk-1980", {"select.group_by": "children"})
-    assert figures["specifications"]["layout"]["shapes"][0]["y0"] == pytest.approx(0.64, abs=0.01)
+    assert figures["specifications"]["layout"]["shapes"][0]["y0"] == pytest.approx(0.62, abs=0.01)
     _, figures = pinned(workspace, "robustness", "uk-1980", {"robustness.target": "rank"})
     assert "shapes" not in figures["specifications"]["layout"]
 
