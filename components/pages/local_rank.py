@@ -60,6 +60,9 @@ def method_controls(state: State) -> list[Component | None]:
                 controls.number(state, "local_rank.directions", "Directions", placeholder=usual)
                 if kernel
                 else controls.control_columns(state, "local_rank.controls"),
+                None
+                if kernel and not state.get("local_rank.instrument")
+                else controls.instrument(state, "local_rank.instrument"),
                 controls.number(state, "local_rank.bandwidth", "Bandwidth", placeholder=usual),
                 controls.select(state, "local_rank.level", "Significance level", LEVELS),
             ],

@@ -67,7 +67,7 @@ def reading(fit: LocalRank) -> str:
     """The family of demand systems that the functions point to."""
     rank = fit.test.rank
     if rank == 1:
-        return "shares do not change with spending"
+        return "the curves are flat, as far as can be seen"
     if rank > 3:
         return "the curves have more shapes than QUAIDS allows"
     if _follows(fit, list(CANDIDATES)[: rank - 1]):

@@ -50,19 +50,23 @@ def local_rank_test(
     directions: int | None = None,
     level: float = LEVEL,
     design: Design | None = None,
+    income: ArrayLike | None = None,
 ) -> LocalRank:
     """The rank of ``shares`` (n, G) at the prices ``at``, by default the median of each.
 
     For "series", households count by a Gaussian kernel (``bandwidth`` 1 by default) in the
     standardised distance of their log ``prices`` (n, P) from ``at``. "kernel" is Chen's test,
     whose ``directions`` and ``bandwidth`` are cross-validated by default; it takes no controls,
-    and only its bands heed the ``design``. All totals and prices are in levels.
+    and only its bands heed the ``design``. ``income`` is an
+    instrument for "series". All totals and prices are in levels.
     """
     check_level(level)
     check_bandwidth(bandwidth)
-    if method not in ("series", "kernel") or (method == "kernel" and controls is not None):
-        raise StudyError('Choose the method "series", or "kernel" without controls.')
-    sample = PricedSample.checked(total, shares, prices, weights, controls, design)
+    if method not in ("series", "kernel") or (
+        method == "kernel" and (controls is not None or income is not None)
+    ):
+        raise StudyError('Choose the method "series", or "kernel" without controls or income.')
+    sample = PricedSample.checked(total, shares, prices, weights, controls, design, income)
     vector = sample.price_quantiles(0.5) if at is None else as_positive(at, "at")
     if method == "kernel":
         return KernelModel.fit(sample, directions, bandwidth).at(vector, level)

@@ -1,6 +1,6 @@
 """The series test, Engel curves and basis functions at one price vector."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -70,7 +70,11 @@ def with_constant(
 
 @dataclass(frozen=True)
 class SeriesModel:
-    """The regressors that all price vectors share: 1, p, x, p x, controls, the spline's terms."""
+    """The regressors that all price vectors share: 1, p, x, p x, controls, the spline's terms.
+
+    With an instrument, the first stage's residual is a control, and the test is of the curves in
+    income, which have the same rank.
+    """
 
     sample: PricedSample
 
@@ -83,7 +87,10 @@ class SeriesModel:
         sample = self.sample
         x = (sample.log_total - sample.log_total.mean())[:, None]
         ones, prices = np.ones_like(x), sample.components
-        controls = standardised(np.hstack([ones, sample.controls]))
+        stage = None if sample.log_income is None else sample.first_stage
+        controls = standardised(
+            np.hstack([ones, sample.controls, *([stage.residuals] if stage else [])])
+        )
         others = np.hstack([ones, prices, x, prices * x, controls])
         return stacked(others, spline_terms(self._spline, sample.log_total), sample.shares)
 
@@ -91,7 +98,16 @@ class SeriesModel:
     def _mean_shares(self) -> Array:
         return self.sample.shares.mean(axis=0)
 
-    def at(self, prices: Array, bandwidth: float, level: float, *, bands: bool = True) -> LocalRank:
+    @cached_property
+    def _on_income(self) -> "SeriesModel | None":
+        income = self.sample.log_income
+        return (
+            None
+            if income is None
+            else SeriesModel(replace(self.sample, log_total=income, log_income=None))
+        )
+
+    def _fit(self, prices: Array, bandwidth: float) -> tuple[SeriesFit, Array, float]:
         sample, data = self.sample, self._data
         weights, distance = sample.near(prices, bandwidth)
         place, goods = sample.place(prices), sample.shares.shape[1]
@@ -106,7 +122,13 @@ class SeriesModel:
             sample.design,
             weights / sample.weights,
         )
-        test = fit.test(level)
+        return fit, weights, distance
+
+    def at(self, prices: Array, bandwidth: float, level: float, *, bands: bool = True) -> LocalRank:
+        sample, data = self.sample, self._data
+        fit, weights, distance = self._fit(prices, bandwidth)
+        test = (self._on_income._fit(prices, bandwidth)[0] if self._on_income else fit).test(level)
+        place, goods = sample.place(prices), sample.shares.shape[1]
 
         moments = fit.gram / weights.sum()
         terms = slice(-goods - TERMS, -goods)

@@ -9,21 +9,22 @@ import pandas as pd
 from pydantic import Field
 
 from estimation import papers
-from estimation.analysis import Analysis
+from estimation.analysis import Analysis, Regression
 from estimation.cost import Cost, regression_cost
 from estimation.data.spec import Columns
-from estimation.data.survey.controls import with_controls
+from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
-from estimation.errors import FitError
+from estimation.errors import FitError, StudyError
 from estimation.findings import warning
+from estimation.inference.instruments import strength, weak_notes
 from estimation.numerics.arrays import Array, dummies
 from estimation.options import Bandwidth, Options, Positive, Seed
 from estimation.phrases import counted, listed
 from estimation.progress import tracked
 from estimation.rank import local_tables
-from estimation.rank.analysis import Level, ceiling_notes, rank_phrase
+from estimation.rank.analysis import Level, ceiling_notes, rank_phrase, weighed, withheld
 from estimation.rank.basis import Candidate, reading, with_priors
 from estimation.rank.coefficients import Coefficients
 from estimation.rank.estimate import Fitter, kernel_fitter, series_fitter
@@ -55,16 +56,21 @@ class LocalRankOptions(Options):
     candidates: tuple[Candidate, ...] = ()
     matrix: tuple[tuple[float, ...], ...] = ()
     seed: Seed = 0
+    instrument: bool = False
 
 
 def priced_sample(
-    survey: Survey, controls: tuple[str, ...], purpose: str
+    survey: Survey, controls: tuple[str, ...], purpose: str, *, instrument: bool = False
 ) -> tuple[Survey, Array, dict[bool, PricedSample]]:
     """The households with prices, their prices, and the sample with (True) and without dummies
     for periods, which would take the prices' movement over time away."""
     survey, prices = with_prices(survey, purpose)
     survey, found = with_controls(survey, controls)
-    prices = prices[survey.rows]
+    survey, income = with_income(survey) if instrument else (survey, None)
+    prices, income = (
+        prices[survey.rows],
+        None if income is None else income[survey.rows] / survey.scale,
+    )
     shifters = np.hstack([found.values[survey.rows], dummies(survey.group)])
     if len(np.unique(survey.group)) > 1:
         survey = survey.remark("The groups are pooled here. Filter to see one alone.")
@@ -73,12 +79,19 @@ def priced_sample(
     return (
         survey,
         prices,
-        {key: PricedSample.checked(*inputs, v, survey.design) for key, v in columns.items()},
+        {
+            key: PricedSample.checked(*inputs, v, survey.design, income)
+            for key, v in columns.items()
+        },
     )
 
 
 def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
-    survey, prices, samples = priced_sample(survey, options.controls, "The rank at a price vector")
+    if options.instrument and options.method == "kernel":
+        raise StudyError("The kernel test takes no instrument. Choose the series test (`method`).")
+    survey, prices, samples = priced_sample(
+        survey, options.controls, "The rank at a price vector", instrument=options.instrument
+    )
     sample, sweep = samples[True], options.at == "all"
     first = sample.price_quantiles(0.5) if isinstance(options.at, str) else np.array(options.at)
     vectors = _observed(survey, prices) if sweep else [first, *map(np.array, options.compare)]
@@ -93,6 +106,8 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
         fitter, bandwidth = kernel_fitter(model, options.level), model.bandwidth
         tables |= local_tables.direction_tables(model, survey)
     fits, notes = _fit_all(fitter, vectors, options)
+    if options.instrument:
+        notes += weak_notes(strength(sample.first_stage, sample.design))
     shown = fits
     if sweep:
         tables["quartiles"] = local_tables.quartiles(fits)
@@ -142,7 +157,9 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
     across, up = np.pad(places, [(0, 0), (0, 2)]).T[:2]
     notes = [*_cautions(fits, np.array(vectors), prices, survey, options), *notes, *survey.notes]
     chart_data = {"map": long_table(axes, across=across, up=up)}
-    return Result(_answer(fits, options), tables, notes, survey.names, chart_data)
+    return Result(
+        withheld(survey) or _answer(fits, options), tables, notes, survey.names, chart_data
+    )
 
 
 def _observed(survey: Survey, prices: Array) -> list[Array]:
@@ -183,7 +200,9 @@ def _fit_all(
         )
     if failures:
         left_out = f"{counted(len(failures), 'price vector')} ({listed(failures)})"
-        notes.append(f"Left out {left_out}. {next(iter(failures.values()))}")
+        notes.append(
+            warning("partial-fit", f"Left out {left_out}. {next(iter(failures.values()))}")
+        )
     return fits, notes
 
 
@@ -212,14 +231,24 @@ def _cautions(
     furthest = max(fit.distance for fit in fits.values())
     if furthest > 1:
         notes.append(
-            f"These prices are far from the data: the nearest observed vector is {furthest:.1f} "
-            "standard deviations away, so the result is an extrapolation."
+            warning(
+                "extrapolation",
+                "These prices are far from the data: the nearest observed vector is "
+                f"{furthest:.1f} standard deviations away, so the result is an extrapolation.",
+            )
         )
     outside = (vectors < prices.min(axis=0) * 0.9999) | (vectors > prices.max(axis=0) * 1.0001)
     if goods := [survey.label(survey.priced_goods[i]) for i in np.flatnonzero(outside.any(axis=0))]:
-        notes.append(f"No household faced such a price of {listed(goods)}.")
+        notes.append(
+            warning("extrapolation", f"No household faced such a price of {listed(goods)}.")
+        )
     if any((fit.shares.mean(axis=0) < 0).any() for fit in fits.values()):
-        notes.append("Some fitted shares are negative: the data say little about such prices.")
+        notes.append(
+            warning(
+                "implausible-value",
+                "Some fitted shares are negative: the data say little about such prices.",
+            )
+        )
     room = min(fit.test.rank for fit in fits.values()) - 1
     if len(options.candidates) + len(options.matrix) > room:
         notes.append(f"At rank {room + 1} there is room for only {room} of your own functions.")
@@ -229,7 +258,10 @@ def _cautions(
 def _answer(fits: dict[int, LocalRank], options: LocalRankOptions) -> str:
     if options.at != "all":
         where = "median prices" if options.at == "median" else "these prices"
-        return f"{rank_phrase(fits[1].test).capitalize()} at {where}: {reading(fits[1])}."
+        return (
+            f"{rank_phrase(fits[1].test).capitalize()} at {where}: "
+            f"{weighed(fits[1].test, reading(fits[1]))}"
+        )
     counts = pd.Series([rank_phrase(fit.test) for fit in fits.values()]).value_counts()
     parts = [f"{phrase} at {count:,}" for phrase, count in counts.items()]
     return f"Of {counted(len(fits), 'price vector')}, the test finds {listed(parts)}."
@@ -240,12 +272,20 @@ def _cost(survey: Survey, options: LocalRankOptions) -> Cost:
     return regression_cost(survey, options.controls, each=each).times(1 + len(options.compare) / 4)
 
 
+def _regression(options: LocalRankOptions) -> Regression:
+    remedy = {"local_rank": {"instrument": True, "method": "series"}}
+    return Regression(
+        "local_rank.controls", options.controls, None if options.instrument else remedy
+    )
+
+
 LOCAL_RANK = Analysis(
     "local_rank",
     "The rank at a price vector",
     LocalRankOptions,
     analyse_local_rank,
     cost=_cost,
+    regression=_regression,
     needs=(GOODS, PRICES),
     citations=(papers.CHEN,),
 )

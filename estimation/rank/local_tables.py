@@ -14,6 +14,7 @@ from estimation.rank.basis import CANDIDATES, likeness
 from estimation.rank.coefficients import Coefficients
 from estimation.rank.kernel import KernelModel
 from estimation.rank.local import LocalRank
+from estimation.rank.sizes import size_columns
 from estimation.result import gather, long_columns, long_table
 
 Fits = Mapping[int, LocalRank]
@@ -52,6 +53,7 @@ def _vector_columns(
     slope = (x - x.mean()) @ fit.shares / (len(x) * x.var())
     return {
         "tests": columns_of_tests(number, fit),
+        "sizes": {"vector": np.full(len(fit.test.sizes), number)} | size_columns(fit.test.sizes),
         "verdict": long_columns(
             one,
             rank=fit.test.rank,

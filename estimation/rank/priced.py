@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from estimation.errors import DataError, StudyError
 from estimation.inference.design import Design, as_design
+from estimation.inference.instruments import first_stage
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights
+from estimation.numerics.linear import LinearFit
 from estimation.rank.series import closed
 
 
@@ -23,6 +25,7 @@ class PricedSample:
     weights: Array
     controls: Array
     design: Design
+    log_income: Array | None = None
 
     @classmethod
     def checked(
@@ -33,6 +36,7 @@ class PricedSample:
         weights: ArrayLike | None,
         controls: ArrayLike | None,
         design: Design | None = None,
+        income: ArrayLike | None = None,
     ) -> "PricedSample":
         x = np.log(as_positive(total, "total"))
         levels, values = as_matrix(prices, "prices", len(x)), closed(shares, len(x))
@@ -47,7 +51,14 @@ class PricedSample:
             weight[order],
             shifters[order],
             as_design(design, len(x)).take(order),
+            None if income is None else np.log(as_positive(income, "income", len(x)))[order],
         )
+
+    @cached_property
+    def first_stage(self) -> LinearFit | None:
+        assert self.log_income is not None
+        known = np.hstack([self.controls, self.components])
+        return first_stage(self.log_total, self.log_income, known, self.weights)
 
     def price_quantiles(self, levels: ArrayLike) -> Array:
         """Of each price, in levels: shape (levels, P), or (P,) for a single level."""

@@ -1,6 +1,6 @@
 """The series rank test: Robin and Smith's (2000) statistic on spline coefficients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from estimation.numerics.arrays import Array, as_matrix, as_positive, as_weights
 from estimation.numerics.linear import orthonormal_basis
 from estimation.numerics.splines import SplineBasis
 from estimation.phrases import counted
+from estimation.rank.sizes import sizes_of
 
 __all__ = ["RankTest", "rank_test"]
 
@@ -25,7 +26,7 @@ class RankTest:
 
     ``rank`` is the first L that stands; the constant counts. ``at_least`` says that every test
     rejected, so the rank may be higher than can be seen. ``critical`` holds the statistics'
-    critical values.
+    critical values, and ``sizes`` the root mean square of each dimension after the constant.
     """
 
     rank: int
@@ -34,6 +35,7 @@ class RankTest:
     statistic: Array
     p_value: Array
     critical: Array
+    sizes: Array = field(default_factory=lambda: np.empty(0), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class SeriesFit:
     errors: Array
     gram: Array
     design: Design
+    mass: float
 
     @classmethod
     def fit(
@@ -112,6 +115,7 @@ class SeriesFit:
             errors,
             gram,
             design,
+            float(weights.sum()),
         )
 
     def test(self, level: float = LEVEL) -> RankTest:
@@ -134,6 +138,7 @@ class SeriesFit:
             statistic=statistic,
             p_value=p_value,
             critical=law.critical(level),
+            sizes=sizes_of(self.scaled @ self.colour / np.sqrt(self.mass)),
         )
 
 
@@ -145,13 +150,16 @@ def rank_test(
     controls: ArrayLike | None = None,
     level: float = LEVEL,
     design: Design | None = None,
+    income: ArrayLike | None = None,
 ) -> RankTest:
     """Find the rank of ``shares`` (n, G), which sum to one, as functions of ``total`` (n,).
 
-    ``controls`` (n, k) shift the intercepts; pass dummies for periods among them.
+    ``controls`` (n, k) shift the intercepts; pass dummies for periods among them. With ``income``
+    as the instrument, the shares are regressed on functions of that, which gives the same rank.
     """
     check_level(level)
     x = np.log(as_positive(total, "total"))
+    x = x if income is None else np.log(as_positive(income, "income", len(x)))
     weight = as_weights(weights, len(x))
     values = closed(shares, len(x))
     others = standardised(

@@ -58,7 +58,7 @@ def test_period_dummies_keep_a_drift_in_taste_out_of_the_rank():
 def test_two_goods_can_only_show_at_least_two():
     result = analyse("rank", {"example": "engel-1857"})
     assert result.tables["verdict"].at_least[0]
-    assert result.answer.startswith("Rank at least 2")
+    assert result.answer.startswith("Rank 2 or more")
 
 
 @pytest.mark.parametrize(
