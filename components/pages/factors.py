@@ -19,7 +19,7 @@ from components.widgets.blocks import (
 )
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.workbench import rank_comparison
+from estimation.workbench import reconciled
 
 _METHOD = r"""
 Households are put into cells $h$ by their spending relative to the period's mean. Each good in
@@ -37,7 +37,7 @@ look most independent. They are all functions of spending and cannot truly be in
 the rotation as a reproducible convention, not a discovery.
 
 A factor's sign makes its largest loading $a_{jr}$ positive. It then stands for **necessities** if
-it falls with spending on average, for **luxuries** if it rises, and for **unit elasticity** if a
+it falls with spending on average, for **luxuries** if it rises, and has no clear slope if a
 Wald test cannot tell its average derivative from zero. A good with a negative loading moves the
 other way.
 
@@ -101,7 +101,13 @@ def _factors(result: Result, focus: str, log: bool) -> list[Block]:
         del reading["bend"]
     return [
         *blocks,
-        *listing(result, "labels", "What they stand for", _FACTOR | reading, frame=about),
+        *listing(
+            result,
+            "labels",
+            "What they stand for",
+            _FACTOR | reading | {"stability": ("Same label in resamples", percent(0))},
+            frame=about,
+        ),
         *listing(result, "derivatives", "Do they rise or fall with spending?", _FACTOR | slope),
     ]
 
@@ -296,7 +302,7 @@ def _description(result: Result, focus: str) -> list[Block]:
 
 def _notes(result: Result, state: State) -> list[str]:
     rank = state.result_if_any("rank")
-    return [*(rank_comparison(result, rank) if rank else []), *result.notes]
+    return [*(reconciled({"rank": rank, "factors": result}) if rank else []), *result.notes]
 
 
 def _long_options(state: State) -> dict[str, None]:

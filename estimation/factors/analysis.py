@@ -9,8 +9,8 @@ from estimation import papers
 from estimation.analysis import Analysis
 from estimation.data.survey.needs import GOODS, PERIOD
 from estimation.data.survey.survey import Survey
-from estimation.factors.bootstrap import bootstrap
-from estimation.factors.interpretation import interpret
+from estimation.factors.bootstrap import bootstrap, label_stability
+from estimation.factors.interpretation import NO_SLOPE, interpret
 from estimation.factors.model import FactorModel, Window, average_count
 from estimation.factors.options import FactorsOptions
 from estimation.findings import warning
@@ -40,6 +40,7 @@ def analyse_factors(survey: Survey, options: FactorsOptions) -> Result:
     interpreted, cautions = interpret(model, focus)
     resampled, losses = bootstrap(model, focus)
     tables |= interpreted | resampled
+    cautions += label_stability(model, focus, tables)
     notes = [*losses, *cautions, *_notes(model, focus), *survey.notes]
     return Result(
         _answer(model, focus, tables["labels"]), tables, notes, survey.names, errors=_errors(model)
@@ -107,16 +108,27 @@ def _notes(model: FactorModel, window: Window) -> list[str]:
         )
         notes.append(warning("design-ignored", text, {"factors": {"bootstrap": 200}}))
     if window.size + 1 > len(survey.goods):
-        notes.append(f"{len(survey.goods)} goods have no rank above that; some factors are noise.")
+        notes.append(
+            warning(
+                "implausible-value",
+                f"{len(survey.goods)} goods have no rank above that; some factors are noise.",
+            )
+        )
     capped = [name for name, n in window.counts.counts.items() if n == len(window.counts.ic1) - 1]
+    unsettled = [] if window.counts.abc_stable else ["ABC"]
+    text = "ABC found no stable interval; its count is the least unstable one."
     if capped:
-        notes.append(f"{listed(capped)} reached the most factors tried, and so did not settle.")
-    elif not window.counts.abc_stable:
-        notes.append("ABC found no stable interval; its count is the least unstable one.")
+        text = f"{listed(capped)} reached the most factors tried, and so did not settle."
+    if doubted := capped or unsettled:
+        decides = model.options.factors is None and model.options.criterion in (*doubted, "average")
+        notes.append(warning("unstable-factors", text) if decides else text)
     if panel.values.shape[1] < _FEW_SERIES:
         notes.append(
-            f"The panel has {panel.values.shape[1]} series. The criteria are unreliable with "
-            f"under about {_FEW_SERIES}: longer windows or more goods help."
+            warning(
+                "few-rows",
+                f"The panel has {panel.values.shape[1]} series. The criteria are unreliable with "
+                f"under about {_FEW_SERIES}: longer windows or more goods help.",
+            )
         )
     cells = len(model.cells.grid.centres)
     gaps = [
@@ -138,31 +150,21 @@ def _answer(model: FactorModel, window: Window, labels: pd.DataFrame) -> str:
     chosen = model.options.factors is not None
     if not window.size:
         cause = "was asked for" if chosen else "stands out"
-        return f"No common factor {cause} in {window.name}. That means flat curves, or rank 1."
+        return (
+            f"No common factor {cause} in {window.name}. There is no evidence against flat curves, "
+            "or rank 1."
+        )
     goods: dict[str, list[str]] = {}
     for row in labels.itertuples():
-        kind = f"{row.label} with a {row.bend}" if row.bend else row.label
+        kind = f"with {NO_SLOPE}" if row.label == NO_SLOPE else f"for {row.label}"
+        kind += f" {'but' if row.label == NO_SLOPE else 'with'} a {row.bend}" if row.bend else ""
         goods.setdefault(kind, []).append(model.survey.label(row.good))
     kinds = [
-        f"{len(led)} for {kind} (led by {listed(dict.fromkeys(led), most=3)})"
+        f"{len(led)} {kind} (led by {listed(dict.fromkeys(led), most=3)})"
         for kind, led in goods.items()
     ]
     count = counted(window.size, "common factor") + (", as chosen," if chosen else "")
-    return f"{count} in {window.name}, so rank {window.size + 1}: {listed(kinds, most=4)}."
-
-
-def rank_comparison(factors: Result, rank: Result) -> list[str]:
-    """A note if the rank that the factors imply is not the rank test's."""
-    windows, verdicts = factors.tables["windows"], rank.tables["verdict"]
-    implied = windows["rank"][windows.window == factors.tables["stability"].window[0]].item()
-    agree = (verdicts["rank"] == implied) | (verdicts.at_least & (verdicts["rank"] < implied))
-    if agree.all():
-        return []
-    found = listed(sorted(set(verdicts["rank"])), word="or")
-    return [
-        f"The factors imply rank {implied}, but the rank test finds {found}. That test uses every "
-        "selected household; the factors use cell means within the domain and the window."
-    ]
+    return f"{count} in {window.name}, so rank {window.size + 1} or more: {listed(kinds, most=4)}."
 
 
 FACTORS = Analysis(

@@ -8,8 +8,10 @@ from estimation.factors.correlations import correlations
 from estimation.factors.identify import aligned
 from estimation.factors.model import FactorModel, Window
 from estimation.factors.normality import normal_scores, shapiro_francia, shapiro_wilk
+from estimation.factors.panel import Panel
 from estimation.factors.shapes import FORMS, TERMS, FormFit, KernelFit, average_derivative
-from estimation.inference.law import Law
+from estimation.findings import warning
+from estimation.inference.law import NORMAL, Law
 from estimation.numerics.arrays import Array
 from estimation.result import long_table, stack
 
@@ -26,6 +28,7 @@ COLUMNS = {
     "derivatives": ["factor", "estimate", "se", "statistic", "p_value"],
     "cell_shares": ["good", "total", "share", "scaled"],
 }
+NO_SLOPE = "no clear slope"
 _POOREST = 0.8
 _TESTS = {"Shapiro-Wilk": shapiro_wilk, "Shapiro-Francia": shapiro_francia}
 
@@ -52,15 +55,28 @@ def interpret(model: FactorModel, window: Window) -> tuple[dict[str, pd.DataFram
     gaussian = (tests.stage == "rotated") & (tests.test == "Shapiro-Wilk") & (tests.p_value >= 0.05)
     if gaussian.sum() > 1:
         notes.append(
-            f"{gaussian.sum()} factors look Gaussian, so the rotation among them is arbitrary. "
-            "Read them together, not one by one."
+            warning(
+                "unstable-factors",
+                f"{gaussian.sum()} factors look Gaussian, so the rotation among them is arbitrary. "
+                "Read them together, not one by one.",
+            )
         )
     return tables, notes
 
 
+def regressor(model: FactorModel, panel: Panel) -> Array:
+    return panel.total if model.options.regressor == "total" else panel.cells + 1.0
+
+
+def labels_of(slopes: Array, se: Array) -> Array:
+    """From average derivatives, at the 5% level."""
+    clear = np.abs(slopes) > NORMAL.critical * se
+    return np.where(clear, np.where(slopes < 0, "necessities", "luxuries"), NO_SLOPE)
+
+
 def _one_factor(model: FactorModel, window: Window, k: int) -> dict[str, pd.DataFrame]:
     panel, values = window.panel, window.factors.values[:, k]
-    x = panel.total if model.options.regressor == "total" else panel.cells + 1.0
+    x = regressor(model, panel)
     law = Law(confidence=model.survey.design.confidence)
     kernel = KernelFit.of(panel.total, values, panel.weights)
     slope = average_derivative(x, values, weights=panel.weights, seed=model.options.seed)
@@ -73,9 +89,8 @@ def _one_factor(model: FactorModel, window: Window, k: int) -> dict[str, pd.Data
         best, x[poorer], values[poorer], panel.weights[poorer], law.confidence
     )
 
-    kind = "necessities" if slope.estimate < 0 else "luxuries"
     about = {
-        "label": kind if slope.p_value < 0.05 else "unit elasticity",
+        "label": str(labels_of(np.array(slope.estimate), np.array(slope.se))),
         "bend": kernel.bend(law),
         "good": model.survey.goods[window.factors.loadings[:, k].argmax()],
         "explained": window.factors.explained[k],

@@ -118,15 +118,20 @@ def average_derivative(
     mass = as_weights(weights, len(points))
     if not 5 <= len(np.unique(points)) <= 2000:
         raise FitError("An average derivative takes 5 to 2,000 values of x. Average into cells.")
-    bandwidth = 1.06 * np.sqrt(weighted.variance(points, mass)) * len(points) ** -0.2
-    gaps = (points[:, None] - points[None, :]) / bandwidth
-    kernel = np.exp(-0.5 * gaps**2)
-    score = (kernel * gaps) @ mass / (kernel @ mass)
-    instrument = mass * (score - weighted.mean(score, mass))
-    operator = instrument / (instrument @ points)
+    operator = derivative_operator(points, mass)
     smoother = KernelSmoother.fit(points, outcome, mass, degree=1, bandwidth=None)
     errors = smoother.leave_one_out(outcome)[:, 0]
     flips = np.random.default_rng(seed).choice([-1.0, 1.0], (draws, len(points)))
     estimate, se = float(operator @ outcome[:, 0]), float((flips @ (operator * errors)).std(ddof=1))
     statistic = (estimate / max(se, 1e-150)) ** 2
     return AverageDerivative(estimate, se, statistic, float(chi2_tail(statistic, 1)))
+
+
+def derivative_operator(points: Array, mass: Array) -> Array:
+    """Its product with values at the points is their average derivative."""
+    bandwidth = 1.06 * np.sqrt(weighted.variance(points, mass)) * len(points) ** -0.2
+    gaps = (points[:, None] - points[None, :]) / bandwidth
+    kernel = np.exp(-0.5 * gaps**2)
+    score = (kernel * gaps) @ mass / (kernel @ mass)
+    instrument = mass * (score - weighted.mean(score, mass))
+    return instrument / (instrument @ points)

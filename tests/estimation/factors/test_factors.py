@@ -222,7 +222,7 @@ def test_the_bootstrap_is_seeded_and_its_bands_cover_the_truth():
 def test_the_canadian_survey_with_its_thin_cells():
     results = run({"data": canada(), "factors": {}, "rank": {}})
     assert results["factors"].tables["windows"].cells[0] < 40
-    assert "but the rank test finds 4" in results["factors"].notes[0]
+    assert "4 over all prices and 3 by the factors" in results["factors"].notes[0]
     forced = analyse("factors", canada(), preset="paper")
     assert any("empty cells interpolated" in note for note in forced.notes)
 
