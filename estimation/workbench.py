@@ -4,6 +4,7 @@ one, so that each can be cached, and what controls need to offer choices.
 It is the only door to the inner modules, and is not public: it may change between releases.
 """
 
+from estimation.checks.ranks import readings, reconciled
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
 from estimation.data.assembly.households import Gathered, gather
@@ -35,8 +36,7 @@ from estimation.data.tables.periods import Periods, between
 from estimation.data.tables.profile import ColumnProfile, Profile
 from estimation.data.tables.table import Table, label
 from estimation.demand.analysis import answer as demand_answer
-from estimation.factors.analysis import rank_comparison
-from estimation.findings import finding_of
+from estimation.findings import finding_of, is_warning
 from estimation.progress import reporting
 from estimation.rank.basis import CANDIDATES
 from estimation.rank.vectors import PriceMenu
@@ -97,6 +97,7 @@ __all__ = [
     "households_frame",
     "installed_version",
     "is_pattern",
+    "is_warning",
     "label",
     "options_of",
     "paired_prices",
@@ -104,10 +105,11 @@ __all__ = [
     "parse_toml",
     "propose",
     "propose_files",
-    "rank_comparison",
     "read_source",
     "read_table",
+    "readings",
     "reads_item_files",
+    "reconciled",
     "replicate_columns",
     "reporting",
     "study_text",
