@@ -247,6 +247,8 @@ PAGE = Page(
     options,
     _blocks,
     _METHOD,
-    answer=lambda result, study: demand_answer(result.tables, result.names, study.view.good),
+    answer=lambda result, study: demand_answer(
+        result.tables, result.names, result.level, study.view.good
+    ),
     long_options=lambda state: {"demand.compare": None} if state.get("demand.compare") else {},
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimation import papers
-from estimation.analysis import Analysis
+from estimation.analysis import Analysis, Regression
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
 from estimation.demand import diagnostics
@@ -16,6 +16,8 @@ from estimation.demand.point import Point, beyond_the_data
 from estimation.demand.restrictions import COLUMNS, specification_tests
 from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
+from estimation.findings import warning
+from estimation.inference.instruments import strength, weak_notes
 from estimation.numerics import weighted
 from estimation.phrases import listed, p_phrase
 from estimation.result import Names, Result, long_table, stack
@@ -59,9 +61,13 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     notes = list(cautions)
     if slutsky.lower[0] > 1e-9:
         notes.append(
-            f"The Slutsky matrix has a positive eigenvalue ({slutsky.estimate[0]:.3g}) at this "
-            "point, so no household that maximises utility has these demands."
+            warning(
+                "irregular-demand",
+                f"The Slutsky matrix has a positive eigenvalue ({slutsky.estimate[0]:.3g}) at this "
+                "point, so no household that maximises utility has these demands.",
+            )
         )
+    notes += _implausible(tables["elasticities"], found.survey)
     if options.compare and options.model == "les":
         tables["variants"], failed = diagnostics.les_variants(survey, options)
         notes += failed
@@ -69,13 +75,22 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
         notes += beyond_the_data(fit.sample, point.at)
     if unbought := [found.survey.label(g) for g in tables["point"].query("share <= 0").good]:
         notes.append(
-            f"At this point the share of {listed(unbought)} is zero or less, so it has "
-            "no elasticities."
+            warning(
+                "implausible-value",
+                f"At this point the share of {listed(unbought)} is zero or less, so it has "
+                "no elasticities.",
+            )
         )
     for name, columns in _SOMETIMES.items():
         tables.setdefault(name, pd.DataFrame(columns=columns.split()))
     notes += [*found.notes, *found.survey.notes]
-    return Result(answer(tables, found.names), tables, notes, found.names, errors=found.errors)
+    return Result(
+        answer(tables, found.names, fit.sample.design.law.level),
+        tables,
+        notes,
+        found.names,
+        errors=found.errors,
+    )
 
 
 def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -83,6 +98,7 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
     fit = found.fit
     fitted = diagnostics.fitted_shares(fit)
     equations, notes = diagnostics.goodness(found, fitted)
+    notes += diagnostics.autocorrelation(found, fitted, equations)
     tests, failed = specification_tests(fit) if tested else (pd.DataFrame(columns=COLUMNS), [])
     about = {
         "model": fit.specification.model,
@@ -95,9 +111,8 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         "first_stage_f": np.nan,
     }
     if fit.sample.first_stage:
-        strength = fit.sample.design.wald(fit.sample.first_stage, slice(-1, None))[0]
-        about["first_stage_f"] = strength
-        notes += [f"Income is a weak instrument (F = {strength:.1f})."] * bool(strength < 10)
+        about["first_stage_f"] = found_f = strength(fit.sample.first_stage, fit.sample.design)
+        notes += weak_notes(found_f)
     tables = {"fit": pd.DataFrame([about]), "equations": equations, "tests": tests}
     tables |= diagnostics.by_period(found, fitted)
     try:
@@ -106,13 +121,19 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         notes.append(f"There is no spline to compare the Engel curves with. {error}")
     rejected = tests[(tests.p_value < 0.05) & tests["null"].isin(_imposed(found))]
     notes += [
-        f"The model imposes {row.null}, which the data reject ({p_phrase(row.p_value)})."
+        warning(
+            "model-rejected",
+            f"The model imposes {row.null}, which the data reject ({p_phrase(row.p_value)}).",
+        )
         for row in rejected.itertuples()
     ]
     if "regularity" in tables and (regular := tables["regularity"].regular.mean()) < 0.95:
         notes.append(
-            f"The LES is regular in {regular:.0%} of a period's rows, on average. Elsewhere a "
-            "quantity is below subsistence or a share is outside 0-100%."
+            warning(
+                "irregular-demand",
+                f"The LES is regular in {regular:.0%} of a period's rows, on average. Elsewhere a "
+                "quantity is below subsistence or a share is outside 0-100%.",
+            )
         )
     return tables, [*notes, *failed]
 
@@ -168,7 +189,9 @@ def _along_spending(found: SurveyFit, point: Point) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def answer(tables: dict[str, pd.DataFrame], names: Names, good: str | None = None) -> str:
+def answer(
+    tables: dict[str, pd.DataFrame], names: Names, level: str, good: str | None = None
+) -> str:
     good = names.focus(good)
     rows = tables["elasticities"]
     own = rows[(rows.good == good) & rows.by.isin(["", good])].set_index("kind")
@@ -178,11 +201,41 @@ def answer(tables: dict[str, pd.DataFrame], names: Names, good: str | None = Non
         return f"{start} has no positive share at this point, and so no elasticities."
     kind = "a luxury" if spending.lower > 1 else "a necessity" if spending.upper < 1 else ""
     kind = "an inferior good" if spending.upper < 0 else kind
+    price = own.loc["marshallian"]
+    verdict = f"is {kind}" if kind else "shows no evidence of being a necessity or a luxury"
     return (
-        f"{start} is {kind or 'neither clearly a necessity nor a luxury'}: 1% more spending "
-        f"changes demand for it by {spending.estimate:+.2f}%, and a 1% higher price by "
-        f"{own.estimate['marshallian']:+.2f}%."
+        f"{start} {verdict}: 1% more spending changes demand for it by {spending.estimate:+.2f}% "
+        f"({level}: {spending.lower:z.2f} to {spending.upper:z.2f}), and a 1% higher price by "
+        f"{price.estimate:+.2f}% ({price.lower:z.2f} to {price.upper:z.2f})."
     )
+
+
+def _implausible(table: pd.DataFrame, survey: Survey) -> list[str]:
+    own = table[(table.kind == "marshallian") & (table.good == table.by)]
+    spending = table[table.kind == "expenditure"]
+    far = {
+        *own.good[~own.estimate.between(-4, 0) & (own.lower <= 0)],
+        *spending.good[(spending.estimate - 1).abs() > 2],
+    }
+    notes = []
+    if rising := [survey.label(good) for good in own.good[own.lower > 0]]:
+        text = (
+            f"Demand for {listed(rising)} rises with its own price. More likely, prices move with "
+            "something that the model leaves out, such as tastes over time or quality."
+        )
+        notes.append(warning("positive-own-price", text))
+    if far:
+        text = (
+            f"The elasticities of {listed(survey.label(g) for g in survey.goods if g in far)} are "
+            "hard to believe: outside -4 to 0 in the own price, or -1 to 3 in spending."
+        )
+        notes.append(warning("implausible-value", text))
+    return notes
+
+
+def demand_regression(options: DemandOptions) -> Regression:
+    remedy = None if options.instrument else {"demand": {"instrument": True}}
+    return Regression("demand.demographics", options.demographics, remedy)
 
 
 DEMAND = Analysis(
@@ -191,6 +244,7 @@ DEMAND = Analysis(
     DemandOptions,
     analyse_demand,
     cost=demand_cost,
+    regression=demand_regression,
     needs=(GOODS, PRICES),
     citations=(papers.LEE, papers.BLOW),
 )

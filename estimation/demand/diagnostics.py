@@ -13,6 +13,7 @@ from estimation.demand.les import FLOOR, LinearExpenditure, Variance
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.survey_fit import SurveyFit, demand_sample, is_time_series
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed
@@ -53,11 +54,20 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
     notes = []
     if goods := often("zeros", _COMMON):
         notes.append(
-            f"Zero shares are common for {goods}. The model takes them as ordinary values, which "
-            "biases the elasticities if households are at a corner. Merging goods helps."
+            warning(
+                "zero-shares",
+                f"Zero shares are common for {goods}. The model takes them as ordinary values, "
+                "which biases the elasticities if households are at a corner. Merging goods "
+                "helps.",
+            )
         )
     if goods := often("outside", 0.01):
-        notes.append(f"Predicted shares fall outside 0-100% for many households: {goods}.")
+        notes.append(
+            warning(
+                "implausible-value",
+                f"Predicted shares fall outside 0-100% for many households: {goods}.",
+            )
+        )
     model = found.fit.model
     if isinstance(model, LinearExpenditure) and model.variance.startswith("quantity"):
         rows = int((fitted < FLOOR * sample.mean_shares).any(axis=1).sum())
@@ -66,6 +76,23 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
             "is held at a floor."
         ] * (rows > 0)
     return table, notes
+
+
+def autocorrelation(found: SurveyFit, fitted: Array, equations: pd.DataFrame) -> list[str]:
+    """Adds Durbin and Watson's statistic to the ``equations`` of a time series."""
+    survey, equations["durbin_watson"] = found.survey, np.nan
+    if survey.row != "period" and not is_time_series(survey):
+        return []
+    order = np.lexsort([survey.rows, survey.period, survey.group])
+    errors, same = (found.fit.sample.shares - fitted)[order], np.diff(survey.group[order]) == 0
+    squares = (errors**2).sum(axis=0).clip(1e-300)
+    equations["durbin_watson"] = (np.diff(errors, axis=0)[same] ** 2).sum(axis=0) / squares
+    statistic = float(equations.durbin_watson.mean())
+    text = (
+        f"The residuals are autocorrelated (Durbin and Watson's statistic is {statistic:.2f} on "
+        "average, where 2 means none). Intervals are too narrow, and tests reject too often."
+    )
+    return [warning("autocorrelation", text)] if statistic < 2 - 4 / np.sqrt(len(errors)) else []
 
 
 def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:

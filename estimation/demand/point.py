@@ -9,6 +9,7 @@ from estimation.demand.options import DemandOptions
 from estimation.demand.sample import DemandSample, Households
 from estimation.demand.survey_fit import SurveyFit
 from estimation.errors import StudyError
+from estimation.findings import warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.phrases import amount, quoted, suggestion
@@ -67,6 +68,9 @@ def beyond_the_data(sample: DemandSample, at: Households) -> list[str]:
     if real.min() <= at.log_total.min() and at.log_total.max() <= real.max():
         return []
     return [
-        f"At these prices, the data's totals run from {amount(np.exp(real.min()))} to "
-        f"{amount(np.exp(real.max()))}. A result outside that range is an extrapolation."
+        warning(
+            "extrapolation",
+            f"At these prices, the data's totals run from {amount(np.exp(real.min()))} to "
+            f"{amount(np.exp(real.max()))}. A result outside that range is an extrapolation.",
+        )
     ]

@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from estimation import papers
-from estimation.analysis import Analysis
+from estimation.analysis import Analysis, Regression
 from estimation.cost import Cost, regression_cost
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
-from estimation.demand.analysis import DEMAND
+from estimation.demand.analysis import DEMAND, demand_regression
 from estimation.demand.cost import demand_cost
 from estimation.demand.options import DemandOptions
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.inference.law import Law
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
@@ -24,7 +25,7 @@ from estimation.result import Result, long_table
 from estimation.welfare.options import WelfareOptions
 from estimation.welfare.parametric import from_system
 from estimation.welfare.reverse import WelfareChange, along_paths
-from estimation.welfare.wording import in_words, out_of_range, price_table
+from estimation.welfare.wording import above_the_basket, in_words, out_of_range, price_table
 
 __all__ = ["WELFARE", "analyse_welfare"]
 
@@ -73,11 +74,15 @@ def _reverse(survey: Survey, options: WelfareOptions) -> Result:
         "paths": long_table({"path": _PATHS, "total": totals}, cv=paths),
     }
     notes = _cautions(samples[True], np.array([before, after]), survey, options.bandwidth)
+    notes += above_the_basket(tables["changes"])
     gap = (np.ptp(paths, axis=0) / totals).max()
     if gap > 0.1 * np.abs(change.cv / totals).max() and gap > 1e-3:
         notes.append(
-            f"The answer changes by up to {gap:.1%} of spending with the order in which prices "
-            "move, so the estimated curves come from no single cost function."
+            warning(
+                "irregular-demand",
+                f"The answer changes by up to {gap:.1%} of spending with the order in which prices "
+                "move, so the estimated curves come from no single cost function.",
+            )
         )
     if survey.residual:
         notes.append(f"The price of {survey.label(survey.residual).lower()} is held fixed.")
@@ -101,8 +106,11 @@ def _cautions(sample: PricedSample, ends: Array, survey: Survey, bandwidth: floa
         return [*notes, f"The rank at these prices could not be checked. {error}"]
     if rank > 2:
         notes.append(
-            f"The local rank is {rank}, and this method takes it to be at most 2. The figures "
-            "are least reliable for the poorest and the richest."
+            warning(
+                "model-rejected",
+                f"The local rank is {rank}, and this method takes it to be at most 2. The figures "
+                "are least reliable for the poorest and the richest.",
+            )
         )
     return notes
 
@@ -115,12 +123,22 @@ def _cost(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Cos
     return demand_cost(survey, demand.model_copy(update=changed))
 
 
+def _regression(options: WelfareOptions, demand: DemandOptions) -> Regression:
+    """Reverse modelling takes no instrument."""
+    if options.model == "reverse":
+        remedy = {"welfare": {"model": "quaids"}, "demand": {"instrument": True}}
+        return Regression("welfare.controls", options.controls, remedy)
+    own = demand_regression(demand)
+    return Regression("welfare.controls", (*own.controls, *options.controls), own.instrument)
+
+
 WELFARE = Analysis(
     "welfare",
     "The cost of a price change",
     WelfareOptions,
     analyse_welfare,
     cost=_cost,
+    regression=_regression,
     needs=(GOODS, PRICES),
     reads=(DEMAND,),
     citations=(papers.CHEN, papers.BLOW),

@@ -13,11 +13,12 @@ from estimation.demand.point import beyond_the_data
 from estimation.demand.sample import Households
 from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
 from estimation.result import Result, long_table
 from estimation.welfare.options import WelfareOptions
-from estimation.welfare.wording import in_words, out_of_range, price_table
+from estimation.welfare.wording import above_the_basket, in_words, out_of_range, price_table
 
 
 @dataclass(frozen=True)
@@ -106,16 +107,15 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         notes += beyond_the_data(fit.sample, typical[:1].spending(totals))
     if (fit.model.respond(fit.estimate.parameters, typical).shares < 0).any():
         notes.append(
-            "For some groups or tenths a fitted share is below zero, so a dearer good can show as "
-            "a gain there. The model does not suit those households."
+            warning(
+                "implausible-value",
+                "For some groups or tenths a fitted share is below zero, so a dearer good can "
+                "show as a gain there. The model does not suit those households.",
+            )
         )
     if demand.restrict != "symmetry" and options.model != "les":
         notes.append("A cost function needs symmetry, so it is imposed here.")
-    if (tables["changes"].cv > tables["changes"].basket + 1e-6 * tables["changes"].total).any():
-        notes.append(
-            "For some totals the compensation is above the cost of the old basket. The fitted "
-            "cost function is not concave there, so read the figures with care."
-        )
+    notes += above_the_basket(tables["changes"])
     answer = in_words(tables["changes"], tables["prices"], survey)
     return Result(
         answer, tables, [*notes, *found.notes, *survey.notes], found.names, errors=found.errors

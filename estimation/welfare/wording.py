@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.survey.survey import Survey
+from estimation.findings import warning
 from estimation.numerics.arrays import Array
 from estimation.phrases import amount, listed
 from estimation.result import long_table
@@ -17,9 +18,10 @@ def price_table(survey: Survey, before: Array, after: Array) -> pd.DataFrame:
 def out_of_range(survey: Survey, ends: Array, low: Array, high: Array) -> list[str]:
     outside = ((ends < low * 0.9999) | (ends > high * 1.0001)).any(axis=0)
     goods = [survey.label(survey.priced_goods[i]) for i in np.flatnonzero(outside)]
-    note = (
+    note = warning(
+        "extrapolation",
         f"The price of {listed(goods)} leaves its 5-95% range, so the result is partly an "
-        "extrapolation."
+        "extrapolation.",
     )
     return [note] if goods else []
 
@@ -37,6 +39,16 @@ def in_words(changes: pd.DataFrame, prices: pd.DataFrame, survey: Survey) -> str
     verb = f"needs {amount(cv)} more" if cv >= 0 else f"needs {amount(-cv)} less"
     return (
         f"With {listed(moves, most=3)}, a household that spends {amount(total)} {verb} "
-        f"({cv / total:+.1%}) to be as well off. Its old basket would cost "
+        f"({cv / total:+.1%}; {survey.design.law.level}: {middle.cv_lower / total:+.1%} to "
+        f"{middle.cv_upper / total:+.1%}) to be as well off. Its old basket would cost "
         f"{middle.basket / total:+.1%}."
     )
+
+
+def above_the_basket(changes: pd.DataFrame) -> list[str]:
+    text = (
+        "For some totals the compensation is above the cost of the old basket. The fitted cost "
+        "function is not concave there, so read the figures with care."
+    )
+    above = (changes.cv > changes.basket + 1e-6 * changes.total).any()
+    return [warning("irregular-demand", text)] if above else []

@@ -55,6 +55,10 @@ def _labels(roles: Mapping[str, Any]) -> dict[str, str]:
     return {good: good.capitalize() for good in roles["shares"]} | {"total": "Weekly spending"}
 
 
+def _controlling(column: str, *analyses: str) -> dict[str, dict[str, Any]]:
+    return {name: {"controls": [column]} for name in analyses}
+
+
 def _simulated(rank: int, shape: str, bias: float = 0.0) -> Example:
     draw = partial(
         simulate_survey, goods=8, rank=rank, types=4, regions=6, price_spread=0.06, cpi_bias=bias
@@ -68,7 +72,8 @@ def _simulated(rank: int, shape: str, bias: float = 0.0) -> Example:
         simulated=True,
         opens_with={
             "demand": _TRUE_ALPHA0 | {"demographics": ["type"]},
-            "price_bias": {"controls": ["type"]},
+            **_controlling("type", "curves", "rank", "local_rank", "counterfactual", "price_bias"),
+            "welfare": {"model": "quaids"} if rank == 3 else {"controls": ["type"]},
         },
     )
 
@@ -104,6 +109,7 @@ EXAMPLES: Mapping[str, Example] = {
             },
         },
         _shipped("uk-1980.csv"),
+        opens_with=_controlling("children", "curves", "rank"),
     ),
     "spain-1980": Example(
         "Spain, 1980",
@@ -115,6 +121,7 @@ EXAMPLES: Mapping[str, Example] = {
             "labels": {"wfood": "Food", "totexp": "Total spending (pesetas)"},
         },
         _shipped("spain-1980.csv"),
+        opens_with=_controlling("size", "curves", "rank"),
     ),
     "italy-1973": Example(
         "Italy, 1973–92",
@@ -127,9 +134,17 @@ EXAMPLES: Mapping[str, Example] = {
             "period": "year",
             "weight": "pct",
             "size": "size",
+            "rows": "means",
             "labels": {"wfood": "Food", "whouse": "Housing and fuel", "wmisc": "Other goods"},
         },
         _shipped("italy-1973.csv"),
+        # Prices move with the years alone, so their effects cannot be told from a drift in tastes.
+        opens_with={
+            **_controlling("size", "curves", "rank", "local_rank", "price_bias"),
+            "demand": {"alpha0": "lowest", "demographics": ["size", "year"]},
+            "welfare": {"model": "quaids"},
+            "counterfactual": {"controls": ["size"], "gamma": 0},
+        },
     ),
     "simulated": _simulated(3, "Engel curves that are quadratic in log spending"),
     "simulated-rank-2": _simulated(2, "Engel curves that are straight in log spending"),
