@@ -34,8 +34,8 @@ The model is fitted to each group's means and covariances. Standard errors and t
 normality. A report's **reliability** is the part of its variance that is true income. To test
 whether a parameter is the same in all groups, the model is fitted again with it held equal.
 
-Spending that is often zero can be treated as **censored**: a Tobit first estimates the moments of
-the demand behind it.
+Where some households never buy the product, it can be treated as **censored**: a Tobit first
+estimates the moments of the demand behind it. That is wrong for zeros from infrequent purchases.
 
 Ventura and Satorra (2001), *Product expenditure patterns in the ECPF survey*, Qüestiió 25, 93-117.
 """

@@ -49,9 +49,11 @@ def options(state: State) -> list[Component | None]:
         ),
         controls.control_columns(state, "groups.covariates", "Covariates"),
         controls.several(state, "groups.compare", "Further products", numeric, most=12),
-        controls.switch(state, "groups.censored", "Censored at zero")
+        controls.switch(state, "groups.censored", "Zero means never bought (Tobit)")
         if state.get("groups.censored") is True
-        else controls.several(state, "groups.censored", "Censored at zero", outcomes),
+        else controls.several(
+            state, "groups.censored", "Zero means never bought (Tobit)", outcomes
+        ),
         controls.folded(
             "Estimation",
             [

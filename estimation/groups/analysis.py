@@ -10,6 +10,7 @@ from estimation import papers
 from estimation.analysis import Analysis
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.groups.cost import groups_cost
 from estimation.groups.effects import effects
 from estimation.groups.equality import wald_of_equal
@@ -17,7 +18,7 @@ from estimation.groups.estimate import LatentIncome, fit_latent_income
 from estimation.groups.model import Structure
 from estimation.groups.options import GroupsOptions
 from estimation.groups.screening import Screened
-from estimation.phrases import listed, p_phrase
+from estimation.phrases import listed, p_phrase, quoted
 from estimation.progress import tracked
 from estimation.result import Result, stack
 
@@ -122,8 +123,9 @@ class _Fitted:
             zeros = np.mean(screened.columns[outcome][screened.survey.rows] == 0)
             if zeros > 0.2 and outcome not in screened.censored:
                 own.append(
-                    f"Spending is zero for {zeros:.0%} of households. If those are infrequent "
-                    "purchases, treat it as censored (`censored`)."
+                    f"Spending is zero for {zeros:.0%} of households. If they buy it only now "
+                    "and then, this fit is right as it is. Only if they never buy it, treat it as "
+                    "censored (`censored`)."
                 )
             notes += (
                 own if main else [f"For {outcome}: {note}" for note in own if note not in notes]
@@ -154,17 +156,24 @@ class _Fitted:
             "description": screened.description(),
             "outliers": screened.outliers,
         }
+        notes += _small_groups(tables["description"], screened)
         if (tables["reliability"].se > 0.5).any():
             notes.append(
-                "In some groups the model is barely identified, because spending is hardly related "
-                "to income there. Add a covariate or a third report."
+                warning(
+                    "implausible-value",
+                    "In some groups the model is barely identified, because spending is hardly "
+                    "related to income there. Add a covariate or a third report.",
+                )
             )
         if not fit.df:
             notes.append("The model has no degrees of freedom, so there is no test of its fit.")
         elif fit.p_value < 0.05:
             notes.append(
-                f"The data reject the model ({p_phrase(fit.p_value)}). The errors of the income "
-                "reports may be correlated, or a report may bear on spending directly."
+                warning(
+                    "model-rejected",
+                    f"The data reject the model ({p_phrase(fit.p_value)}). The errors of the "
+                    "income reports may be correlated, or a report may bear on spending directly.",
+                )
             )
         return cls(screened, fit, paper, tables, [*notes, *screened.notes, *screened.survey.notes])
 
@@ -190,6 +199,19 @@ def analyse_groups(survey: Survey, options: GroupsOptions) -> Result:
     )
 
 
+def _small_groups(description: pd.DataFrame, screened: Screened) -> list[str]:
+    """Robust errors need more households the more skewed they are, much as in Cochran's rule."""
+    structure = screened.structure
+    rows = description[description.variable.isin([structure.outcome, *structure.measures])]
+    small = rows.group[rows.households < 50 + 25 * rows.skewness.clip(-4, 4) ** 2].unique()
+    where = f"Group {listed(map(quoted, small))}" if screened.survey.grouped else "The selection"
+    text = (
+        f"{where} is small for how skewed its amounts are, so its intervals are too narrow. Use "
+        "broader groups."
+    )
+    return [warning("small-groups", text)] if len(small) else []
+
+
 def _with_limits(table: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     critical = {group: members.design.law.critical for group, members in survey.by_group()}
     margin = table.group.map(critical) * table.se
@@ -204,13 +226,17 @@ def _answer(tables: dict[str, pd.DataFrame], structure: Structure, survey: Surve
     ours, plain = (
         tables[name].estimate[tables[name].parameter == slope] for name in ("estimates", "ols")
     )
-    span = listed(dict.fromkeys(f"{value:.3g}" for value in (ours.min(), ours.max())), word="to")
+    rows, level = tables["estimates"].loc[ours.index], survey.design.law.level
+    ends = (rows.loc[at] for at in dict.fromkeys([ours.idxmin(), ours.idxmax()]))
+    span = listed(
+        (f"{e.estimate:.3g} ({level}: {e.lower:.3g} to {e.upper:.3g})" for e in ends), word="up to"
+    )
     start = f"The slope of {outcome} in true income ({income}) is {span}"
     test = tables["tests"].set_index("parameters").p_value.get(slope, np.nan)
     if np.isnan(test):
         return f"{start}; least squares on one report gives {plain.mean():.3g}."
-    verdict = "differs by group" if test < 0.05 else "does not clearly differ by group"
-    return f"{start}, and {verdict} ({p_phrase(test)})."
+    verdict = "and differs" if test < 0.05 else "with no evidence that it differs"
+    return f"{start}, {verdict} by group ({p_phrase(test)})."
 
 
 GROUPS = Analysis(

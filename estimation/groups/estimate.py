@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from estimation.data.survey.groupwise import fit_groups
 from estimation.errors import DataError, FitError, StudyError
+from estimation.findings import warning
 from estimation.groups.equality import EqualityTest, held_equal
 from estimation.groups.fitting import Estimator, Group, Solution, placed, solve
 from estimation.groups.model import Structure
@@ -168,8 +169,12 @@ def fit_latent_income(
     ]
     if negative:
         notes.append(
-            f"A negative variance is estimated: {listed(negative, most=4)}. The measures' errors "
-            "may be correlated, or the group too small, so read those estimates with care."
+            warning(
+                "implausible-value",
+                f"A negative variance is estimated: {listed(negative, most=4)}. The measures' "
+                "errors may be correlated, or the group too small, so read those estimates with "
+                "care.",
+            )
         )
     groups = [fit.groups[0] for fit in fits.values()]
     together = zip(groups, condensed([group.moments for group in groups]), strict=True)
