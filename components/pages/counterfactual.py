@@ -78,7 +78,6 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         "upper": ("to", percent(2)),
         "extrapolated": ("Spending extrapolated", percent()),
     }
-    parts = {"change": "Change", **trends.PARTS}
     effect = "".join(
         f" The price effect γ is {row.gamma:.4f} (standard error {row.se:.4f})."
         for row in result.tables["price_effect"].itertuples()
@@ -125,9 +124,10 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         ),
         *listing(
             result,
-            "decomposition",
+            "parts",
             "The parts, by period",
-            {"period": "Period", **{key: (text, percent(2)) for key, text in parts.items()}},
+            {"period": "Period", "part": "Part", "estimate": ("Change", percent(2)), **limits},
+            frame=result.tables["parts"].replace({"part": trends.PARTS}),
             folded=True,
         ),
         Section("trends", "Trends"),

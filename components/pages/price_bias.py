@@ -126,6 +126,18 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         ),
         *listing(
             result,
+            "goods",
+            "The same question, put to other goods",
+            {
+                "good": "Good",
+                "bias": ("Bias", percent(2)),
+                "lower": (f"{result.level} from", percent(2)),
+                "upper": ("to", percent(2)),
+            },
+            caption="An error in the index is the same whichever good shows it.",
+        ),
+        *listing(
+            result,
             "errors",
             "By period",
             {

@@ -9,6 +9,7 @@ import numpy as np
 from estimation.curves.sample import Sample
 from estimation.curves.semiparametric import PartiallyLinear
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.inference.draws import wild_by_bits
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
@@ -63,8 +64,11 @@ class Fitter:
                 except FitError as error:
                     curves[code] = pooled = pooled or self._one(rows, rng)
                     notes.append(
-                        f"Group {quoted(survey.groups[code])} has no curve of its own in "
-                        f"{period}, and takes that of all households. {error}"
+                        warning(
+                            "partial-fit",
+                            f"Group {quoted(survey.groups[code])} has no curve of its own in "
+                            f"{period}, and takes that of all households. {error}",
+                        )
                     )
         except FitError as error:
             raise FitError(f"Period {period} cannot be fitted. {error}") from None

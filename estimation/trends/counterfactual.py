@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from estimation import papers
-from estimation.analysis import Analysis
+from estimation.analysis import Analysis, Regression
 from estimation.cost import Cost, regression_cost
 from estimation.data.survey.needs import GOODS, PERIOD, PRICE_INDEX
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, MissingRoleError
-from estimation.inference.design import Design
+from estimation.findings import warning
+from estimation.inference.design import Design, errors_in_words
 from estimation.inference.uncertain import Uncertain
 from estimation.numerics.arrays import Array
 from estimation.options import Period
@@ -20,6 +21,7 @@ from estimation.trends import description
 from estimation.trends.counterfactual_options import CounterfactualOptions
 from estimation.trends.population import Evaluated
 from estimation.trends.prepared import Prepared, prepare
+from estimation.trends.series import Series
 
 __all__ = ["COUNTERFACTUAL", "analyse_counterfactual"]
 
@@ -52,16 +54,20 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
     )
     gamma, notes = _gamma(prepared, options)
     if options.instrument and options.method == "linear":
-        notes.append('This method has no instrument. The straight line with one is "iv".')
+        notes.append("This method has no instrument. Choose the straight line with one (`method`).")
     moved = np.nan_to_num(np.log(trends.relative_price.to_numpy()))
-    parts = applied.decomposed(base) | {"prices": moved * (gamma.estimate if gamma else 0)}
     change = actual - actual[base]
+    parts = _parts(applied, base, change, trends.se.to_numpy() ** 2, sampling, moved, gamma)
     drift, failed = _drift(prepared, options, base)
     groups = [series.survey.groups[code] for code in curves]
     tables = {
         "path": path,
         "decomposition": long_table(
-            {"period": periods}, change=change, **parts, unexplained=change - sum(parts.values())
+            {"period": periods}, change=change, **{k: part.estimate for k, part in parts.items()}
+        ),
+        "parts": pd.concat(
+            [long_table({"part": [k], "period": periods}, **p.columns()) for k, p in parts.items()],
+            ignore_index=True,
         ),
         "what_if": _what_if(applied, options, base, gamma, share.estimate, sampling),
         "comparison": _comparison(survey, options, periods[base]),
@@ -77,7 +83,12 @@ def analyse_counterfactual(survey: Survey, options: CounterfactualOptions) -> Re
     names = replace(series.survey, unit=f"at {periods[base]} prices").names
     about = pd.DataFrame({"good": [series.name], "base": [periods[base]]})
     return Result(
-        _answer(tables, series.name, base, periods), tables, notes, names, {"about": about}
+        _answer(tables, series, base),
+        tables,
+        notes,
+        names,
+        {"about": about},
+        errors=errors_in_words(series.survey.design),
     )
 
 
@@ -86,6 +97,31 @@ def _summarised(draws: Array, design: Design, variance: Array | float = 0.0) -> 
     return design.uncertain(
         draws[:, 0], ((draws[:, 1:] - draws[:, :1]) ** 2).mean(axis=1) + variance
     )
+
+
+def _parts(
+    applied: Evaluated,
+    base: int,
+    change: Array,
+    of_actual: Array,
+    of_fitted: Array,
+    moved: Array,
+    gamma: Uncertain | None,
+) -> dict[str, Uncertain]:
+    """``of_actual`` and ``of_fitted`` are the sampling variances of each period's shares. What the
+    second has beyond growth's is counted in full for the distribution and for any mix."""
+    design = applied.population.series.designs[base][1]
+    later = np.arange(len(change)) != base
+    drawn, growth = applied.decomposed(base), applied.growth_variance(base)
+    rest = np.abs((of_fitted + of_fitted[base]) * later - growth)
+    sampling = {"growth": growth, "distribution": rest, "mix": rest * (len(applied.curves) > 1)}
+    parts = {name: _summarised(draws, design, sampling[name]) for name, draws in drawn.items()}
+    effect, doubt = (gamma.estimate, gamma.se) if gamma else (0, 0)
+    parts["prices"] = design.uncertain(moved * effect, (moved * doubt) ** 2)
+    noise = (of_actual - of_fitted).clip(0)
+    left = (change - parts["prices"].estimate)[:, None] - sum(drawn.values())
+    variance = (noise + noise[base]) * later + parts["prices"].se ** 2
+    return parts | {"unexplained": _summarised(left, design, variance)}
 
 
 def _gamma(
@@ -201,33 +237,60 @@ def _cautions(tables: dict[str, pd.DataFrame]) -> list[str]:
     path, what_if, notes = tables["path"], tables["what_if"], []
     shares = np.array([*path.counterfactual, *what_if.share])
     if shares.min() < 0 or shares.max() > 1:
-        notes.append("The counterfactual leaves 0-100%, so the curves are stretched too far.")
-    if (worst := max([*path.extrapolated, *what_if.extrapolated])) > 0.01:
         notes.append(
+            warning(
+                "implausible-value",
+                "The counterfactual leaves 0-100%, so the curves are stretched too far.",
+            )
+        )
+    if (worst := max([*path.extrapolated, *what_if.extrapolated])) > 0.01:
+        text = (
             f"Up to {worst:.0%} of a period's spending is by households outside the base "
             "period's range. There the curves go on as straight lines in log spending."
         )
+        notes.append(warning("extrapolation", text) if worst > 0.05 else text)
+    if (largest := tables["decomposition"].prices.abs().max()) > path.actual.mean() / 3:
+        text = (
+            f"The effect of prices reaches {100 * largest:.1f} points, a third of the share or "
+            "more. Leave it among the unexplained, or take it from another study (`gamma`)."
+        )
+        notes.append(warning("implausible-value", text, {"counterfactual": {"gamma": 0}}))
     return notes
 
 
-def _answer(tables: dict[str, pd.DataFrame], name: str, base: int, periods: list[Period]) -> str:
+def _answer(tables: dict[str, pd.DataFrame], series: Series, base: int) -> str:
+    periods, level = series.periods, series.survey.design.law.level
     end, path = 0 if base == len(periods) - 1 else len(periods) - 1, tables["path"]
     start = (
-        f"{name} took {path.actual[base]:.1%} of spending in {periods[base]} and "
+        f"{series.name} took {path.actual[base]:.1%} of spending in {periods[base]} and "
         f"{path.actual[end]:.1%} in {periods[end]}. On the curves of {periods[base]} it would have "
-        f"taken {path.counterfactual[end]:.1%}"
+        f"taken {path.counterfactual[end]:.1%} ({level}: {path.lower[end]:.1%} to "
+        f"{path.upper[end]:.1%})"
     )
-    if len(tables["what_if"]):
-        return f"{start}, and in your what-if {tables['what_if'].share[end]:.1%}."
-    prices, rest = 100 * tables["decomposition"].loc[end, ["prices", "unexplained"]]
-    if abs(prices) < 0.05:
-        return f"{start}, which leaves {rest:+z.1f} points unexplained."
-    return f"{start}. Prices add {prices:+.1f} points, and {rest:+z.1f} are unexplained."
+    if len(what_if := tables["what_if"]):
+        limits = f"{what_if.lower[end]:.1%} to {what_if.upper[end]:.1%}"
+        return f"{start}, and in your what-if {what_if.share[end]:.1%} ({limits})."
+    parts = tables["parts"][tables["parts"].period == periods[end]].set_index("part")
+    prices, rest = (
+        "{:+z.1f} ({:+z.1f} to {:+z.1f})".format(
+            *100 * parts.loc[name, ["estimate", "lower", "upper"]]
+        )
+        for name in ("prices", "unexplained")
+    )
+    if abs(parts.estimate["prices"]) < 0.0005:
+        return f"{start}, which leaves {rest} points unexplained."
+    return f"{start}. Prices add {prices} points, and {rest} are unexplained."
 
 
 def _cost(survey: Survey, options: CounterfactualOptions) -> Cost:
     methods = len({options.method, *options.compare})
     return regression_cost(survey, options.controls, each=3e-7).times(0.6 * methods)
+
+
+def _regression(options: CounterfactualOptions) -> Regression:
+    change = {"instrument": True} if options.method == "spline" else {"method": "iv"}
+    remedy = None if options.instruments(options.method) else {"counterfactual": change}
+    return Regression("counterfactual.controls", options.controls, remedy)
 
 
 COUNTERFACTUAL = Analysis(
@@ -239,4 +302,5 @@ COUNTERFACTUAL = Analysis(
     needs=(GOODS, PERIOD, PRICE_INDEX),
     citations=(papers.BLOW,),
     by_period=True,
+    regression=_regression,
 )

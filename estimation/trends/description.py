@@ -31,7 +31,10 @@ def trends(people: Population) -> pd.DataFrame:
         sizes = np.bincount(series.period, weights * np.nan_to_num(size))
         return np.bincount(series.period, weights * spent) / np.where(sizes > 0, sizes, np.nan)
 
-    share, price = series.means(series.share, money), series.relative_price
+    # The share is the file's own, whatever the deflator does within a period.
+    paid = survey.weights * survey.scale * survey.total
+    paid /= np.bincount(series.period, paid)[series.period]
+    share, price = series.means(series.share, paid), series.relative_price
     mean = series.means(np.exp(series.log_real), survey.weights * survey.scale)
     scales: tuple[Scale, ...] = ("household", "per-head", "oecd")
     return pd.DataFrame(
@@ -39,7 +42,7 @@ def trends(people: Population) -> pd.DataFrame:
             "period": series.periods,
             "households": np.bincount(series.period),
             "share": share,
-            "se": np.sqrt(series.variances(money * (series.share - share[series.period]))),
+            "se": np.sqrt(series.variances(paid * (series.share - share[series.period]))),
             **{name: per(scale) for name, scale in zip(MONEY, scales, strict=True)},
             "inequality": series.means(series.log_real, money) - np.log(mean),
             "relative_price": np.nan if price is None else np.exp(series.means(price, money)),

@@ -13,6 +13,7 @@ from estimation.demand.almost_ideal_fit import Position, System, fit_almost_idea
 from estimation.demand.fit import Specification, almost_ideal, check_sample
 from estimation.demand.sample import DemandSample, Households
 from estimation.errors import FitError, MissingRoleError
+from estimation.findings import warning
 from estimation.inference.uncertain import (
     Uncertain,
     delta_method,
@@ -208,8 +209,11 @@ def errors_by_good(given: Regressors, base: int) -> tuple[pd.DataFrame, pd.DataF
     notes = []
     if np.abs(rates).max() > 0.1 or logs.se.max() > 0.05:
         notes.append(
-            "Some goods' errors are above 10% a year, or very uncertain. They more likely show "
-            "drifts in tastes, or too little variation in prices."
+            warning(
+                "implausible-value",
+                "Some goods' errors are above 10% a year, or very uncertain. They more likely show "
+                "drifts in tastes, or too little variation in prices.",
+            )
         )
     largest = int(shares.argmax())
     try:

@@ -133,19 +133,29 @@ class Evaluated:
         return total
 
     def decomposed(self, base: int) -> dict[str, Array]:
-        """Each source's part in the change since ``base``, averaged over their orders."""
+        """Each source's part in the change since ``base``, averaged over their orders: (T, 1 +
+        draws)."""
         own = np.arange(len(self.level))
         periods = (np.full_like(own, base), own)
         shares = {
-            moved: self.share(*(periods[m] for m in moved))[:, 0]
-            for moved in product((0, 1), repeat=3)
+            moved: self.share(*(periods[m] for m in moved)) for moved in product((0, 1), repeat=3)
         }
-        parts = dict.fromkeys(SOURCES, np.zeros(len(own)))
+        parts = dict.fromkeys(SOURCES, np.zeros(()))
         for (i, name), moved in product(enumerate(SOURCES), shares):
             others = sum(moved) - moved[i]
             weight = factorial(others) * factorial(2 - others) / 6
             parts[name] = parts[name] + (1 if moved[i] else -1) * weight * shares[moved]
         return parts
+
+    def growth_variance(self, base: int) -> Array:
+        """Of the part that growth has, from the errors of the periods' mean spending."""
+        people, series = self.population, self.population.series
+        own, weights = np.arange(len(self.level)), series.survey.weights * series.survey.scale
+        gaps = people.money - weights / np.bincount(series.period, weights)[series.period]
+        richer = Evaluated.at(people, self.curves, 0.01).share(own, own, own)
+        slopes = (richer - self.share(own, own, own))[:, 0] / 0.01
+        each = slopes**2 * series.variances(gaps)
+        return (each + each[base]) * (own != base)
 
     def sampling_variance(self, share: Array) -> Array:
         """Of each period's aggregate, from which of its households were drawn."""

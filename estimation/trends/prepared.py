@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.data.survey.survey import Survey
+from estimation.findings import warning
 from estimation.inference.uncertain import Uncertain
 from estimation.memory import Recent
 from estimation.trends import description
@@ -52,11 +53,17 @@ def prepare(survey: Survey, options: CounterfactualOptions, method: Method) -> P
         if people.money[top] > max(0.1, 20 / rows[series.period[top]]):
             row = survey.table.frame.index[series.survey.rows[top]]
             notes.append(
-                f"The household in row {row:,} alone has {people.money[top]:.0%} of its period's "
-                "spending, and so decides the result. Check it, or trim extreme totals (`trim`)."
+                warning(
+                    "suspect-values",
+                    f"The household in row {row:,} alone has {people.money[top]:.0%} of its "
+                    "period's spending, and so decides the result. Check it, or trim extreme "
+                    "totals (`trim`).",
+                )
             )
         if rows.min() < 20:
-            notes.append(f"A period has only {rows.min()} rows, so the bands are rough.")
+            notes.append(
+                warning("few-rows", f"A period has only {rows.min()} rows, so the bands are rough.")
+            )
         gamma = description.price_effect(series, income)
         return Prepared(people, description.trends(people), gamma, notes)
 

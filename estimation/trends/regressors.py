@@ -8,6 +8,7 @@ import numpy as np
 from estimation.data.survey.controls import with_controls
 from estimation.data.survey.survey import Survey
 from estimation.errors import StudyError
+from estimation.findings import warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Mask, dummies
 from estimation.numerics.linear import independent_columns, least_squares
@@ -67,7 +68,10 @@ class Regressors:
         if series.relative_price is None:
             gamma = 0.0
             notes.append(
-                "The good has no price, so any effect of its relative price is read as bias."
+                warning(
+                    "price-effect-unknown",
+                    "The good has no price, so any effect of its relative price is read as bias.",
+                )
             )
         elif gamma is None and not keep[-1]:
             gamma = 0.0
@@ -128,10 +132,11 @@ class Regressors:
         return fitted[:, 0], traits
 
 
-_COLLINEAR = (
+_COLLINEAR = warning(
+    "price-effect-unknown",
     "The relative price is collinear with the periods, as when all households in a period face one "
     "price. Its effect is taken to be zero, and so is read as bias. To allow for it, give the "
-    "effect from another study (`gamma`), as Hamilton does."
+    "effect from another study (`gamma`), as Hamilton does.",
 )
 
 

@@ -1,7 +1,7 @@
 """One good's share, real spending and relative price over several periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,9 +14,12 @@ from estimation.data.survey.survey import Survey
 from estimation.data.tables.periods import named
 from estimation.data.tables.table import label
 from estimation.errors import DataError, MissingRoleError, StudyError
+from estimation.findings import warning
+from estimation.inference.clusters import Clustered
 from estimation.inference.design import Design
+from estimation.inference.instruments import first_stage, strength, weak_notes
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Index
+from estimation.numerics.arrays import Array, Index, dummies
 from estimation.options import Period
 from estimation.phrases import listed
 
@@ -67,7 +70,7 @@ class Series:
                 f"{purpose} needs several households in each period, to trace an Engel curve, and "
                 "these data have one row a period. Use a household survey."
             )
-        log_level = np.log(level)
+        log_level, survey = np.log(level), _without_periods_as_clusters(survey)
         return cls(
             survey,
             listed(survey.label(survey.goods[good]) for good in chosen),
@@ -126,28 +129,23 @@ class Series:
         within = np.sqrt(
             weighted.variance(self.relative_price - means[self.period], self.survey.weights)
         )
-        note = (
+        note = warning(
+            "extrapolation",
             "The relative price differs little within periods and much between them, so its "
-            "estimated effect is stretched far. Compare with one from another study (`gamma`)."
+            "estimated effect is stretched far. Compare with one from another study (`gamma`).",
         )
         return [note] if np.ptp(means) > 10 * within > 1e-6 else []
 
     def weak_instrument(self, period: int | None = None) -> list[str]:
-        """A note if income explains little of spending within one period, or within all."""
+        """Within one period or all, and given the groups and the controls."""
         if self.log_income is None:
             return []
-        rows = slice(None) if period is None else self.period == period
-        x, y = ((v - self.means(v)[self.period])[rows] for v in (self.log_real, self.log_income))
-        pull = self.survey.weights[rows] * y
-        residuals = x - y * (pull @ x) / max(pull @ y, 1e-300)
-        design = self.survey.design if period is None else self.designs[period][1]
-        spread = design.variance((pull * residuals)[:, None]).item()
-        strength = (pull @ x) ** 2 / max(spread, 1e-300)
-        note = (
-            f"Income is a weak instrument for spending (F = {strength:.1f}, under 10), so the "
-            "instrumented results are unreliable. Check that column (`income`)."
-        )
-        return [note] if strength < 10 else []
+        survey = self.survey
+        rows, design = (slice(None), survey.design) if period is None else self.designs[period]
+        controls = [self.controls.values[survey.rows[rows]], dummies(survey.group[rows])]
+        known = np.hstack([*controls, dummies(self.period[rows])])
+        stage = first_stage(self.log_real[rows], self.log_income[rows], known, survey.weights[rows])
+        return weak_notes(strength(stage, design))
 
     def position(self, wanted: Period | None, what: str = "base period") -> int:
         """Of a period among those present. None is the first."""
@@ -158,6 +156,22 @@ class Series:
                 f"{listed(map(label, self.periods), most=14, word='or')}."
             )
         return found
+
+
+def _without_periods_as_clusters(survey: Survey) -> Survey:
+    """Clusters on national prices leave nothing to estimate a period's own errors from."""
+    design = survey.design
+    if not isinstance(design, Clustered):
+        return survey
+    pairs = np.unique(survey.period * design.clusters + design.cluster)
+    if len(pairs) > len(survey.present_periods):
+        return survey
+    text = (
+        "Each period lies in a single cluster, so the errors here take its rows to be independent. "
+        "They leave out any shock that a whole period shares."
+    )
+    own = Design(confidence=design.confidence)
+    return replace(survey, design=own).remark(warning("design-ignored", text))
 
 
 def _known_prices(survey: Survey, chosen: list[int]) -> tuple[Survey, Array]:
