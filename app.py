@@ -168,8 +168,8 @@ def _run(path: Path, *, as_json: bool, folder: Path | None, formats: Sequence[Fo
         print(f"Wrote {len(files)} tables and report.html to {folder}", file=sys.stderr)
     if as_json:
         print(to_json(results))
-        for note in dict.fromkeys(note for result in results.values() for note in result.notes):
-            print(f"Note: {note}", file=sys.stderr)
+        for line in dict.fromkeys(str(f) for result in results.values() for f in result.findings):
+            print(line, file=sys.stderr)
     elif not folder:
         print(results)
 

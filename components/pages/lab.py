@@ -16,7 +16,7 @@ every other page then draws it beside its estimate.
 
 An **error in spending** is added to each household's recorded log total. It flattens the Engel
 curves, unless income is the instrument. A **bias in the price index** makes all recorded prices
-rise too fast. Each region's households in a year are a **village**. If neighbours are alike, errors
+rise too fast. Each region's households in a year are a village. If neighbours are alike, errors
 that take them to be independent are too small.
 
 A rank counts as right if it is the true one, and another estimate if its interval holds the truth.

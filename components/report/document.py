@@ -10,8 +10,15 @@ import plotly.offline
 from components.pages import PAGES
 from components.widgets.blocks import Answer, Block, Chart, Section
 from components.widgets.comparison import blocks_with_truth, truth_in_words
+from components.widgets.problems import without_keys
 from estimation import Result, Study
-from estimation.workbench import ANALYSES, installed_version, study_text, without_folders
+from estimation.workbench import (
+    ANALYSES,
+    installed_version,
+    is_warning,
+    study_text,
+    without_folders,
+)
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 56rem; margin: 2rem auto; }
@@ -38,15 +45,21 @@ def report(
     pages = [page for page in PAGES.values() if page.analysis in results]
     answers = {page.path: page.answer(results[page.analysis], study) for page in pages}
     contents = (f'<li><a href="#{p.path}">{p.title}</a>: {escape(answers[p.path])}' for p in pages)
-    parts = [f"<h1>Engel Explorer report</h1><ol>{''.join(contents)}</ol>{_items(problems)}"]
+    parts = [
+        "<h1>Engel Explorer "
+        f"report</h1><ol>{''.join(contents)}</ol>{_items(map(without_keys, problems))}"
+    ]
     for page in pages:
         result = results[page.analysis]
         parts.append(f'<h2 id="{page.path}">{page.title}</h2>{_html(Answer(answers[page.path]))}')
-        parts.append(_items(filter(None, [truth_in_words(result), *result.notes, result.errors])))
+        warnings = [f"Warning: {note}" for note in result.notes if is_warning(note)]
+        parts.append(_items(map(without_keys, filter(None, [truth_in_words(result), *warnings]))))
         blocks = blocks_with_truth(page, result, study)
         for block, after in zip(blocks, [*blocks[1:], None], strict=True):
             if not (isinstance(block, Section) and isinstance(after, Section | None)):
                 parts.append(_html(block))
+        routine = [note for note in result.notes if not is_warning(note)]
+        parts.append(_items(map(without_keys, [*filter(None, [result.errors]), *routine])))
     sources = sorted({source for name in results for source in ANALYSES[name].citations})
     parts += [
         f"<h2>Sources</h2>{_items(sources)}" * bool(sources),

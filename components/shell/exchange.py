@@ -72,7 +72,7 @@ def report_of(state: State, page: Page | None) -> str:
         try:
             results[analysis] = state.result(analysis)
         except EngelError as error:
-            problems.append(f"[{analysis}] has no result. {error}")
+            problems.append(f"{ANALYSES[analysis].subject} has no result. {error}")
     study = parse_study(state.tables)
     hashes = example_hash(study)
     for prices in (False, True):

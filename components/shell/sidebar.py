@@ -11,7 +11,7 @@ from components.widgets import controls
 from components.widgets.controls import action
 from components.widgets.page import Page
 from estimation.phrases import amount
-from estimation.workbench import EXAMPLES, LIFE_CYCLE, ColumnProfile, label
+from estimation.workbench import EXAMPLES, LIFE_CYCLE, ColumnProfile, Survey, label
 
 _LISTED_NUMBERS = 12
 _SCALES = {
@@ -177,9 +177,17 @@ def _filter(state: State, name: str, column: ColumnProfile, rule: Any) -> Compon
     )
 
 
+def _row(survey: Survey) -> str:
+    return survey.row
+
+
 def _count(state: State) -> Component:
     used = state.of_survey(len)
     if used is None or state.profile is None:
         return html.Div("No households to show", id="count", className="count")
     rest = f" of {state.profile.rows:,}" if used < state.profile.rows else ""
-    return html.Div([html.Strong(f"{used:,}"), f"{rest} households"], id="count", className="count")
+    return html.Div(
+        [html.Strong(f"{used:,}"), f"{rest} {state.of_survey(_row)}s"],
+        id="count",
+        className="count",
+    )

@@ -18,7 +18,7 @@ from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_o
 from components.widgets.page import Page
 from components.widgets.problems import edits_of, problem, without_keys
 from estimation import EngelError, Finding
-from estimation.workbench import SIMULATED, finding_of
+from estimation.workbench import SIMULATED, finding_of, is_warning
 
 
 def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> list[Component]:
@@ -38,13 +38,14 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
     answer, truth = page.answer(result, study), truth_in_words(result)
     # The sidebar and every chart say it already.
     remarks = [note for note in page.notes(result, state) if note != SIMULATED]
+    warnings = list(filter(is_warning, remarks))
+    routine = _notes([note for note in remarks if not is_warning(note)], state, glossed, "remarks")
     pinning = _button(
         "Pin", {"view.pin": pin_of(state)}, "Keep this result, to compare others with"
     )
     cards = [card(block, page, state, glossed) for block in (*before, *shown)]
-    if cards:
-        line = html.P(glossed(result.errors), id="errors", className="caption", key="errors")
-        cards[:1] = [html.Div([cards[0], line], key="first")]
+    line = html.P(glossed(result.errors), id="errors", className="caption")
+    cards[:1] = [html.Div([cards[0], line, *routine], key="first")] if cards else routine
     cards[len(before) : len(before)] = sections
     return [
         *lesson,
@@ -54,10 +55,14 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
         *([html.P([html.Strong("The truth. "), truth], className="truth")] if truth else []),
         *([_pin_card(pin)] if pin else []),
         *pending,
-        *notes(remarks, glossed),
+        *_notes(warnings, state, glossed),
         *always,
         *cards,
-        *(_small_print(page, state, [*before, *shown], [answer, *remarks]) if blocks else []),
+        *(
+            _small_print(page, state, [*before, *shown], [answer, *remarks])
+            if page.has_blocks(state)
+            else []
+        ),
     ]
 
 
@@ -137,16 +142,22 @@ def _tabs(sections: list[Section], chosen: Section | None) -> Component:
     return html.Div(tabs, className="tabs", key="tabs")
 
 
-def notes(sentences: list[str], glossed: Glossed) -> list[Component]:
-    """Warnings come first, each with any remedy as a button."""
-    findings = sorted(map(finding_of, sentences), key=lambda found: found.level != "warning")
-    items = [html.Li([html.Span(glossed(without_keys(f.text))), *_remedy(f)]) for f in findings]
-    shown = max(2, sum(found.level == "warning" for found in findings))
-    if len(items) > shown + 1:
-        more = [html.Summary(f"{len(items) - shown} more notes"), html.Ul(items[shown:])]
-        items = [*items[:shown], html.Li(html.Details(more), className="more")]
-    return [html.Ul(items, className="notes")] if items else []
+def _notes(
+    sentences: list[str], state: State, glossed: Glossed, kind: str = "notes"
+) -> list[Component]:
+    items = [
+        html.Li([html.Span(glossed(without_keys(found.text))), *_remedy(found, state)])
+        for found in map(finding_of, dict.fromkeys(sentences))
+    ]
+    if len(items) > 4:
+        noun = "warnings" if kind == "notes" else kind
+        more = [html.Summary(f"{len(items) - 3} more {noun}"), html.Ul(items[3:])]
+        items = [*items[:3], html.Li(html.Details(more), className="more")]
+    return [html.Ul(items, className=kind, key=kind)] if items else []
 
 
-def _remedy(finding: Finding) -> list[Component]:
-    return [_button("Do that", edits_of(finding.remedy))] if finding.remedy else []
+def _remedy(finding: Finding, state: State) -> list[Component]:
+    if not finding.remedy:
+        return []
+    edits = edits_of(finding.remedy) | {"view.pin": pin_of(state)}
+    return [_button("Do that", edits, "The present result stays pinned beside the new one")]

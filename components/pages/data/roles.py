@@ -22,6 +22,7 @@ _METHODS = {
     "jk1": "Jackknife",
     "bootstrap": "Bootstrap",
 }
+_ROWS = {"households": "Households", "means": "Means of groups", "periods": "Periods"}
 _LONELY = {
     "adjust": "Varies around the overall mean",
     "certainty": "Adds no variance",
@@ -119,6 +120,14 @@ def options(state: State) -> list[Component | None]:
     return [
         None if state.example else controls.hint("The roles are guessed. Correct what is wrong."),
         controls.scenario("goods-are", "The goods are", goods_key(state), kinds) if goods else None,
+        controls.select(
+            state,
+            "data.rows",
+            "The rows are",
+            _ROWS,
+            clearable=True,
+            placeholder="Told from the values",
+        ),
         *_replicates(state, len(held["replicates"])),
         *_errors(state, held),
         controls.folded(
