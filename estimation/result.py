@@ -32,6 +32,11 @@ class Names:
         return bool(self.grouped_by)
 
     @property
+    def rows(self) -> str:
+        """As a heading."""
+        return f"{self.row.capitalize()}s"
+
+    @property
     def of_households(self) -> bool:
         return self.row == "household"
 

@@ -4,7 +4,7 @@ one, so that each can be cached, and what controls need to offer choices.
 It is the only door to the inner modules, and is not public: it may change between releases.
 """
 
-from estimation.checks.ranks import readings, reconciled
+from estimation.checks.ranks import reconciled
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
 from estimation.data.assembly.households import Gathered, gather
@@ -107,7 +107,6 @@ __all__ = [
     "propose_files",
     "read_source",
     "read_table",
-    "readings",
     "reads_item_files",
     "reconciled",
     "replicate_columns",

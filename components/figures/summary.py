@@ -49,5 +49,5 @@ def households_by_period(result: Result) -> Figure:
         result.names,
         height=200,
         xaxis=period_axis(periods.period),
-        yaxis=style.axis("Households", tickformat=",d"),
+        yaxis=style.axis(result.names.rows, tickformat=",d"),
     )

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from components.figures import local_rank as figures
 from components.figures.rank import evidence
-from components.pages.rank import LEVELS, READING, TEST_COLUMNS
+from components.pages.rank import LEVELS, READING, TEST_COLUMNS, sizes
 from components.study.state import State
 from components.widgets import controls
 from components.widgets.blocks import (
@@ -88,6 +88,8 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
+    if not result.names.of_households:
+        return []
     tables, vector = result.tables, chosen_vector(result, study)
     sweep = len(tables["quartiles"]) > 0
     where = f"vector no. {vector}" if sweep else "these prices"
@@ -105,6 +107,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             f"{READING} {near}",
             "tests",
         ),
+        *sizes(result, vector),
         *listing(result, "tests", f"Tests at {where}", TEST_COLUMNS, frame=tests),
         *listing(result, "series_tests", "The series test, to compare", TEST_COLUMNS, frame=beside),
         *listing(

@@ -68,16 +68,18 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     ]
 
 
-def sizes(result: Result) -> list[Block]:
+def sizes(result: Result, vector: int | None = None) -> list[Block]:
     columns: dict[str, Column] = {
         "group": "Group",
-        "vector": ("Price vector", decimals(0)),
         "dimension": ("Dimension", decimals(0)),
         "points": ("Typical effect on a share", percent(2)),
         "part": ("Part of all movement", percent()),
     }
     caption = "The constant is the first dimension. One of under 0.3 points hardly matters."
-    return [*listing(result, "sizes", "How large each dimension is", columns, caption=caption)]
+    table = result.tables["sizes"]
+    frame = table if vector is None else table[table.vector == vector]
+    title = "How large each dimension is"
+    return [*listing(result, "sizes", title, columns, frame=frame, caption=caption)]
 
 
 def _notes(result: Result, state: State) -> list[str]:

@@ -115,10 +115,10 @@ def blocks(result: Result, study: Study) -> list[Block]:
         *listing(
             result,
             "groups",
-            "Households",
+            result.names.rows,
             {
                 "group": "Group",
-                "households": ("Households", decimals(0)),
+                "households": (result.names.rows, decimals(0)),
                 "effective_households": ("Effective, given weights", decimals(0)),
                 "mean_total": ("Mean total", amount),
                 "median_total": ("Median total", amount),
@@ -153,9 +153,15 @@ def _report(result: Result) -> list[Block]:
     rows = ("Rows", decimals(0))
     periods = []
     if len(result.tables["periods"]) > 1:
-        gaps = "A gap is a period that has no households."
+        gaps = "A gap is a period that has no rows."
         periods = [
-            Chart("periods", "Households by period", households_by_period(result), gaps, "periods")
+            Chart(
+                "periods",
+                f"{result.names.rows} by period",
+                households_by_period(result),
+                gaps,
+                "periods",
+            )
         ]
     return [
         *listing(
