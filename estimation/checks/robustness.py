@@ -16,6 +16,7 @@ from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.periods import between
 from estimation.errors import EngelError, StudyError
+from estimation.inference.clusters import few_clusters
 from estimation.numerics.arrays import Mask
 from estimation.options import Options
 from estimation.phrases import counted, quoted, suggestion
@@ -56,7 +57,7 @@ def analyse_robustness(survey: Survey, options: RobustnessOptions, *others: Any)
         for w, inside in _windows(survey, options).items()
         for g, members in groups.items()
     ]
-    rows, failures = [], []
+    rows, failures, fewest = [], [], np.inf
     for window, group, chosen in tracked(
         cells if options.grid else cells[:1], "Windows and groups"
     ):
@@ -78,6 +79,7 @@ def analyse_robustness(survey: Survey, options: RobustnessOptions, *others: Any)
                             *headlines.of(options.target)(part, method),
                         )
                     )
+                fewest = min(fewest, part.design.bearing())
             except EngelError as error:
                 failures.append((window, group, method, error))
     if not rows:
@@ -92,6 +94,8 @@ def analyse_robustness(survey: Survey, options: RobustnessOptions, *others: Any)
     notes = [
         f"{counted(len(failed), 'specification')} could not be fitted; the table says why."
     ] * bool(failures)
+    if fewest < survey.design.bearing():
+        notes += few_clusters(fewest, " for some windows or groups")
     table = table.sort_values("estimate", kind="stable", ignore_index=True)
     about = pd.DataFrame(
         {"target": [options.target], "title": [_title(options.target, survey.label(good))]}

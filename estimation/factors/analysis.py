@@ -14,6 +14,8 @@ from estimation.factors.interpretation import NO_SLOPE, interpret
 from estimation.factors.model import FactorModel, Window, average_count
 from estimation.factors.options import FactorsOptions
 from estimation.findings import warning
+from estimation.inference.clusters import few_clusters
+from estimation.inference.design import Design
 from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed, quoted
 from estimation.result import Result, gather, long_columns, long_table
@@ -43,7 +45,11 @@ def analyse_factors(survey: Survey, options: FactorsOptions) -> Result:
     cautions += label_stability(model, focus, tables)
     notes = [*losses, *cautions, *_notes(model, focus), *survey.notes]
     return Result(
-        _answer(model, focus, tables["labels"]), tables, notes, survey.names, errors=_errors(model)
+        _answer(model, focus, tables["labels"]),
+        tables,
+        notes,
+        survey.names,
+        errors=_errors(_design_of(model, focus)),
     )
 
 
@@ -91,8 +97,12 @@ def _class_shares(model: FactorModel, window: Window) -> Array:
     return sums / np.where(sizes > 0, sizes, np.nan)[:, None]
 
 
-def _errors(model: FactorModel) -> str:
-    design = model.survey.design
+def _design_of(model: FactorModel, window: Window) -> Design:
+    survey = model.survey
+    return survey.design.take(np.isin(survey.period, survey.present_periods[window.periods]))
+
+
+def _errors(design: Design) -> str:
     if design.independent:
         return ""
     return f"The bootstrap allows for {design.words}. The other errors are among cells of spending."
@@ -100,7 +110,8 @@ def _errors(model: FactorModel) -> str:
 
 def _notes(model: FactorModel, window: Window) -> list[str]:
     panel, survey = window.panel, model.survey
-    notes = []
+    fewest = _design_of(model, window).bearing()
+    notes = few_clusters(fewest, f" for {window.name}") * (fewest < survey.design.bearing())
     if not (survey.design.independent or model.options.bootstrap):
         text = (
             "The count of factors, their labels and their bands take the cells of spending to be "

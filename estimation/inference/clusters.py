@@ -10,10 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from estimation.errors import FitError
+from estimation.findings import warning
 from estimation.inference.design import Blocks, Within
 from estimation.inference.law import Law
 from estimation.inference.replicated import Replicated, stepped
 from estimation.inference.uncertain import inverse, root_of
+from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, Mask, compact
 from estimation.phrases import counted
 
@@ -42,6 +44,11 @@ class Clustered(Replicated):
     @property
     def jackknifed(self) -> bool:
         return self.jackknife
+
+    def bearing(self, weights: Array | None = None) -> float:
+        if weights is None:
+            return self.clusters
+        return weighted.effective_size(np.bincount(self.cluster, weights))
 
     def require_variance(self) -> None:
         if self.clusters < 2:
@@ -161,6 +168,18 @@ class Clustered(Replicated):
         alone = self.drawn[self.stratum] == 1
         changes[alone] = rng.choice([-1, 1], alone.sum()) * (self.lonely == "adjust")
         return (1 + changes * np.sqrt(self.undrawn[self.stratum]))[self.cluster]
+
+
+def few_clusters(fewest: float, which: str = "") -> list[str]:
+    """``which`` follows "The estimates"."""
+    if fewest >= FEW:
+        return []
+    text = (
+        f"The estimates{which} rest on as few as {counted(int(fewest), 'cluster')}. With under "
+        f"{FEW}, intervals and tests are unreliable."
+    )
+    alone = " What lies in a single one has no error of its own, so those shown are too small."
+    return [warning("few-clusters", text + alone * (fewest < 2))]
 
 
 def _summing(codes: Index, count: int, factors: Array | None = None) -> sparse.csc_array:

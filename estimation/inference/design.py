@@ -18,6 +18,7 @@ from estimation.inference.law import Law
 from estimation.inference.uncertain import Uncertain, inverse
 from estimation.numerics.arrays import Array, Index, Mask, blocks
 from estimation.numerics.linear import LinearFit, quadratic_form
+from estimation.phrases import counted
 
 Rows = slice | Index
 Blocks = Iterable[tuple[Rows, Array]]
@@ -61,6 +62,11 @@ class Design:
     def take(self, rows: Mask | Index) -> "Design":
         """For a domain: the other rows have no influence, and their clusters stay in the design."""
         return self
+
+    def bearing(self, weights: Array | None = None) -> float:
+        """The clusters behind an estimate, or what they count as under a kernel's ``weights``.
+        Infinite where none are known."""
+        return np.inf
 
     def require_variance(self) -> None:
         """Raises where these rows can give no errors."""
@@ -164,4 +170,5 @@ def errors_in_words(design: Design) -> str:
     if design.independent:
         return "Errors take the rows to be independent: they allow for no clusters or strata."
     how = ", by the jackknife" * design.jackknifed
-    return f"Errors allow for {design.words}{how} ({design.law.df:,.0f} degrees of freedom)."
+    freedom = counted(round(design.law.df), "degree")
+    return f"Errors allow for {design.words}{how} ({freedom} of freedom)."

@@ -22,6 +22,10 @@ def scale_of(method: Method | None, count: int, rho: float | None, scale: float 
         raise StudyError(
             "Fay's method, and no other, takes a factor. Give both or neither (`rho`)."
         )
+    if rho is not None and not 0 <= rho < 1:
+        raise StudyError(f"Fay's factor cannot be {rho}. Give one from 0 to under 1 (`rho`).")
+    if scale is not None and not scale > 0:
+        raise StudyError(f"The replicates' scale cannot be {scale}. Give one above 0 (`scale`).")
     if scale is not None:
         return scale
     if method is None:

@@ -47,6 +47,7 @@ class LocalRank:
     effective_households: float
     distance: float
     law: Law = field(default=NORMAL, kw_only=True, repr=False)
+    effective_clusters: float = field(default=np.inf, kw_only=True, repr=False)
 
     @property
     def basis_se(self) -> Array:
@@ -163,6 +164,7 @@ class SeriesModel:
             weighted.effective_size(weights),
             distance,
             law=sample.design.law,
+            effective_clusters=sample.design.bearing(weights / sample.weights),
         )
 
 

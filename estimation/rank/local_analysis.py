@@ -18,6 +18,7 @@ from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError, StudyError
 from estimation.findings import warning
+from estimation.inference.clusters import FEW, few_clusters
 from estimation.inference.instruments import strength, weak_notes
 from estimation.numerics.arrays import Array, dummies
 from estimation.options import Bandwidth, Options, Positive, Seed
@@ -228,6 +229,10 @@ def _cautions(
     options: LocalRankOptions,
 ) -> list[str]:
     notes = ceiling_notes([fit.test for fit in fits.values()], survey)
+    if survey.design.bearing() >= FEW:
+        notes += few_clusters(
+            min(fit.effective_clusters for fit in fits.values()), " at these prices"
+        )
     furthest = max(fit.distance for fit in fits.values())
     if furthest > 1:
         notes.append(

@@ -101,7 +101,8 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
         if "(`weight`)" not in str(error):
             error.args = (" ".join([str(error), *weight_doubts(survey).values()][:2]),)
         raise
-    own = any(getattr(options, "cluster", None) for options in options_of(name, study))
+    # An analysis that has used clusters of its own describes its errors itself.
+    own = bool(result.errors) and any(getattr(o, "cluster", None) for o in options_of(name, study))
     analysis, notes = ANALYSES[name], list(result.notes)
     if analysis.regression:
         regression = analysis.regression(*options_of(name, study))

@@ -7,9 +7,10 @@ from estimation.data.survey.needs import PRICES
 from estimation.data.survey.sampling import codes_of
 from estimation.data.survey.survey import Survey
 from estimation.findings import warning
-from estimation.inference.clusters import FEW, Clustered
+from estimation.inference.building import JACKKNIFE_UNDER, MOST_JACKKNIFED
+from estimation.inference.clusters import FEW, Clustered, few_clusters
 from estimation.numerics import weighted
-from estimation.phrases import counted, listed, quoted
+from estimation.phrases import listed, quoted
 from estimation.study.proposal.design import ENOUGH_VECTORS, repeated_ids, shared_vectors
 
 _FEW_EFFECTIVE = 100
@@ -23,6 +24,7 @@ def sampling_notes(survey: Survey, analysis: Analysis, *, own_clusters: bool) ->
         notes = _unequal_weights(survey)
         if not own_clusters:
             notes += _few_clusters(survey, by_period=analysis.by_period)
+            notes += _thin_domain(survey) if priced else []
             notes += _repeated(survey) + _shared_prices(survey, priced=priced)
         return notes
 
@@ -58,13 +60,22 @@ def _few_clusters(survey: Survey, *, by_period: bool) -> list[str]:
             continue  # The analysis then does without the design, and says so.
         if len(thin := np.flatnonzero((counts > 0) & (counts < FEW))):
             which = f" for {kind} {listed((quoted(names[at]) for at in thin), most=3)}"
-            fewest = counted(int(counts[thin].min()), "cluster")
-            text = (
-                f"The estimates{which * (len(names) > 1)} rest on as few as {fewest}. With under "
-                f"{FEW}, intervals and tests are unreliable."
-            )
-            return [warning("few-clusters", text)]
+            return few_clusters(int(counts[thin].min()), which * (len(names) > 1))
     return []
+
+
+def _thin_domain(survey: Survey) -> list[str]:
+    """The choice of the jackknife follows the whole sample, as agencies' own errors do."""
+    design = survey.design
+    if not isinstance(design, Clustered) or design.jackknife:
+        return []
+    if design.drawn.sum() > MOST_JACKKNIFED or not FEW <= design.clusters < JACKKNIFE_UNDER:
+        return []
+    text = (
+        f"The selection has {design.clusters} clusters. With under {JACKKNIFE_UNDER}, linearised "
+        "errors of price effects can be far too small. Use the jackknife (`variance`)."
+    )
+    return [warning("needs-jackknife", text, {"inference": {"variance": "jackknife"}})]
 
 
 def _repeated(survey: Survey) -> list[str]:

@@ -83,6 +83,7 @@ def _shares(group: str, survey: Survey) -> pd.DataFrame:
     count = len(survey)
     fit = least_squares(np.ones((count, 1)), survey.shares, survey.weights)
     variance = survey.design.covariances(fit)[:, 0, 0]
+    variance *= np.nan if survey.design.bearing() < 2 else 1
     simple = weighted.mean(fit.residuals**2, survey.weights) / max(count - 1, 1)
     effect = np.divide(variance, simple, out=np.full(len(simple), np.nan), where=simple > 1e-25)
     mean = weighted.mean(survey.shares, survey.weights)

@@ -92,8 +92,9 @@ def test_faults_in_an_upload_are_named(dashboard, tmp_path):
     dashboard.upload(tmp_path / "uk.csv")
     dashboard.choose("select.group_by", "kind")
     dashboard.go("Curves")
-    for words in ('"n.k." in row 12', '"totexp" is zero or less', '"rare" cannot be fitted'):
-        expect(dashboard.page.locator(".notes")).to_contain_text(words)
+    expect(dashboard.page.locator(".notes")).to_contain_text('"rare" cannot be fitted')
+    for words in ('"n.k." in row 12', '"totexp" is zero or less'):
+        expect(dashboard.page.locator(".remarks")).to_contain_text(words)
 
 
 def test_a_failed_upload_leaves_the_data_in_place(dashboard, tmp_path):

@@ -212,6 +212,13 @@ TRAPS = {
         "summary", other_world("Panel", unit="hhid"), prepare=lambda f, _: f.assign(id=f.unit)
     ),
     "few-clusters": Trap("summary", assigning(unit=lambda f: f.unit % 8), CLUSTERED),
+    "needs-jackknife": Trap(
+        "demand",
+        None,
+        AIDS | CLUSTERED,
+        {"select": {"periods": [2003, 2004]}},
+        prepare=assigning(unit=lambda f: f.unit % 60),
+    ),
     "unequal-weights": Trap(
         "summary", lambda f, rng: f[:300].assign(weight=rng.lognormal(0, 1.5, 300))
     ),

@@ -212,3 +212,42 @@ def test_periods_that_are_clusters_are_fitted_without_the_design_and_say_so(name
     assert "design-ignored" in [found.code for found in result.findings]
     assert "independent" in result.errors
     assert_same_tables(result, analyse(name, ROLES, VILLAGES))
+
+
+def codes(frame, analysis, data=None, **tables):
+    study = {"data": ROLES | {"cluster": "unit"} | (data or {}), analysis: {}} | tables
+    return {found.code for found in estimation.run(study, data=frame)[analysis].findings}
+
+
+@pytest.mark.parametrize(
+    ("analysis", "wide", "narrow"),
+    [
+        ("robustness", {"windows": [[2000, 2004]]}, {"windows": [[2000, 2001], [2000, 2004]]}),
+        ("factors", {"window": 5}, {"window": 3}),
+        ("local_rank", {}, {"bandwidth": 0.2}),
+    ],
+)
+def test_a_window_or_kernel_with_few_clusters_is_warned_of(analysis, wide, narrow):
+    frame = world("25 region-years", 0, 5000).query("unit < 15")
+    assert "few-clusters" not in codes(frame, analysis, **{analysis: wide})
+    assert "few-clusters" in codes(frame, analysis, **{analysis: narrow})
+
+
+def test_clusters_of_a_demand_system_do_not_hush_reverse_welfare():
+    demand, unnamed = {"model": "aids", "cluster": "unit"}, {"cluster": []}
+    assert "shared-prices" in codes(VILLAGES, "welfare", unnamed, demand=demand)
+    assert "shared-prices" not in codes(VILLAGES, "demand", unnamed, demand=demand)
+
+
+def test_a_group_in_one_cluster_has_no_error():
+    study = {"data": ROLES | {"cluster": "year"}, "select": {"group_by": "year"}, "summary": {}}
+    shares = estimation.run(study, data=VILLAGES)["summary"].tables["shares"]
+    assert shares.query("group != 'all'").se.isna().all()
+
+
+@pytest.mark.parametrize(
+    "keys", [{"method": "fay", "rho": 1}, {"method": "fay", "rho": 50}, {"scale": -1}]
+)
+def test_impossible_factors_of_replicates_are_refused(keys):
+    with pytest.raises(estimation.EngelError, match="cannot be"):
+        survey_design(replicates=np.ones((9, 4)), **keys)
