@@ -72,6 +72,8 @@ class Result:
     chart_data: dict[str, pd.DataFrame] = field(default_factory=dict)
     errors: str = field(default="", kw_only=True)
     level: str = field(default="95%", kw_only=True)
+    # The tables do not hold on these data, and are kept only for programs that read them.
+    withheld: bool = field(default=False, kw_only=True)
 
     @property
     def findings(self) -> list[Finding]:
@@ -81,7 +83,7 @@ class Result:
     def __repr__(self) -> str:
         parts = [self.answer, *(_wrapped(f) for f in self.findings if f.level == "warning")]
         for name, table in self.tables.items():
-            if len(table):
+            if len(table) and not self.withheld:
                 body = table.to_string(
                     index=False, max_rows=40, min_rows=12, float_format="{:.6g}".format
                 )
@@ -96,7 +98,7 @@ class Result:
         parts = [f"<p><b>{escape(self.answer)}</b></p>"]
         parts += [f"<p><small>{escape(str(found))}</small></p>" for found in self.findings]
         filled = [(name, table) for name, table in self.tables.items() if len(table)]
-        for position, (name, table) in enumerate(filled):
+        for position, (name, table) in enumerate([] if self.withheld else filled):
             body = table.to_html(index=False, max_rows=20, float_format="{:.6g}".format, border=0)
             title = f"<summary>{name} ({len(table):,} rows)</summary>"
             parts.append(f"<details{' open' * (not position)}>{title}{body}</details>")

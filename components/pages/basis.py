@@ -56,6 +56,8 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
+    if result.withheld:
+        return []
     tables, log, vector = result.tables, study.view.log_axis, chosen_vector(result, study)
     sweep = len(tables["quartiles"]) > 0
     drawn = tables["curves"].vector.unique()

@@ -60,7 +60,11 @@ def _options(state: State) -> list[Component | None]:
         )
         if kernel
         else None,
-        controls.switch(state, "view.households", "Show households"),
+        controls.switch(
+            state,
+            "view.households",
+            f"Show {state.summary.names.row if state.summary else 'household'}s",
+        ),
         controls.log_axis(state),
         controls.folded(
             "Controls and instrument",

@@ -88,7 +88,7 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    if not result.names.of_households:
+    if result.withheld:
         return []
     tables, vector = result.tables, chosen_vector(result, study)
     sweep = len(tables["quartiles"]) > 0

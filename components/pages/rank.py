@@ -58,7 +58,7 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    if not result.names.of_households:
+    if result.withheld:
         return []
     chart = evidence(result.tables["tests"], result.names)
     return [

@@ -14,7 +14,7 @@ from estimation.cost import Cost, regression_cost
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
 from estimation.curves.sample import DEGREES, Method
-from estimation.curves.verdicts import answer, is_clumped
+from estimation.curves.verdicts import answer, implausible, is_clumped
 from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.groupwise import fit_groups
@@ -93,6 +93,7 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         for name, columns in _COLUMNS.items()
     }
     notes = [*failures, *(note for fit in fits.values() for note in fit.notes), *survey.notes]
+    notes += implausible(tables, survey.names)
     if options.bandwidth and not {options.method, *options.compare} & {"kernel", "local-linear"}:
         notes.append(f"The bandwidth is for kernel methods; {options.method} does not use it.")
     sentence = answer(tables, survey.names, survey.names.focus(), survey.design.law.level)

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from estimation.findings import warning
 from estimation.phrases import amount, counted, listed
 from estimation.result import Names
 
+PLAUSIBLE = (-1, 3)
 _KINDS = {"necessity": "a necessity", "luxury": "a luxury"}
 
 
@@ -50,10 +52,13 @@ def _course(curve: pd.DataFrame, kind: str) -> str:
     poor, rich = curve.iloc[0], curve.iloc[-1]
     if kind in _KINDS and (rich.share > poor.share) != (kind == "luxury"):
         return "Its curve turns, so that does not hold at every level of spending."
+    ends = curve.iloc[[0, -1]]
+    turns = curve.lower.max() > ends.upper.max() or curve.upper.min() < ends.lower.min()
     places = int(max(poor.share, rich.share) < 0.1)
     return (
         f"Its share goes from {poor.share:z.{places}%} to {rich.share:z.{places}%} as spending "
-        f"rises from {amount(poor.total)} to {amount(rich.total)}."
+        f"rises from {amount(poor.total)} to "
+        f"{amount(rich.total)}{', with a turn between' * bool(turns)}."
     )
 
 
@@ -66,7 +71,31 @@ def _change(along: pd.DataFrame) -> str:
     if abs(gap) <= max(math.hypot(poor.upper - poor.lower, rich.upper - rich.lower) / 2, 0.01):
         return "There is no evidence that the elasticity changes along the way."
     verb = "rises" if gap > 0 else "falls"
-    return f"The elasticity {verb} from {poor.elasticity:z.2f} to {rich.elasticity:z.2f}."
+    return (
+        f"The elasticity {verb} from {poor.elasticity:z.2f} at {amount(poor.total)} to "
+        f"{rich.elasticity:z.2f} at {amount(rich.total)}."
+    )
+
+
+def implausible(tables: Mapping[str, pd.DataFrame], names: Names) -> list[str]:
+    """Along a curve, noise alone passes the limits, so there the whole interval must."""
+    low, high = PLAUSIBLE
+    overall, along = tables["overall"], tables["elasticities"]
+    far = {
+        *overall.good[(overall.elasticity < low) | (overall.elasticity > high)],
+        *along.good[(along.upper < low) | (along.lower > high)],
+    }
+    text = (
+        (
+            "Elasticities of "
+            f"{listed(label for good, label in names.goods.items() if good in far)} leave the "
+            f"usual range of {low} to {high}. That happens where a share is near zero, or where "
+            "something else moves with spending."
+        )
+        if far
+        else ""
+    )
+    return [warning("implausible-value", text)] if far else []
 
 
 def _across_groups(label: str, overall: pd.DataFrame, names: Names, level: str) -> str:

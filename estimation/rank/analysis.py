@@ -1,5 +1,8 @@
 """The ``[rank]`` analysis."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -16,6 +19,7 @@ from estimation.data.survey.groupwise import fit_groups
 from estimation.data.survey.prices import in_chosen_money
 from estimation.data.survey.rows import HOUSEHOLD
 from estimation.data.survey.survey import Survey
+from estimation.errors import FitError
 from estimation.inference.instruments import first_stage, strength, weak_notes
 from estimation.numerics.arrays import dummies
 from estimation.options import Options
@@ -70,7 +74,8 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
             notes.extend(weak_notes(strength(stage, members.design)))
         return test
 
-    tests, failures = fit_groups(survey.by_group(), fit, grouped=survey.grouped)
+    with needing_households(survey):
+        tests, failures = fit_groups(survey.by_group(), fit, grouped=survey.grouped)
     sizes = dict(zip(survey.groups, np.bincount(survey.group), strict=False))
     tables = {
         "tests": stack(
@@ -87,7 +92,7 @@ def analyse_rank(survey: Survey, options: RankOptions) -> Result:
         ),
     }
     notes = [*failures, *notes, *ceiling_notes(list(tests.values()), survey), *survey.notes]
-    return Result(withheld(survey) or _answer(tests, survey.names), tables, notes, survey.names)
+    return for_households(Result(_answer(tests, survey.names), tables, notes, survey.names))
 
 
 def _tests_table(test: RankTest) -> pd.DataFrame:
@@ -119,10 +124,27 @@ def weighed(test: RankTest, meaning: str) -> str:
     return f"{meaning}. There is no evidence of more ({p_phrase(p_value)})."
 
 
-def withheld(survey: Survey) -> str:
-    return f"The rank test needs households, and these rows are {survey.row}s." * (
-        survey.row != HOUSEHOLD
-    )
+def _refusal(row: str) -> str:
+    return f"The rank test needs households, and these rows are {row}s."
+
+
+def for_households(result: Result) -> Result:
+    if result.names.of_households:
+        return result
+    return replace(result, answer=_refusal(result.names.row), withheld=True)
+
+
+@contextmanager
+def needing_households(survey: Survey) -> Iterator[None]:
+    """More rows of another kind would not help."""
+    try:
+        yield
+    except FitError as error:
+        if survey.row == HOUSEHOLD:
+            raise
+        raise FitError(
+            f"{_refusal(survey.row)} If they are households, say so (`rows`)."
+        ) from error
 
 
 def _meaning(test: RankTest) -> str:

@@ -25,7 +25,14 @@ from estimation.options import Bandwidth, Options, Positive, Seed
 from estimation.phrases import counted, listed
 from estimation.progress import tracked
 from estimation.rank import local_tables
-from estimation.rank.analysis import Level, ceiling_notes, rank_phrase, weighed, withheld
+from estimation.rank.analysis import (
+    Level,
+    ceiling_notes,
+    for_households,
+    needing_households,
+    rank_phrase,
+    weighed,
+)
 from estimation.rank.basis import Candidate, reading, with_priors
 from estimation.rank.coefficients import Coefficients
 from estimation.rank.estimate import Fitter, kernel_fitter, series_fitter
@@ -106,7 +113,8 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
         model = KernelModel.fit(sample, options.directions, options.bandwidth)
         fitter, bandwidth = kernel_fitter(model, options.level), model.bandwidth
         tables |= local_tables.direction_tables(model, survey)
-    fits, notes = _fit_all(fitter, vectors, options)
+    with needing_households(survey):
+        fits, notes = _fit_all(fitter, vectors, options)
     if options.instrument:
         notes += weak_notes(strength(sample.first_stage, sample.design))
     shown = fits
@@ -158,9 +166,7 @@ def analyse_local_rank(survey: Survey, options: LocalRankOptions) -> Result:
     across, up = np.pad(places, [(0, 0), (0, 2)]).T[:2]
     notes = [*_cautions(fits, np.array(vectors), prices, survey, options), *notes, *survey.notes]
     chart_data = {"map": long_table(axes, across=across, up=up)}
-    return Result(
-        withheld(survey) or _answer(fits, options), tables, notes, survey.names, chart_data
-    )
+    return for_households(Result(_answer(fits, options), tables, notes, survey.names, chart_data))
 
 
 def _observed(survey: Survey, prices: Array) -> list[Array]:

@@ -106,7 +106,8 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
     analysis, notes = ANALYSES[name], list(result.notes)
     if analysis.regression:
         regression = analysis.regression(*options_of(name, study))
-        notes += assumption_notes(survey, regression, by_period=analysis.by_period)
+        found = assumption_notes(survey, regression, by_period=analysis.by_period)
+        notes += found[:1] if result.withheld else found
     result = replace(
         result,
         notes=[*notes, *sampling_notes(survey, analysis, own_clusters=own)],

@@ -245,7 +245,7 @@ def _cautions(tables: dict[str, pd.DataFrame]) -> list[str]:
         )
     if (worst := max([*path.extrapolated, *what_if.extrapolated])) > 0.01:
         text = (
-            f"Up to {worst:.0%} of a period's spending is by households outside the base "
+            f"Up to {worst:.0%} of a period's spending lies outside the base "
             "period's range. There the curves go on as straight lines in log spending."
         )
         notes.append(warning("extrapolation", text) if worst > 0.05 else text)

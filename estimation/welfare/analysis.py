@@ -99,6 +99,8 @@ def _changes(change: WelfareChange, law: Law) -> pd.DataFrame:
 
 def _cautions(sample: PricedSample, ends: Array, survey: Survey, bandwidth: float) -> list[str]:
     notes = out_of_range(survey, ends, *sample.price_quantiles([0.05, 0.95]))
+    if not survey.names.of_households:
+        return [*notes, "The rank at these prices is not checked: its test needs households."]
     series = SeriesModel(sample)
     try:
         rank = max(series.at(prices, bandwidth, LEVEL, bands=False).test.rank for prices in ends)

@@ -2,6 +2,7 @@ import re
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import estimation
@@ -175,3 +176,27 @@ def test_every_answer_agrees_with_its_own_tables(source):
             READINGS.get(name, lambda *_: None)(result, {found.code for found in result.findings})
             shown = without_keys(" ".join([result.answer, *result.notes]))
             assert not re.search(r"\bnan\b|\[[a-z_]+\]| = [\"t]", shown)
+
+
+def test_a_withheld_test_prints_no_table_and_offers_no_remedy():
+    result = estimation.run({"data": {"example": "italy-1973"}, "rank": {}})["rank"]
+    assert "needs households" in result.answer
+    assert "p_value" not in repr(result) + result._repr_html_()
+    assert not [found for found in result.findings if found.code == "omitted-size"]
+
+
+def test_a_series_without_periods_is_not_pooled_in_the_money_of_the_day():
+    proposal = estimation.propose_study(real_file("aids_blanciforti_normalised.csv"))
+    assert proposal["select"]["real"]
+    result = estimation.run(proposal | {"select": {}, "curves": {}})["curves"]
+    assert "nominal-pooling" in {found.code for found in result.findings}
+
+
+def test_a_hump_and_a_wild_elasticity_are_told():
+    x = np.linspace(-1, 1, 2000)
+    food = 0.12 - 0.1 * x**2 + np.random.default_rng(0).normal(0, 0.002, len(x))
+    frame = pd.DataFrame({"food": food, "rest": 1 - food, "total": np.exp(x)})
+    data = {"shares": ["food", "rest"], "total": "total", "rows": "households"}
+    result = estimation.run({"data": data, "curves": {"method": "quadratic"}}, data=frame)["curves"]
+    assert "with a turn between" in result.answer
+    assert "implausible-value" in {found.code for found in result.findings}

@@ -86,7 +86,7 @@ def in_chosen_money(survey: Survey) -> tuple[Survey, Array]:
     """Follow the selection's ``real``, in the money of its latest period."""
     if survey.select.real:
         return deflated(survey, int(survey.period.max()))
-    if len(survey.present_periods) > 1 and PRICE_INDEX.met(survey.spec):
+    if (len(survey.present_periods) > 1 or survey.row == "period") and PRICE_INDEX.met(survey.spec):
         survey = survey.remark(
             warning(
                 "nominal-pooling",

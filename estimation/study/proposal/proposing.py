@@ -58,7 +58,7 @@ class Proposal:
         data = self.data
         dated = data.get("period") or any("period" in wave for wave in data.get("waves", ()))
         priced = data.get("deflator") or data.get("prices") or self.unit_values
-        real = {"select": {"real": True}} if dated and priced else {}
+        real = {"select": {"real": True}} if (dated or self.row == "period") and priced else {}
         return {"data": data} | real | deepcopy(_FOR_ROWS.get(self.row, {}))
 
     @property
