@@ -97,15 +97,16 @@ read_sas_transport = partial(_read_with_labels, "read_xport", "SAS")
 def read_parquet(path: Path, reading: Reading) -> Table:
     from pyarrow import default_memory_pool, parquet
 
-    with limits.third_party("Parquet"), parquet.ParquetFile(path) as file:
+    with limits.third_party("Parquet"), parquet.ParquetFile(path, pre_buffer=False) as file:
         about = file.metadata
         limits.check_shape(about.num_rows, about.num_columns)
         groups = (about.row_group(group) for group in range(about.num_row_groups))
         limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
         limits.check_bytes(_text_bytes(path, file.schema_arrow), unpacked=True)
-        stored = file.read()
+        stored = file.read(use_threads=False)
     table = _from_arrow(stored)
-    # Arrow would otherwise keep three times the table's size from the system.
+    # Arrow would otherwise keep three times the table's size from the system. It gives back only
+    # what this thread has freed, and so its own threads are not used.
     del stored
     default_memory_pool().release_unused()
     return table
@@ -123,7 +124,9 @@ def _from_arrow(stored: Any) -> Table:
             except (pa.ArrowException, ValueError, OverflowError, KeyError):
                 skipped.append(field.name)
     nullable = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
-    frame = stored.drop_columns(skipped).to_pandas(date_as_object=False, types_mapper=nullable.get)
+    frame = stored.drop_columns(skipped).to_pandas(
+        date_as_object=False, types_mapper=nullable.get, use_threads=False
+    )
     return Table.from_frame(frame).noting(*skipped_columns(skipped))
 
 
