@@ -24,11 +24,18 @@ class Finding:
         if self.level == "info":
             return f"Note: {self.text}"
         lines = [
-            f"\n  In [{table}]: {key} = {json.dumps(value, ensure_ascii=False)}"
+            f"\n  In [{table}]: {key} = {_inline(value)}"
             for table, keys in (self.remedy or {}).items()
             for key, value in keys.items()
         ]
         return f"Warning ({self.code}): {self.text}{''.join(lines)}"
+
+
+def _inline(value: Any) -> str:
+    """JSON is TOML, but for its tables."""
+    if not isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
+    return f"{{ {', '.join(f'{_inline(k)} = {_inline(v)}' for k, v in value.items())} }}"
 
 
 class _Note(str):

@@ -46,6 +46,7 @@ def analyse_welfare(survey: Survey, options: WelfareOptions, demand: DemandOptio
         if options.model == "reverse"
         else from_system(survey, options, demand)
     )
+    result.notes[:0] = options.left_out(survey)
     for name, columns in _TABLES.items():
         result.tables.setdefault(name, pd.DataFrame(columns=columns.split()))
     return result
@@ -111,7 +112,8 @@ def _cautions(sample: PricedSample, ends: Array, survey: Survey, bandwidth: floa
             warning(
                 "model-rejected",
                 f"The local rank is {rank}, and this method takes it to be at most 2. The figures "
-                "are least reliable for the poorest and the richest.",
+                "are least reliable for the poorest and the richest. QUAIDS allows rank 3.",
+                {"welfare": {"model": "quaids"}},
             )
         )
     return notes

@@ -28,7 +28,7 @@ def out_of_range(survey: Survey, ends: Array, low: Array, high: Array) -> list[s
 
 def in_words(changes: pd.DataFrame, prices: pd.DataFrame, survey: Survey) -> str:
     moves = [
-        f"{survey.label(row.good)} {row.change:+.0%}"
+        f"{survey.label(row.good)} {round(100 * row.change, 1 + (abs(row.change) < 0.001)):+g}%"
         for row in prices.itertuples()
         if abs(row.change) > 1e-4
     ]
