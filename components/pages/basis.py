@@ -35,6 +35,7 @@ $A_2(\tilde p)$. AIDS holds the slopes constant; a wild bootstrap tests that.
 
 Chen (2008), *Nonparametric local rank test and reverse demand modeling strategy*, section 3.
 """
+_QUARTILES = "The vectors are those at the quartiles of each rank."
 
 
 def _options(state: State) -> list[Component | None]:
@@ -58,23 +59,36 @@ def _options(state: State) -> list[Component | None]:
 def _blocks(result: Result, study: Study) -> list[Block]:
     if result.withheld:
         return []
-    tables, log, vector = result.tables, study.view.log_axis, chosen_vector(result, study)
-    sweep = len(tables["quartiles"]) > 0
-    drawn = tables["curves"].vector.unique()
+    sweep = len(result.tables["quartiles"]) > 0
+    drawn = result.tables["curves"].vector.unique()
     vectors = {
         v: f"No. {v}" if sweep else f"Overlay {v - 1}" if v > 1 else "These prices" for v in drawn
     }
+    good, log = result.names.focus(study.view.good), study.view.log_axis
+
+    def curves() -> list[Block]:
+        chart = figures.engel_curves(result, vectors, log=log)
+        return [
+            Chart("curves", "Engel curves at these prices", chart, _QUARTILES * sweep, "curves")
+        ]
+
+    return [
+        Section("basis", "Basis functions", lambda: _functions(result, study, vectors, sweep)),
+        Section("curves", "Engel curves", curves),
+        Section("slopes", "Intercepts and slopes", lambda: _coefficients(result, vectors, good)),
+    ]
+
+
+def _functions(result: Result, study: Study, vectors: dict[int, str], sweep: bool) -> list[Block]:
+    tables, log, vector = result.tables, study.view.log_axis, chosen_vector(result, study)
     shown = {vector: f"No. {vector}"} if sweep and study.view.vector else vectors
     bands = f"Shaded: pointwise {result.level} bands. " * (len(shown) <= figures.MOST_BANDS)
     nearby = tables["verdict"].effective_households[tables["verdict"].vector == vector].item()
-    which = (
-        "The vectors are those at the quartiles of each rank." if sweep and shown is vectors else ""
-    )
+    which = _QUARTILES if sweep and shown is vectors else ""
     near = which or f"The households near {shown[vector].lower()} count as {nearby:,.0f}."
     shapes = wide(tables["shapes"], ["vector", "function"], "candidate", "r_squared")
     alike: dict[str, Column] = {f"={name}": (name, decimals(3)) for name in CANDIDATES}
     return [
-        Section("basis", "Basis functions"),
         Chart(
             "basis",
             "The functions that every Engel curve is made of",
@@ -101,16 +115,6 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "A good's share is the sum of the functions times these loadings.",
             "loadings",
         ),
-        Section("curves", "Engel curves"),
-        Chart(
-            "curves",
-            "Engel curves at these prices",
-            figures.engel_curves(result, vectors, log=log),
-            which,
-            "curves",
-        ),
-        Section("slopes", "Intercepts and slopes"),
-        *_coefficients(result, vectors, result.names.focus(study.view.good)),
     ]
 
 

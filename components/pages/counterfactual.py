@@ -72,7 +72,15 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    about, log = next(result.chart_data["about"].itertuples()), study.view.log_axis
+    return [
+        Section("path", "Actual and counterfactual", lambda: _path(result)),
+        Section("trends", "Trends", lambda: _trends(result)),
+        Section("curves", "Curves", lambda: _curves(result, study.view.log_axis)),
+    ]
+
+
+def _path(result: Result) -> list[Block]:
+    about = next(result.chart_data["about"].itertuples())
     limits: dict[str, Column] = {
         "lower": (f"{result.level} from", percent(2)),
         "upper": ("to", percent(2)),
@@ -83,7 +91,6 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         for row in result.tables["price_effect"].itertuples()
     )
     return [
-        Section("path", "Actual and counterfactual"),
         Chart(
             "path",
             f"{about.good}: the actual and the counterfactual share",
@@ -130,7 +137,12 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             frame=result.tables["parts"].replace({"part": trends.PARTS}),
             folded=True,
         ),
-        Section("trends", "Trends"),
+    ]
+
+
+def _trends(result: Result) -> list[Block]:
+    about = next(result.chart_data["about"].itertuples())
+    return [
         Chart(
             "trends",
             "The trends to be explained",
@@ -140,7 +152,12 @@ def _blocks(result: Result, study: Study) -> list[Block]:
         ),
         *[Chart("mix", "The mix of households", trends.mix(result), table="mix")]
         * result.names.grouped,
-        Section("curves", "Curves"),
+    ]
+
+
+def _curves(result: Result, log: bool) -> list[Block]:
+    about = next(result.chart_data["about"].itertuples())
+    return [
         Chart(
             "drift",
             "Do the curves drift?",

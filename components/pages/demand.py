@@ -48,29 +48,26 @@ Lee, *A note on a method for estimating the linear expenditure system with one r
 def _blocks(result: Result, study: Study) -> list[Block]:
     log = study.view.log_axis
     return [
-        Section("elasticities", "Elasticities"),
-        *_elasticities(result),
-        Section("spending", "From poor to rich"),
-        *(
-            Chart(
-                f"along-{kind}",
-                title,
-                figures.along_spending(result, kind, log=log),
-                f"At mean prices and demographics, with fitted shares. "
-                f"Shaded: {result.level} bands.",
-                "elasticity_curves",
-            )
-            for kind, title in (
-                ("expenditure", "Expenditure elasticities"),
-                ("marshallian", "Own-price elasticities"),
-            )
-        ),
-        Section("fit", "Fit"),
-        *_fit(result, log),
-        Section("tests", "Tests"),
-        *_tests(result),
-        Section("coefficients", "Coefficients"),
-        *_coefficients(result),
+        Section("elasticities", "Elasticities", lambda: _elasticities(result)),
+        Section("spending", "From poor to rich", lambda: _along_spending(result, log)),
+        Section("fit", "Fit", lambda: _fit(result, log)),
+        Section("tests", "Tests", lambda: _tests(result)),
+        Section("coefficients", "Coefficients", lambda: _coefficients(result)),
+    ]
+
+
+def _along_spending(result: Result, log: bool) -> list[Block]:
+    titles = {"expenditure": "Expenditure elasticities", "marshallian": "Own-price elasticities"}
+    caption = f"At mean prices and demographics, with fitted shares. Shaded: {result.level} bands."
+    return [
+        Chart(
+            f"along-{kind}",
+            f"{title}, from poor to rich",
+            figures.along_spending(result, kind, log=log),
+            caption,
+            "elasticity_curves",
+        )
+        for kind, title in titles.items()
     ]
 
 

@@ -50,20 +50,21 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     focus = result.tables["stability"].window[0]
     found = len(result.tables["labels"]) > 0
     log = study.view.log_axis
-    return [
-        *(_factors(result, focus, log) if found else []),
-        *_counts(result, focus),
-        *(_identification(result) if found else []),
-        *(_goods(result, study, focus) if found else []),
-        *(_forms(result, log) if found else []),
-        *_description(result, focus),
+    sections: list[Block] = [
+        Section("factors", "Factors", lambda: _factors(result, focus, log)),
+        count := Section("count", "How many", lambda: _counts(result, focus)),
+        Section("rotation", "Rotation", lambda: _identification(result)),
+        Section("goods", "Goods", lambda: _goods(result, study, focus)),
+        Section("forms", "Forms", lambda: _forms(result, log)),
+        shares := Section("shares", "Mean shares", lambda: _description(result, focus)),
     ]
+    return sections if found else [count, shares]
 
 
 def _factors(result: Result, focus: str, log: bool) -> list[Block]:
     tables = result.tables
     about = tables["labels"].merge(tables["derivatives"], on="factor")
-    blocks: list[Block] = [Section("factors", "Factors")]
+    blocks: list[Block] = []
     if len(tables["bootstrap_bands"]):
         caption = (
             f"Shaded: pointwise {result.level} bands from draws of households, each rotated afresh."
@@ -130,7 +131,6 @@ def _counts(result: Result, focus: str) -> list[Block]:
     shares: dict[str, Column] = {f"={n}": (str(n), percent(0)) for n in spread.factors.unique()}
     count = windows.factors[windows.window == focus].item()
     return [
-        Section("count", "How many"),
         *listing(
             result,
             "bootstrap_counts",
@@ -170,7 +170,6 @@ def _identification(result: Result) -> list[Block]:
         f"={name}": (name, p_value) for name in ("Shapiro-Wilk", "Shapiro-Francia")
     }
     return [
-        Section("rotation", "Rotation"),
         Chart(
             "quantiles",
             "Before and after rotation, against the Gaussian",
@@ -202,7 +201,6 @@ def _goods(result: Result, study: Study, focus: str) -> list[Block]:
         name: (name.title(), decimals(2)) for name in ("pearson", "spearman", "kendall")
     }
     return [
-        Section("goods", "Goods"),
         Chart(
             "overlay",
             "Each factor over the goods' shares",
@@ -257,7 +255,6 @@ def _forms(result: Result, log: bool) -> list[Block]:
         "adjusted_r_squared": ("Adjusted R²", decimals(2)),
     }
     return [
-        Section("forms", "Forms"),
         Chart(
             "forms",
             "The best of seven simple forms",
@@ -289,7 +286,6 @@ def _description(result: Result, focus: str) -> list[Block]:
         ]
 
     return [
-        Section("shares", "Mean shares"),
         *table(
             shares[shares.window == focus],
             "households",

@@ -56,62 +56,76 @@ def _panels(rows: pd.DataFrame, column: str, *, words: bool = False) -> dict[str
 
 def _blocks(result: Result, study: Study) -> list[Block]:
     assert study.groups
-    tables, outcome = result.tables, str(study.groups.outcome)
-    rows, paths = tables["estimates"], result.chart_data["paths"]
-    slopes = [f"slope_{name}" for name in paths.cause[paths.kind == "latent"]]
-    of_incomes = rows.parameter.isin(slopes)
-    others = ~of_incomes & rows.parameter.str.startswith("slope_") | (
-        rows.parameter == f"intercept_{outcome}"
-    )
-    means = rows[rows.parameter.isin("intercept_" + paths.variable[paths.kind == "latent"])]
-    group = label(study.view.group) if label(study.view.group) in set(rows.group) else rows.group[0]
-    bars = f"Bars: {result.level} intervals."
-
-    def chart(
-        name: str, title: str, panels: dict[str, pd.DataFrame], y: str, table: str, **more: bool
-    ) -> Chart:
-        return Chart(name, title, figures.across_groups(result, panels, y, **more), bars, table)
-
+    outcome, ticked = str(study.groups.outcome), any(study.groups.equal)
     return [
-        Section("slopes", "Slopes"),
-        chart(
+        Section("slopes", "Slopes", lambda: _slopes(result, outcome)),
+        Section("incomes", "Incomes", lambda: _incomes(result)),
+        Section("diagram", "Diagram", lambda: _diagram(result, outcome, label(study.view.group))),
+        Section("equality", "Equality", lambda: _equality(result, ticked=ticked)),
+        Section("products", "Products", lambda: _products(result)),
+        Section("screening", "Screening", lambda: _screening(result, outcome)),
+    ]
+
+
+def _chart(
+    result: Result,
+    name: str,
+    title: str,
+    panels: dict[str, pd.DataFrame],
+    y: str,
+    table: str = "",
+) -> Chart:
+    figure = figures.across_groups(result, panels, y, plain=name == "slopes")
+    return Chart(name, title, figure, f"Bars: {result.level} intervals.", table or name)
+
+
+def _slopes(result: Result, outcome: str) -> list[Block]:
+    rows, paths = result.tables["estimates"], result.chart_data["paths"]
+    of_incomes = rows.parameter.isin("slope_" + paths.cause[paths.kind == "latent"])
+    others = ~of_incomes & rows.parameter.str.startswith("slope_")
+    others |= rows.parameter == f"intercept_{outcome}"
+    return [
+        _chart(
+            result,
             "slopes",
-            f"{outcome}: slopes in income, corrected and not",
+            f"{result.names.goods.get(outcome, outcome)}: slopes in income, corrected and not",
             _panels(rows[of_incomes], "parameter", words=True),
             "Slope",
             "estimates",
-            plain=True,
         ),
-        chart(
+        _chart(
+            result,
             "elasticities",
             "Income elasticities, at each group's means",
-            _panels(tables["elasticities"], "income"),
+            _panels(result.tables["elasticities"], "income"),
             "Elasticity",
-            "elasticities",
         ),
-        chart(
+        _chart(
+            result,
             "others",
             "Covariates and the intercept",
             _panels(rows[others], "parameter", words=True),
             "Estimate",
             "estimates",
         ),
-        Section("incomes", "Incomes"),
-        chart(
-            "reliability",
-            "Reliability of each report",
-            _panels(tables["reliability"], "measure"),
-            "Reliability",
-            "reliability",
-        ),
-        chart(
-            "means",
-            "Mean incomes",
-            _panels(means.assign(name=means.parameter.str.removeprefix("intercept_")), "name"),
-            "Mean",
-            "estimates",
-        ),
-        Section("diagram", "Diagram"),
+    ]
+
+
+def _incomes(result: Result) -> list[Block]:
+    rows, paths = result.tables["estimates"], result.chart_data["paths"]
+    means = rows[rows.parameter.isin("intercept_" + paths.variable[paths.kind == "latent"])]
+    means = means.assign(name=means.parameter.str.removeprefix("intercept_"))
+    reports = _panels(result.tables["reliability"], "measure")
+    return [
+        _chart(result, "reliability", "Reliability of each report", reports, "Reliability"),
+        _chart(result, "means", "Mean incomes", _panels(means, "name"), "Mean", "estimates"),
+    ]
+
+
+def _diagram(result: Result, outcome: str, group: str) -> list[Block]:
+    rows = result.tables["estimates"]
+    group = group if group in set(rows.group) else rows.group[0]
+    return [
         Chart(
             "diagram",
             f"The model for {result.names.group(group)}" if result.names.grouped else "The model",
@@ -120,32 +134,23 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "estimates",
         ),
         *_estimates(result, rows, "estimates", "All estimates"),
-        Section("equality", "Equality"),
-        *_equality(result, ticked=any(study.groups.equal)),
-        Section("products", "Products"),
+    ]
+
+
+def _products(result: Result) -> list[Block]:
+    overview, rows = result.tables["overview"], result.tables["products"]
+    verdicts: dict[str, Column] = {f"={name}": (name, _verdict) for name in overview.outcome}
+    intercepts = _panels(rows[rows.parameter.str.startswith("intercept_")], "outcome")
+    return [
         *listing(
             result,
             "overview",
             "Which effects differ by type?",
-            {
-                "parameters": "Parameter",
-                **{f"={name}": (name, _verdict) for name in tables["overview"].outcome},
-            },
-            frame=_overview(tables["overview"]),
+            {"parameters": "Parameter", **verdicts},
+            frame=_overview(overview),
             caption="Yes: equality is rejected at 5%. Add products with Further products.",
         ),
-        chart(
-            "products",
-            "Intercepts of the spending equations",
-            _panels(
-                tables["products"][tables["products"].parameter.str.startswith("intercept_")],
-                "outcome",
-            ),
-            "Intercept",
-            "products",
-        ),
-        Section("screening", "Screening"),
-        *_screening(result, outcome),
+        _chart(result, "products", "Intercepts of the spending equations", intercepts, "Intercept"),
     ]
 
 

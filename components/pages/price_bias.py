@@ -83,19 +83,23 @@ def _options(state: State) -> list[Component | None]:
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    tables, about = result.tables, next(result.chart_data["about"].itertuples())
-    limits: dict[str, Column] = {
-        "lower": (f"{result.level} from", decimals(3)),
-        "upper": ("to", decimals(3)),
-    }
-    cells = tables["coefficients"]
-    cells = cells.assign(
-        term=cells.term.map(_term),
-        cell=[f"{row.estimate:z.4f} ({row.se:.4f})" for row in cells.itertuples()],
-    )
-    by_model: dict[str, Column] = {f"={model}": (MODELS[model], str) for model in cells.model}
     return [
-        Section("errors", "The bias"),
+        Section("errors", "The bias", lambda: _errors(result)),
+        Section("coefficients", "Coefficients", lambda: _coefficients(result)),
+        Section(
+            "slopes", "Slopes of all goods", lambda: _slopes(result), {"price_bias.slopes": True}
+        ),
+        Section("goods", "Errors by good", lambda: _by_good(result), {"price_bias.by_good": True}),
+    ]
+
+
+def _limits(result: Result) -> dict[str, Column]:
+    return {"lower": (f"{result.level} from", decimals(3)), "upper": ("to", decimals(3))}
+
+
+def _errors(result: Result) -> list[Block]:
+    tables, about = result.tables, next(result.chart_data["about"].itertuples())
+    return [
         Chart(
             "errors",
             f"The error in the price level since {about.base}",
@@ -144,11 +148,21 @@ def _blocks(result: Result, study: Study) -> list[Block]:
                 "period": "Period",
                 "error": ("Error", decimals(4)),
                 "se": ("Standard error", decimals(4)),
-                **limits,
+                **_limits(result),
             },
             folded=True,
         ),
-        Section("coefficients", "Coefficients"),
+    ]
+
+
+def _coefficients(result: Result) -> list[Block]:
+    cells = result.tables["coefficients"]
+    cells = cells.assign(
+        term=cells.term.map(_term),
+        cell=[f"{row.estimate:z.4f} ({row.se:.4f})" for row in cells.itertuples()],
+    )
+    by_model: dict[str, Column] = {f"={model}": (MODELS[model], str) for model in cells.model}
+    return [
         *listing(
             result,
             "coefficients",
@@ -158,10 +172,6 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             caption="Log real spending is counted from the first period's mean, and controls "
             "from their means.",
         ),
-        Section("slopes", "Slopes of all goods", {"price_bias.slopes": True}),
-        *_slopes(result),
-        Section("goods", "Errors by good", {"price_bias.by_good": True}),
-        *_by_good(result, limits),
     ]
 
 
@@ -188,7 +198,7 @@ def _slopes(result: Result) -> list[Block]:
     return blocks
 
 
-def _by_good(result: Result, limits: dict[str, Column]) -> list[Block]:
+def _by_good(result: Result) -> list[Block]:
     rates, relative = result.tables["rates"], result.tables["relative_errors"]
     if rates.empty:
         return [Answer(without_keys(note)) for note in result.notes if note.startswith(NO_RATES)]
@@ -203,7 +213,7 @@ def _by_good(result: Result, limits: dict[str, Column]) -> list[Block]:
         result,
         "rates",
         "In figures",
-        {"good": "Good", "rate": ("Error a year", decimals(3)), **limits},
+        {"good": "Good", "rate": ("Error a year", decimals(3)), **_limits(result)},
         frame=rates.assign(good=others.fillna(rates.good)),
     )
     if len(relative):

@@ -1,7 +1,7 @@
 """What a page is made of. The dashboard and the report both draw these."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,17 +51,31 @@ class Answer:
 
 @dataclass(frozen=True)
 class Section:
-    """Starts a part of a long page. The dashboard shows one part at a time.
+    """A part of a long page. The dashboard shows one at a time, and makes only that one's ``body``.
 
-    Choosing it also makes the ``edits`` to the study, for a part that is computed on demand.
+    Choosing it also makes the ``edits`` to the study, for a part that is estimated on demand.
     """
 
     name: str
     title: str
+    body: Callable[[], Sequence["Block"]]
     edits: Mapping[str, Any] = field(default_factory=dict)
 
 
 Block = Chart | Listing | Answer | Section
+
+
+def unfolded(parts: Sequence[Block], wanted: Collection[str] | None) -> list[Block]:
+    """With its body after each ``wanted`` section, or all. An unknown name means the first."""
+    names = [part.name for part in parts if isinstance(part, Section)]
+    opened = names if wanted is None else [n if n in names else names[0] for n in wanted if names]
+    blocks: list[Block] = []
+    for part in parts:
+        blocks += [
+            part,
+            *(part.body() if isinstance(part, Section) and part.name in opened else ()),
+        ]
+    return blocks
 
 
 def decimals(places: int) -> Format:

@@ -1,7 +1,7 @@
 """A page's result beside a pinned one, or beside the truth."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -69,7 +69,8 @@ class Pin:
             return cls(lost, [], differences)
         except EngelError as error:
             return cls(f"There is no result. {error}", [], differences)
-        return cls(page.answer(result, study), page.blocks(result, study), differences)
+        blocks = page.blocks(result, study, [study.view.section or ""])
+        return cls(page.answer(result, study), blocks, differences)
 
 
 def _differences(page: Page, pinned: State, state: State) -> Iterator[tuple[str, str, str]]:
@@ -135,12 +136,14 @@ def layered(blocks: list[Block], others: list[Block], layer: Layer) -> list[Bloc
     return result
 
 
-def blocks_with_truth(page: Page, result: Result, study: Study) -> list[Block]:
-    blocks = page.blocks(result, study)
+def blocks_with_truth(
+    page: Page, result: Result, study: Study, sections: Collection[str] | None = None
+) -> list[Block]:
+    blocks = page.blocks(result, study, sections)
     if "truth" not in result.tables:
         return blocks
     true = {name[5:]: table for name, table in result.tables.items() if name.startswith("true_")}
-    others = page.blocks(replace(result, tables=result.tables | true), study)
+    others = page.blocks(replace(result, tables=result.tables | true), study, sections)
     charts = [block for block in others if isinstance(block, Chart) and block.table in true]
     exact: list[Block] = [chart for chart in charts if chart.table not in _SPANS]
     spanned: list[Block] = [chart for chart in charts if chart.table in _SPANS]

@@ -28,7 +28,8 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
     try:
         result = state.result(page.analysis)
         study = state.study(page.analysis)
-        blocks = blocks_with_truth(page, result, study) if page.has_blocks(state) else []
+        section = [study.view.section or ""]
+        blocks = blocks_with_truth(page, result, study, section) if page.has_blocks(state) else []
     except EngelError as error:
         return [*lesson, problem(error, page, state), *pending, *always]
     pin = Pin.of(page, state)

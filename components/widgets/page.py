@@ -1,24 +1,23 @@
 """The description of a page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from dash.development.base_component import Component
 
 from components.study.state import State
-from components.widgets.blocks import Block
+from components.widgets.blocks import Block, unfolded
 from estimation import Result, Study
 
 
 @dataclass(frozen=True)
 class Page:
-    """``options`` gives the controls beside the result, and ``blocks`` what follows the answer.
+    """``options`` gives the controls beside the result, and ``parts`` what follows the answer.
 
     ``example`` is a data set that can serve the page. ``method`` is Markdown of our own: the
     user's text never goes into it. ``always`` is shown even when there is no result.
-    ``long_options`` gives the edits, if any are needed, that spare a long job. Blocks after
-    a ``Section`` show when it is chosen.
+    ``long_options`` gives the edits, if any are needed, that spare a long job.
     ``prompt`` says what the user has yet to choose, in place of an error.
     A page ``under`` another is one of that page's tabs. One that is not ``listed`` is
     reached from the sidebar.
@@ -30,7 +29,7 @@ class Page:
     title: str
     analysis: str
     options: Callable[[State], list[Component | None]]
-    blocks: Callable[[Result, Study], list[Block]]
+    parts: Callable[[Result, Study], list[Block]]
     method: str
     example: str = "simulated"
     answer: Callable[[Result, Study], str] = lambda result, study: result.answer
@@ -43,6 +42,11 @@ class Page:
     steps: Callable[[State], list[Component]] = lambda state: []
     has_blocks: Callable[[State], bool] = lambda state: True
     always: Callable[[State], list[Component]] | None = None
+
+    def blocks(
+        self, result: Result, study: Study, sections: Collection[str] | None = None
+    ) -> list[Block]:
+        return unfolded(self.parts(result, study), sections)
 
 
 def find_page(pages: Mapping[str, Page], path: str | None) -> Page | None:

@@ -74,3 +74,11 @@ def test_the_report_escapes_the_users_text():
         {"data": {"example": "uk-1980", "labels": {"wfood": HOSTILE}}, "curves": {}}
     )
     assert HOSTILE not in report(study, run(study), {HOSTILE: "0"})
+
+
+def test_only_the_section_on_show_is_drawn(workspace, monkeypatch):
+    monkeypatch.setattr("components.figures.demand.misfit", lambda *_, **__: 1 / 0)
+    state = State(workspace, example_study("italy-1973"))
+    assert "From necessities to luxuries" in drawn(PAGES["demand"], state)
+    with pytest.raises(ZeroDivisionError):
+        drawn(PAGES["demand"], state.changed({"view.section": "fit"}))
