@@ -47,6 +47,26 @@ def coverage():
     table("With the design named, and in brackets without", ["", *WORLDS], rows)
 
 
+def joint_size(variance):
+    study = {"data": ROLES | {"cluster": "unit"}, "inference": {"variance": variance}}
+
+    def rejects(seed):
+        found = estimation.run(
+            study | {"demand": {"model": "aids"}}, data=world("125 villages", seed)
+        )
+        tests = found["demand"].tables["tests"].set_index("null")
+        return tests.p_value["homogeneity and symmetry"] < 0.05
+
+    return [variance, f"{np.mean([rejects(seed) for seed in range(5 * DRAWS)]):.1%}"]
+
+
+def joint():
+    """The cell that lies nearest its limit, with five times the draws."""
+    with ProcessPoolExecutor(2) as pool:
+        rows = list(pool.map(joint_size, ["linearised", "jackknife"]))
+    table("True homogeneity and symmetry rejected in 125 villages", ["Variance", "Rate"], rows)
+
+
 def write(folder):
     frame, row = world("Independent", 0, ROWS), np.arange(ROWS)
     frame = frame.assign(unit=row // 100, stratum=row // 5000, home=row // 5, region=row % 25)
@@ -82,4 +102,5 @@ def cost():
 
 def main():
     coverage()
+    joint()
     cost()
