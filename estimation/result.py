@@ -1,5 +1,6 @@
 """What every analysis returns."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimation.findings import Finding, finding_of
+from estimation.phrases import amount
 
 __all__ = ["Names", "Result"]
 
@@ -42,7 +44,13 @@ class Names:
 
     def group(self, group: str) -> str:
         """A group's label. A bare number says little, so it comes with its column."""
-        return group if any(map(str.isalpha, group)) else f"{self.grouped_by}: {group}"
+        value = self.value(group)
+        return value if any(map(str.isalpha, group)) else f"{self.grouped_by}: {value}"
+
+    @staticmethod
+    def value(group: str) -> str:
+        """Without the digits of a long fraction."""
+        return re.sub(r"\d+\.\d{7,}", lambda number: amount(float(number[0])), group)
 
     def only(self, group: str) -> str:
         """Words for an answer that rests on one group alone."""

@@ -17,6 +17,7 @@ from estimation.data.survey.blanks import with_blanks_settled
 from estimation.data.survey.budgets import read_budgets
 from estimation.data.survey.grouping import read_groups
 from estimation.data.survey.groupwise import describe_group
+from estimation.data.survey.life_cycle import COLUMN as LIFE_CYCLE
 from estimation.data.survey.life_cycle import with_life_cycle
 from estimation.data.survey.rows import kind_of_rows
 from estimation.data.survey.sampling import read_design
@@ -106,7 +107,7 @@ class Survey:
             self.groups,
             spending,
             self.table.simulated,
-            listed(self.select.group_by),
+            listed(map(self.label, self.select.group_by)),
             self.row,
         )
 
@@ -119,7 +120,7 @@ class Survey:
         return self._memory.get(key, compute)
 
     def label(self, name: str) -> str:
-        default = "Everything else" if name == self.residual else name
+        default = {self.residual: "Everything else", LIFE_CYCLE: "Life-cycle type"}.get(name, name)
         return self.spec.labels.get(name) or self.table.label(name) or default
 
     def good(self, name: str) -> int:
