@@ -7,6 +7,7 @@ It is the only door to the inner modules, and is not public: it may change betwe
 from estimation.checks.ranks import reconciled
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
+from estimation.curves.verdicts import kinds_answer
 from estimation.data.assembly.households import Gathered, gather
 from estimation.data.assembly.sorting import OTHER
 from estimation.data.assembly.sources import (
@@ -45,12 +46,15 @@ from estimation.study.export import Format, to_json, write_files
 from estimation.study.parsing import default_of, parse_study, parse_toml, study_text
 from estimation.study.proposal.proposing import propose, propose_files, with_prices
 from estimation.study.proposal.roles import paired_prices
+from estimation.study.proposal.suitable import Suitable
 from estimation.study.proposal.uses import Use, uses_of
 from estimation.study.provenance import data_hashes, example_hash, installed_version
 from estimation.study.running import SIMULATED, analyse, cost_of, households_frame, options_of
 from estimation.study.schema import ANALYSES
 from estimation.summary.report import assembled_rows
 from estimation.trends.price_bias import NO_RATES
+from estimation.welfare.options import USUAL_CHANGE
+from estimation.welfare.wording import moves
 
 __all__ = [
     "ANALYSES",
@@ -61,6 +65,7 @@ __all__ = [
     "NO_RATES",
     "OTHER",
     "SIMULATED",
+    "USUAL_CHANGE",
     "ColumnProfile",
     "Cost",
     "DataSpec",
@@ -74,6 +79,7 @@ __all__ = [
     "Profile",
     "Reading",
     "Span",
+    "Suitable",
     "Survey",
     "Table",
     "Use",
@@ -98,7 +104,9 @@ __all__ = [
     "installed_version",
     "is_pattern",
     "is_warning",
+    "kinds_answer",
     "label",
+    "moves",
     "options_of",
     "paired_prices",
     "parse_study",

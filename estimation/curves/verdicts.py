@@ -48,6 +48,17 @@ def answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str, level: s
     return f"{start} {course} {change}".strip()
 
 
+def kinds_answer(overall: pd.DataFrame, names: Names) -> str:
+    """Of all goods, for one group."""
+    ordered, sentences = overall.dropna(subset="elasticity").sort_values("elasticity"), []
+    for kind, plural in (("necessity", "necessities"), ("luxury", "luxuries")):
+        own = ordered.good[ordered.kind == kind]
+        if goods := [names.goods[good] for good in (own if kind == "necessity" else own[::-1])]:
+            verdict = f"are {plural}" if goods[1:] else f"is {_KINDS[kind]}"
+            sentences.append(f"{listed(goods, most=4)} {verdict}.")
+    return " ".join(sentences) or "There is no evidence that any good is a necessity or a luxury."
+
+
 def _course(curve: pd.DataFrame, kind: str) -> str:
     poor, rich = curve.iloc[0], curve.iloc[-1]
     if kind in _KINDS and (rich.share > poor.share) != (kind == "luxury"):

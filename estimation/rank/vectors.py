@@ -33,9 +33,11 @@ class PriceVectors:
 class PriceMenu:
     """The vectors to choose from, rounded to six digits so that they fit a link.
 
+    ``goods`` are the labels of ``names``.
     ``ranges`` holds, for a slider, each price's 1st and 99th percentile and a step.
     """
 
+    names: list[str]
     goods: list[str]
     median: list[float]
     ranges: list[list[float]]
@@ -56,7 +58,11 @@ class PriceMenu:
             _slider(weighted.quantiles(column, survey.weights, [0.01, 0.99])) for column in prices.T
         ]
         return cls(
-            [survey.label(good) for good in survey.priced_goods], _rounded(median), ranges, observed
+            list(survey.priced_goods),
+            [survey.label(good) for good in survey.priced_goods],
+            _rounded(median),
+            ranges,
+            observed,
         )
 
 

@@ -44,6 +44,7 @@ class View(Options):
     group: str | int | None = None
     log_axis: bool = True
     households: bool = True
+    types: str | None = None
     vector: int | None = None
     section: str | None = None
     goods: tuple[str, ...] = ()

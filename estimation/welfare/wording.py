@@ -7,7 +7,7 @@ from estimation.data.survey.survey import Survey
 from estimation.findings import warning
 from estimation.numerics.arrays import Array
 from estimation.phrases import amount, listed
-from estimation.result import long_table
+from estimation.result import Names, long_table
 
 
 def price_table(survey: Survey, before: Array, after: Array) -> pd.DataFrame:
@@ -26,19 +26,23 @@ def out_of_range(survey: Survey, ends: Array, low: Array, high: Array) -> list[s
     return [note] if goods else []
 
 
+def moves(prices: pd.DataFrame, names: Names) -> str:
+    """Such as "Food +20% and Fuel -2.5%"."""
+    moved = prices[prices.change.abs() > 1e-4]
+    percents = (round(100 * change, 1 + (abs(change) < 0.001)) for change in moved.change)
+    return listed(
+        (f"{names.goods[g]} {p:+g}%" for g, p in zip(moved.good, percents, strict=True)), most=3
+    )
+
+
 def in_words(changes: pd.DataFrame, prices: pd.DataFrame, survey: Survey) -> str:
-    moves = [
-        f"{survey.label(row.good)} {round(100 * row.change, 1 + (abs(row.change) < 0.001)):+g}%"
-        for row in prices.itertuples()
-        if abs(row.change) > 1e-4
-    ]
-    if not moves:
+    if not (moved := moves(prices, survey.names)):
         return "No price changes, so nobody gains or loses."
     middle = changes.sort_values("total").iloc[len(changes) // 2]
     total, cv = middle.total, middle.cv
     verb = f"needs {amount(cv)} more" if cv >= 0 else f"needs {amount(-cv)} less"
     return (
-        f"With {listed(moves, most=3)}, a household that spends {amount(total)} {verb} "
+        f"With {moved}, a household that spends {amount(total)} {verb} "
         f"({cv / total:+.1%}; {survey.design.law.level}: {middle.cv_lower / total:+.1%} to "
         f"{middle.cv_upper / total:+.1%}) to be as well off. Its old basket would cost "
         f"{middle.basket / total:+.1%}."

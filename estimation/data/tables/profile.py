@@ -22,7 +22,7 @@ class ColumnProfile:
     """``values`` lists the distinct entries if they are few enough to be groups. Those of a
     ``coded`` column look like numbers, but would lose something as such. ``histogram`` has the
     heights of a few bars, from a sample, in percent of the tallest. ``codes`` are the values
-    without a package's labels."""
+    without a package's labels. A ``serial`` column counts the rows."""
 
     numeric: bool
     values: tuple[str, ...]
@@ -32,6 +32,7 @@ class ColumnProfile:
     coded: bool = False
     histogram: tuple[int, ...] = ()
     codes: tuple[str, ...] = ()
+    serial: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def _column(table: Table, name: str) -> ColumnProfile:
         return ColumnProfile(True, values, None, None, about, coded)
     numbers = column.to_numpy()
     low, high = float(np.fmin.reduce(numbers)), float(np.fmax.reduce(numbers))
-    return ColumnProfile(True, values, low, high, about, coded)
+    serial = len(numbers) > 20 and bool((np.diff(numbers[:1000]) == 1).mean() > 0.9)
+    return ColumnProfile(True, values, low, high, about, coded, serial=serial)
 
 
 def sample_of(table: Table) -> Table:
