@@ -1,4 +1,4 @@
-// Uploads, study files, chart images and the theme.
+// Uploads and study files, and what each button with a `data-action` does.
 (() => {
   const PATHS = {
     "survey-file": ["api/upload"],
@@ -83,10 +83,9 @@
     clearTimeout(slow);
     follow(answer);
   }
-  Object.assign(window.engel, { ask, tell });
 
-  function download(href, name) {
-    Object.assign(document.createElement("a"), { href, download: name }).click();
+  function download(blob, name) {
+    Object.assign(document.createElement("a"), { href: URL.createObjectURL(blob), download: name }).click();
   }
 
   const actions = {
@@ -103,35 +102,14 @@
     async save() {
       const response = await fetch(route("download/study.toml"));
       if (!response.ok) return tell(`The study was not saved. ${(await response.json()).error}`);
-      download(URL.createObjectURL(await response.blob()), "study.toml");
+      download(await response.blob(), "study.toml");
       const failing = response.headers.get("X-Failing");
       if (failing) tell(`Saved, but with these settings there is no result for: ${failing}.`);
-    },
-    async report() {
-      tell("Writing the report", null);
-      const response = await fetch(route("download/report.html"));
-      if (!response.ok) return tell(`There is no report. ${(await response.json()).error}`);
-      download(URL.createObjectURL(await response.blob()), "report.html");
-      byId("toast").hidden = true;
     },
     // The clipboard is closed to pages that are not served securely; a selection is not.
     copy(button) {
       getSelection().selectAllChildren(button.closest("details").querySelector("pre"));
       navigator.clipboard?.writeText(getSelection().toString()).catch(() => {});
-    },
-    skip: (link) => byId(link.hash.slice(1)).focus(),
-    async image(button) {
-      const card = button.closest("[data-chart]");
-      const { data, layout, clientWidth: width } = card.querySelector(".js-plotly-plot");
-      const { format } = button.dataset;
-      const height = card.querySelector(".dash-graph").clientHeight + 60;
-      const text = card.querySelector("h2").innerHTML.replaceAll("$", "&#36;");
-      const title = { text, x: 0.01, y: 1, yanchor: "top", pad: { t: 12 }, font: { size: 15 } };
-      const margin = { ...layout.margin, t: layout.margin.t + 60 };
-      const figure = { data, layout: { ...layout, title, margin, paper_bgcolor: "white" } };
-      const scale = format === "png" ? 3 : 1;
-      const image = await Plotly.toImage(figure, { format, width, height, scale });
-      download(image, `${card.dataset.chart}.${format}`);
     },
     theme() {
       const root = document.documentElement.dataset;
@@ -139,6 +117,7 @@
       localStorage.setItem("mantine-color-scheme-value", root.mantineColorScheme);
     },
   };
+  Object.assign(window.engel, { actions, ask, download, tell });
 
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");

@@ -74,6 +74,7 @@ def specification_curve(result: Result) -> Figure:
         traces,
         result.names,
         height=lower + 340,
+        meta={"least_height": 0.78 * (lower + 340)},
         xaxis=style.axis(
             "Specifications, from the lowest estimate to the highest",
             showgrid=False,

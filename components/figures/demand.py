@@ -65,7 +65,8 @@ def misfit(result: Result, *, log: bool) -> Figure:
         rows,
         lambda part, shade: [
             *style.banded(part.total, part, "spline", "Spline", style.NEUTRAL, dash="dot"),
-            style.line(part.total, part.model, "Model (in colour)", shade),
+            style.line(part.total, part.model, "Model", shade, showlegend=False),
+            style.key("Model"),
         ],
         (result.names.spending, style.spending_axis("", rows.total, log=log, ticks=4)),
         ("Share of the budget", style.share_axis("")),
@@ -80,8 +81,9 @@ def over_time(result: Result, table: str, observed: str, modelled: str, title: s
         rows,
         lambda part, shade: [
             style.line(part.period, part[observed], "Actual", style.NEUTRAL, dash="dot"),
-            style.line(part.period, part[modelled], f"{modelled.capitalize()} (in colour)", shade),
+            style.line(part.period, part[modelled], modelled.capitalize(), shade, showlegend=False),
+            style.key(modelled.capitalize()),
         ],
         ("Period", across),
-        (title, style.axis(tickformat=",.3~r", hoverformat=".4~g")),
+        (title, style.axis(tickformat=",.3~r", hoverformat=style.MONEY)),
     )

@@ -38,7 +38,7 @@ def across_groups(
 ) -> Figure:
     """A panel for each table of estimates by group. With ``plain``, OLS stands beside them."""
     names, groups = result.names, list(result.tables["estimates"].group.unique())
-    across, drawn = style.category_axis(groups), []
+    across, drawn = style.category_axis([names.value(group) for group in groups]), []
     for title, rows in panels.items():
         at = rows.group.map(groups.index)
         look = {"hovertemplate": "%{y}<extra></extra>"}
@@ -58,7 +58,7 @@ def across_groups(
                 style.whiskers(at + 0.1, ols, "estimate", "Least squares", style.NEUTRAL, **look)
             )
         drawn.append(
-            Panel(title, traces, across, style.axis(hoverformat=".4~g", tickformat=",.3~r"))
+            Panel(title, traces, across, style.axis(hoverformat=style.MONEY, tickformat=",.3~r"))
         )
     return small_multiples(
         drawn,
@@ -133,8 +133,10 @@ def path_diagram(result: Result, group: str, outcome: str) -> Figure:
     return style.figure(
         [nodes | {"mode": "markers", "hoverinfo": "skip", "hovertemplate": None}],
         result.names,
-        height=30 + 62 * len(paths),
+        height=50 + 62 * len(paths),
         annotations=notes,
+        margin={"l": 8, "r": 12, "t": 12, "b": 44 if result.names.simulated else 8},
+        meta={"least_width": 660, "least_height": 30 + 48 * len(paths)},
         xaxis=hidden | {"range": [0, 1]},
         yaxis=hidden | {"range": [0.4 - len(paths), 0.6]},
     )
@@ -151,5 +153,9 @@ def outliers(result: Result, outcome: str) -> Figure:
     ]
     income = paths.variable[paths.kind == "latent"].iloc[0]
     return style.figure(
-        traces, result.names, height=340, xaxis=style.axis(income), yaxis=style.axis(outcome)
+        traces,
+        result.names,
+        height=340,
+        xaxis=style.axis(income, hoverformat=style.MONEY),
+        yaxis=style.axis(outcome),
     )

@@ -20,7 +20,7 @@ def heat_map(cells: pd.DataFrame, names: Names, *, digits: str, across: str = ""
         "colorscale": _DIVERGING,
         "showscale": False,
         "texttemplate": f"%{{z:{digits}}}",
-        "textfont": {"color": "#1c2430", "size": 12 if cells.shape[1] < 12 else 9},
+        "textfont": {"color": "#1c2430"},
         "hoverinfo": "skip",
         "xgap": 2,
         "ygap": 2,
@@ -29,15 +29,19 @@ def heat_map(cells: pd.DataFrame, names: Names, *, digits: str, across: str = ""
     def labelled(labels: pd.Index, title: str = "", **more: object) -> dict[str, object]:
         ticks = [style.short(str(label)) for label in labels]
         return style.axis(
-            title, tickvals=list(range(len(ticks))), ticktext=ticks, showgrid=False, **more
+            title,
+            tickvals=list(range(len(ticks))),
+            ticktext=ticks,
+            showgrid=False,
+            ticks="",
+            **more,
         )
 
     return style.figure(
         [trace],
         names,
-        height=70 + 26 * len(cells) + (30 if across else 0),
         xaxis=labelled(cells.columns, across, side="top", fixedrange=True),
-        yaxis=labelled(cells.index, range=[len(cells) + 0.1, -0.5], fixedrange=True),
+        yaxis=labelled(cells.index, range=[len(cells) - 0.5, -0.5], fixedrange=True),
     )
 
 

@@ -22,24 +22,27 @@ PINNED = Layer("Pinned", "longdashdot", "diamond-open")
 TRUTH = Layer("Truth", "dot", "x-thin-open", "#111827")
 
 
-def can_overlay(figure: Figure) -> bool:
-    flat = any(
-        trace["type"] == "heatmap" or "barmode" in figure["layout"] for trace in figure["data"]
+def can_overlay(figure: Figure, other: Figure, *, same_money: bool) -> bool:
+    layout = figure["layout"]
+    flat = "barmode" in layout or any(trace["type"] == "heatmap" for trace in figure["data"])
+    alike = ("grid" in layout["meta"]) == ("grid" in other["layout"]["meta"])
+    axes = (axis for name, axis in layout.items() if name[1:5] == "axis")
+    in_money = any(axis.get("hoverformat") == style.MONEY for axis in axes)
+    return (
+        not flat and alike and layout["xaxis"].get("visible", True) and (same_money or not in_money)
     )
-    return not flat and figure["layout"]["xaxis"].get("visible", True)
 
 
 def overlaid(figure: Figure, other: Figure, layer: Layer) -> Figure:
     """Panels are matched by title and categories by label. Bands, households, and whatever is
     the same in both are left out."""
-    ours, theirs = (chart["layout"].get("meta", {"": ""}) for chart in (figure, other))
+    ours, theirs = (chart["layout"]["meta"].get("panels", {"": ""}) for chart in (figure, other))
     same_panel = {theirs[title]: ours[title] for title in theirs.keys() & ours.keys()}
     layout, added = dict(figure["layout"]), []
-    names = set()
     drawn = [_points(trace) for trace in figure["data"]]
     for trace in other["data"]:
         panel = trace.get("xaxis", "x")[1:]
-        if trace.get("hoverinfo") == "skip" or panel not in same_panel:
+        if trace.get("hoverinfo") == "skip" or trace["x"][:1] == [None] or panel not in same_panel:
             continue
         to = same_panel[panel]
         moved = trace | {"xaxis": f"x{to}", "yaxis": f"y{to}"}
@@ -52,19 +55,16 @@ def overlaid(figure: Figure, other: Figure, layer: Layer) -> Figure:
                 layout[f"{side}axis{to}"] = axis | {"range": [min(ends), max(ends)]}
         if _points(moved) not in drawn:
             added.append(_restyled(moved, layer))
-            names.add(trace.get("name"))
     if not added:
         return figure
-    key = _restyled(style.line([None, None], [float("nan")] * 2, layer.name, style.NEUTRAL), layer)
+    key = _restyled(style.key(layer.name), layer)
     key |= {"mode": added[0]["mode"], "name": layer.name, "showlegend": True}
-    if len(names) == 1 and layout["showlegend"]:
-        key["name"] += f": {names.pop()}"
+    if _is_stamped(other) and not _is_stamped(figure):
+        layout["annotations"] = [
+            *layout["annotations"],
+            style.stamp(f"{layer.name}: simulated data"),
+        ]
     own = [trace | {"showlegend": False} for trace in figure["data"]]
-    if not layout["showlegend"] and "meta" in layout:
-        layout |= {
-            "height": layout["height"] + 30,
-            "margin": layout["margin"] | {"t": layout["margin"]["t"] + 30},
-        }
     data = [*(figure["data"] if layout["showlegend"] or len(own) < 4 else own), *added, key]
     return {"data": data, "layout": layout | {"showlegend": True}}
 
@@ -82,6 +82,10 @@ def marked(figure: Figure, side: str, value: float, words: str, layer: Layer) ->
         "annotations": [*layout["annotations"], label | {side: value, f"{side}ref": side}],
     }
     return figure | {"layout": layout | more}
+
+
+def _is_stamped(figure: Figure) -> bool:
+    return any(note.get("name") == "stamp" for note in figure["layout"]["annotations"])
 
 
 def _points(trace: Trace) -> tuple[Any, ...]:

@@ -45,7 +45,9 @@ def corrected(result: Result) -> Figure:
             *style.banded(rows.period, rows, key, "Corrected", style.colour(1)),
         ]
         panels.append(
-            Panel(title, traces, small_period_axis(rows.period), style.axis(hoverformat=",.4~r"))
+            Panel(
+                title, traces, small_period_axis(rows.period), style.axis(hoverformat=style.MONEY)
+            )
         )
     return small_multiples(
         panels, result.names, x_title="Period", y_title="", height=210, legend=True

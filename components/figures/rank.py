@@ -36,9 +36,7 @@ def evidence(tests: pd.DataFrame, names: Names) -> Figure:
             range=[ranks[0] - 0.4, ranks[-1] + 0.6],
             showgrid=False,
         ),
-        yaxis=style.axis(
-            "Statistic ÷ critical value (from 0.1)", type="log", dtick=1, tickformat=",~r"
-        ),
+        yaxis=style.axis("Statistic ÷ critical value", type="log", dtick=1, tickformat=",~r"),
         shapes=[style.level(1)],
         annotations=[
             style.caption("rejected ↑", 1, 0, yanchor="bottom", **side),

@@ -22,6 +22,10 @@ PALETTE = (
 )  # fmt: skip
 NEUTRAL = "#8a8f98"
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+SIMULATED = "Simulated data"
+# Axes in money have this format on hover, and are known by it.
+MONEY = ",.4~r"
+_ABOVE = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"}
 _GRID = "rgba(130,140,155,0.18)"
 _FONT = "Inter, system-ui, sans-serif"
 
@@ -86,7 +90,7 @@ def spending_axis(
     if not log:
         margin = pad * (high - low)
         limits = {"range": [max(low - 2 * margin, 0), high + margin]} if margin else {}
-        return axis(title, nticks=ticks, tickformat=",~r", hoverformat=",.4~r", **limits)
+        return axis(title, nticks=ticks, tickformat=",~r", hoverformat=MONEY, **limits)
     ends = np.log10([low, high]) + np.array([-1, 1]) * max(pad * np.log10(high / low), 0.005)
     marks: list[float] = []
     for steps in ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), np.arange(1, 10, 0.5)):
@@ -96,7 +100,7 @@ def spending_axis(
             break
         marks = finer.tolist()
     labels = {"tickvals": marks, "ticktext": [_tick(mark) for mark in marks]} if marks else {}
-    return axis(title, type="log", range=ends.tolist(), hoverformat=",.4~r", **labels)
+    return axis(title, type="log", range=ends.tolist(), hoverformat=MONEY, **labels)
 
 
 def line(
@@ -161,21 +165,45 @@ def whiskers(
     return dots(x, rows[y], name, shade, size=8, opacity=1, error_y=bars, **more)
 
 
-def by_good(rows: pd.DataFrame, y: str, names: Names, up: dict[str, Any], mark: float) -> Figure:
-    """A marker with bars for each row's good, and a dotted line at ``mark``."""
-    traces = [
-        whiskers([at], rows.iloc[[at]], y, names.goods[good], good_colour(names, good))
-        for at, good in enumerate(rows.good)
-    ]
-    across = category_axis([names.goods[good] for good in rows.good])
+def by_good(
+    rows: pd.DataFrame, column: str, names: Names, across: dict[str, Any], mark: float
+) -> Figure:
+    shades = [good_colour(names, good) for good in rows.good]
+    return ladder(rows, column, [names.goods[g] for g in rows.good], shades, names, across, mark)
+
+
+def ladder(
+    rows: pd.DataFrame,
+    column: str,
+    labels: Sequence[str],
+    shades: Sequence[str],
+    names: Names,
+    across: dict[str, Any],
+    mark: float,
+) -> Figure:
+    """A marker with bars for each row, down the side, and a dotted line at ``mark``."""
+    traces = []
+    for at, (name, shade) in enumerate(zip(labels, shades, strict=True)):
+        trace = whiskers([at], rows.iloc[[at]], column, name, shade)
+        trace |= {"x": trace["y"], "y": [at], "error_x": trace.pop("error_y")}
+        traces.append(trace | {"hovertemplate": f"{text(name)}: %{{x}}<extra></extra>"})
+    down = category_axis(labels) | {"range": [len(labels) - 0.5, -0.5], "showgrid": True}
+    upright = {"xref": "x", "x0": mark, "x1": mark, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
-        traces, names, height=290, showlegend=False, xaxis=across, yaxis=up, shapes=[level(mark)]
+        traces,
+        names,
+        height=70 + max(len(labels) * (28 if len(labels) < 12 else 20), 110),
+        showlegend=False,
+        xaxis=across,
+        yaxis=down | {"fixedrange": True},
+        shapes=[level(mark) | upright],
+        meta={"least_height": 70 + 15 * len(labels)},
     )
 
 
 def category_axis(labels: Sequence[str], title: str = "") -> dict[str, Any]:
     """For traces drawn at 0, 1, 2, ..., so that labels need not be distinct or safe."""
-    ticks = [short(label, 18) for label in labels]
+    ticks = [short(label, 32) for label in labels]
     ends = [-0.5, len(ticks) - 0.5]
     return axis(
         title,
@@ -196,13 +224,7 @@ def level(value: float, axes: str = "y", across: str = "paper") -> dict[str, Any
 
 def figure(traces: Sequence[Trace], names: Names, *, height: int = 380, **layout: Any) -> Figure:
     """A downloaded chart of simulated data must say so too, so the mark is in the figure."""
-    annotations = list(layout.pop("annotations", []))
-    if names.simulated:
-        mark = caption("Simulated data", 1, 0, xanchor="right", yanchor="top", opacity=0.75)
-        # Beside the title of the axis, where there is one below, so that it covers no data.
-        below = layout["xaxis"].get("visible", True) and layout["xaxis"].get("side") != "top"
-        mark["yshift"] = -24 if below else 14
-        annotations.append(mark | {"font": {"size": 10}})
+    annotations = [*layout.pop("annotations", []), *[stamp(SIMULATED)] * names.simulated]
     entries = sum(trace.get("showlegend", True) for trace in traces)
     return {
         "data": list(traces),
@@ -213,13 +235,29 @@ def figure(traces: Sequence[Trace], names: Names, *, height: int = 380, **layout
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
             "showlegend": entries > 1,
-            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "maxheight": 70},
+            "legend": _ABOVE | {"maxheight": 86, "tracegroupgap": 0},
             "hovermode": "closest",
             "hoverlabel": {"font": {"family": _FONT}},
             "annotations": annotations,
+            "meta": {},
             **layout,
         },
     }
+
+
+def stamp(words: str) -> dict[str, Any]:
+    """Beside the title of the axis, so that it covers no data."""
+    place = {"xanchor": "right", "yanchor": "top", "yshift": -24}
+    return caption(words, 1, 0, name="stamp", font={"size": 10}, opacity=0.75, **place)
+
+
+def has_intervals(chart: Figure) -> bool:
+    return any({"fill", "error_x", "error_y"} & set(trace) for trace in chart["data"])
+
+
+def key(name: str, dash: str = "solid") -> Trace:
+    """An entry of the legend for lines that have several colours."""
+    return line([None, None], [math.nan] * 2, name, NEUTRAL, dash=dash)
 
 
 def caption(words: str, x: float, y: float, **more: Any) -> dict[str, Any]:

@@ -32,6 +32,7 @@ def mean_shares(result: Result) -> Figure:
         xaxis=style.share_axis("Mean share of the budget", rangemode="tozero"),
         yaxis=style.axis(tickvals=list(range(len(order))), ticktext=labels, showgrid=grouped),
         barcornerradius=3,
+        meta={"least_height": 70 + 15 * len(order)},
     )
 
 

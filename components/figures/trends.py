@@ -86,9 +86,9 @@ def trends(result: Result) -> Figure:
     rows = result.tables["trends"]
     shown = {
         "share": ("Share of aggregate spending", style.share_axis("")),
-        "per_household": ("Real spending a household", style.axis(hoverformat=",.4~r")),
-        "per_head": ("Real spending a head", style.axis(hoverformat=",.4~r")),
-        "per_adult": ("Per equivalent adult (OECD)", style.axis(hoverformat=",.4~r")),
+        "per_household": ("Real spending a household", style.axis(hoverformat=style.MONEY)),
+        "per_head": ("Real spending a head", style.axis(hoverformat=style.MONEY)),
+        "per_adult": ("Per equivalent adult (OECD)", style.axis(hoverformat=style.MONEY)),
         "inequality": ("Inequality (ln κ)", style.axis(hoverformat=".3f")),
         "relative_price": ("Relative price", style.axis(hoverformat=".3f")),
     }

@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from components.study.provenance import Provenance
 from estimation import Result
+from estimation.workbench import Names
 
 Format = Callable[[Any], str]
 Column = str | tuple[str, Format]
@@ -18,7 +20,7 @@ MAX_ROWS = 300
 class Chart:
     """``table`` names the result's table behind it. A click on a point sets the study's key
     ``picks`` to the point's custom data. A chart with a ``headline``, a number's name and value,
-    is laid over another as a line at that value."""
+    is laid over another as a line at that value. It has a ``source`` if that is not the study's."""
 
     name: str
     title: str
@@ -27,6 +29,7 @@ class Chart:
     table: str = ""
     picks: str = ""
     headline: tuple[str, float] | None = None
+    source: Provenance | None = None
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ def listing(
     rows = frame.head(MAX_ROWS)
     goods = result.names.goods
     cells: list[Sequence[str]] = [
-        [goods.get(v, v) if name in ("good", "by") else str(v) for v in rows[name]]
+        [goods.get(v, v) if name in ("good", "by") else Names.value(str(v)) for v in rows[name]]
         for name in words
     ]
     cells += [["" if pd.isna(v) else show(v) for v in rows[k]] for k, (_, show) in numbers.items()]

@@ -8,6 +8,7 @@ from typing import Any
 from components.figures.overlay import PINNED, TRUTH, Layer, can_overlay, marked, overlaid
 from components.services.workspace import PendingError
 from components.study import address
+from components.study.provenance import Provenance
 from components.study.state import State
 from components.widgets.blocks import Block, Chart
 from components.widgets.page import Page
@@ -52,6 +53,7 @@ class Pin:
     answer: str
     blocks: list[Block]
     differences: list[tuple[str, str, str]]
+    same_money: bool = True
 
     @classmethod
     def of(cls, page: Page, state: State) -> "Pin | None":
@@ -61,7 +63,7 @@ class Pin:
         if not differences:
             return cls("", [], [])
         # What only a long job could give is left out, whether or not the cache has it.
-        pinned = pinned.changed(page.long_options(pinned))
+        pinned = page.seen(pinned.changed(page.long_options(pinned)))
         try:
             result, study = pinned.result(page.analysis), pinned.study(page.analysis)
         except PendingError:
@@ -69,14 +71,27 @@ class Pin:
             return cls(lost, [], differences)
         except EngelError as error:
             return cls(f"There is no result. {error}", [], differences)
-        blocks = page.blocks(result, study, [study.view.section or ""])
-        return cls(page.answer(result, study), blocks, differences)
+        blocks: list[Block] = [
+            replace(block, source=Provenance.of(pinned))
+            for block in page.blocks(result, study, [study.view.section or ""])
+            if isinstance(block, Chart)
+        ]
+        simulated = all(each.example and each.example.simulated for each in (pinned, state))
+        same_money = simulated or _same_data(pinned, state)
+        return cls(page.answer(result, study), blocks, differences, same_money)
+
+    def over(self, blocks: list[Block]) -> list[Block]:
+        return layered(blocks, self.blocks, PINNED, same_money=self.same_money)
+
+
+def _same_data(pinned: State, state: State) -> bool:
+    sources = ("data.example", "view.upload", "view.uploads")
+    return all(pinned.get(key) == state.get(key) for key in sources)
 
 
 def _differences(page: Page, pinned: State, state: State) -> Iterator[tuple[str, str, str]]:
     parts = [each.part(page.analysis) for each in (pinned, state)]
-    sources = ("data.example", "view.upload", "view.uploads")
-    same_data = all(pinned.get(key) == state.get(key) for key in sources)
+    same_data = _same_data(pinned, state)
     if not same_data:
         old, new = pinned.data_name, state.data_name
         yield "Data", old, new + " (another upload)" * (old == new)
@@ -112,8 +127,11 @@ def _text(value: Any, joint: str = ", ") -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def layered(blocks: list[Block], others: list[Block], layer: Layer) -> list[Block]:
-    """A chart that cannot take an overlay, such as a heat map, is followed by the other."""
+def layered(
+    blocks: list[Block], others: list[Block], layer: Layer, *, same_money: bool = True
+) -> list[Block]:
+    """A chart that cannot take an overlay, such as a heat map, is followed by the other. So
+    is one with an axis in money, if the two may not be in the ``same_money``."""
     charts = {block.name: block for block in others if isinstance(block, Chart)}
     result: list[Block] = []
     for block in blocks:
@@ -124,13 +142,12 @@ def layered(blocks: list[Block], others: list[Block], layer: Layer) -> list[Bloc
             alike = block.headline[0] == other.headline[0]
             figure = marked(block.figure, "y", other.headline[1], layer.name, layer)
             result.append(replace(block, figure=figure) if alike else block)
-        elif can_overlay(block.figure) and ("meta" in block.figure["layout"]) == (
-            "meta" in other.figure["layout"]
-        ):
+        elif can_overlay(block.figure, other.figure, same_money=same_money):
             result.append(replace(block, figure=overlaid(block.figure, other.figure, layer)))
         elif layer is PINNED or block.figure["data"] != other.figure["data"]:
             title = f"{layer.name}: {other.title}"
-            result += [block, Chart(f"{block.name}-{layer.name.lower()}", title, other.figure)]
+            name = f"{block.name}-{layer.name.lower()}"
+            result += [block, Chart(name, title, other.figure, other.caption, source=other.source)]
         else:
             result.append(block)
     return result

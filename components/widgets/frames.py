@@ -7,63 +7,79 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.figures.overlay import PINNED
 from components.study.python_code import python_code
 from components.study.state import State
 from components.teaching.glossary import terms_in
-from components.teaching.views import Glossed, definitions, lesson_card
-from components.widgets.blocks import Answer, Block, Listing, Section
+from components.teaching.views import Glossed, definitions, lesson_card, step_on_show
+from components.widgets.blocks import Answer, Block, Chart, Listing, Section
+from components.widgets.browser import Deferred
 from components.widgets.cards import Shown, card, data_marks
-from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_of, truth_in_words
+from components.widgets.comparison import Pin, blocks_with_truth, pin_of, truth_in_words
 from components.widgets.page import Page
 from components.widgets.problems import edits_of, problem, without_keys
-from estimation import EngelError, Finding
+from estimation import EngelError, Finding, Result, StudyError
 from estimation.workbench import SIMULATED, finding_of, is_warning
 
 
 def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> list[Component]:
     """``pending`` tells of a long job that is still to add its part."""
     always, glossed = page.always(state) if page.always else [], Glossed()
-    lesson = [*lesson_card(state, page.path, glossed), *page.steps(state)]
+    steps, seen, step = page.steps(state), page.seen(state), step_on_show(state, page.path)
     try:
-        result = state.result(page.analysis)
-        study = state.study(page.analysis)
+        if prompt := page.prompt(state):
+            raise StudyError(prompt)
+        result, study = seen.result(page.analysis), seen.study(page.analysis)
         section = [study.view.section or ""]
         blocks = blocks_with_truth(page, result, study, section) if page.has_blocks(state) else []
     except EngelError as error:
-        return [*lesson, problem(error, page, state), *pending, *always]
+        lesson = lesson_card(state, page.path, glossed)
+        return [*lesson, *steps, problem(error, page, state), *pending, *always]
     pin = Pin.of(page, state)
-    before, sections, shown = _on_show(
-        layered(blocks, pin.blocks, PINNED) if pin else blocks, state
-    )
-    answer, truth = page.answer(result, study), truth_in_words(result)
+    before, tabs, shown = _on_show(pin.over(blocks) if pin else blocks, state)
     # The sidebar and every chart say it already.
     remarks = [note for note in page.notes(result, state) if note != SIMULATED]
-    warnings = list(filter(is_warning, remarks))
+    answer = page.answer(result, study)
+    # What a lesson folds away does not use up the first mention of a term.
+    own = Glossed() if step else glossed
+    headline = _headline(answer, result, page, state, own, level=html.H2 if step else html.H1)
+    warnings = _notes(list(filter(is_warning, remarks)), state, own)
+    lesson = lesson_card(state, page.path, glossed, [*headline, *warnings])
+    if step:
+        headline, warnings = [], []
+        before, shown = (_leading(step.chart, each) for each in (before, shown))
     routine = _notes([note for note in remarks if not is_warning(note)], state, glossed, "remarks")
-    pinning = _button(
-        "Pin", {"view.pin": pin_of(state)}, "Keep this result, to compare others with"
-    )
-    cards = [card(block, page, state, glossed) for block in (*before, *shown)]
+    cards = [card(block, page, seen, glossed, result.errors) for block in (*before, *shown)]
     line = html.P(glossed(result.errors), id="errors", className="caption")
     cards[:1] = [html.Div([cards[0], line, *routine], key="first")] if cards else routine
-    cards[len(before) : len(before)] = sections
+    # In a lesson the chart has the room, and the tabs come after it.
+    at = len(before) + bool(step)
+    cards[at:at] = tabs
+    texts = [answer, *remarks]
+    small_print = _small_print(page, seen, [*before, *shown], texts) * page.has_blocks(state)
+    pinned = [_pin_card(pin)] if pin else []
+    return [*lesson, *steps, *headline, *pinned, *pending, *warnings, *always, *cards, *small_print]
+
+
+def _leading(chart: str, blocks: list[Shown]) -> list[Shown]:
+    return sorted(blocks, key=lambda block: not (isinstance(block, Chart) and block.name == chart))
+
+
+def _headline(
+    answer: str,
+    result: Result,
+    page: Page,
+    state: State,
+    glossed: Glossed,
+    level: type[html.H1 | html.H2],
+) -> list[Component]:
+    """Its marks tell assets/report.js what has been seen."""
+    pin = _button("Pin", {"view.pin": pin_of(state)}, "Keep this result, to compare others with")
+    marks = data_marks(page=page.path, section=str(state.get("view.section") or ""))
+    parts = [level(glossed(answer), id="answer"), pin]
+    truth = truth_in_words(result)
     return [
-        *lesson,
-        html.Div(
-            [html.H1(glossed(answer), id="answer"), pinning], className="headline", key="answer"
-        ),
-        *([html.P([html.Strong("The truth. "), truth], className="truth")] if truth else []),
-        *([_pin_card(pin)] if pin else []),
-        *pending,
-        *_notes(warnings, state, glossed),
-        *always,
-        *cards,
-        *(
-            _small_print(page, state, [*before, *shown], [answer, *remarks])
-            if page.has_blocks(state)
-            else []
-        ),
+        html.Div(parts, className="headline", key="answer", **marks),
+        *[html.P([html.Strong("The truth. "), truth], className="truth")] * bool(truth),
     ]
 
 
@@ -95,7 +111,9 @@ def _small_print(
     texts += [head for block in framed if isinstance(block, Listing) for head in block.head]
     code = python_code(state, page.analysis, (block.table for block in framed))
     folded: dict[str, list[Component]] = {
-        "How this is computed": [dcc.Markdown(page.method, mathjax=True, link_target="_blank")],
+        "How this is computed": [
+            Deferred(dcc.Markdown(page.method, mathjax=True, link_target="_blank"))
+        ],
         "The terms on this page": [definitions(terms_in(texts))],
         "Show the Python": [
             html.Div(html.Button("Copy", **data_marks(action="copy")), className="tools"),
@@ -150,10 +168,11 @@ def _notes(
         html.Li([html.Span(glossed(without_keys(found.text))), *_remedy(found, state)])
         for found in map(finding_of, dict.fromkeys(sentences))
     ]
-    if len(items) > 4:
-        noun = "warnings" if kind == "notes" else kind
-        more = [html.Summary(f"{len(items) - 3} more {noun}"), html.Ul(items[3:])]
-        items = [*items[:3], html.Li(html.Details(more), className="more")]
+    # Many warnings would push the chart off the screen.
+    noun, shown = ("warnings", 1) if kind == "notes" else (kind, 3)
+    if len(items) > shown + 1:
+        more = [html.Summary(f"{len(items) - shown} more {noun}"), html.Ul(items[shown:])]
+        items = [*items[:shown], html.Li(html.Details(more), className="more")]
     return [html.Ul(items, className=kind, key=kind)] if items else []
 
 

@@ -7,6 +7,8 @@ import dash_ag_grid as dag
 from dash import html
 from dash.development.base_component import Component
 
+from components.widgets.browser import Grid
+
 _THEME = {
     "function": "themeQuartz.withParams({backgroundColor: 'var(--card)', foregroundColor: "
     "'var(--ink)', borderColor: 'var(--line)', fontFamily: 'inherit', fontSize: 12.5, spacing: 5})"
@@ -16,7 +18,7 @@ _THEME = {
 def grid(
     name: str, columns: list[dict[str, Any]], rows: Any, height: int, **options: Any
 ) -> Component:
-    return dag.AgGrid(
+    table = dag.AgGrid(
         id=name,
         columnDefs=columns,
         rowData=rows,
@@ -24,6 +26,7 @@ def grid(
         dashGridOptions={"theme": _THEME, **options},
         style={"height": height},
     )
+    return Grid(table)
 
 
 def sheet(head: Sequence[str], rows: Sequence[Sequence[Any]], *, numbers: int = 0) -> Component:
