@@ -63,6 +63,7 @@
     if (binding.edits) return binding.edits[value] ?? {};
     if (binding.list) value = value.split(",").map((item) => item.trim()).filter(Boolean);
     if (binding.numeric) value = Array.isArray(value) ? value.map(asNumber) : asNumber(value);
+    if (binding.percent) value = Number(value) ? Number((value / 100).toPrecision(10)) : null;
     if (binding.json && !blank(value)) value = Array.isArray(value) ? value.map(decode) : decode(value);
     if (binding.matrix) {
       const rows = value.split(";").filter((row) => row.trim());
@@ -81,6 +82,14 @@
     const resets = Object.fromEntries((binding.resets ?? []).map((key) => [key, null]));
     return { ...resets, [binding.key]: same(value, binding.default) ? null : value };
   }
+
+  // A number box takes a typed comma for the decimal mark, but would drop a pasted one.
+  document.addEventListener("beforeinput", (event) => {
+    const text = event.data ?? "";
+    if (!event.target.matches(".mantine-NumberInput-input") || !/^[^,.]*\d,(?!\d{3}(\D|$))\d[^,.]*$/.test(text)) return;
+    event.preventDefault();
+    document.execCommand("insertText", false, text.replace(",", "."));
+  });
 
   Object.assign(window.engel, { apply });
   window.dashMantineFunctions = { periodLabel: (index, { names }) => names[index] };
@@ -102,11 +111,6 @@
           write(query, Object.assign({}, ...changes.map((change) => editsOf(...change, query))));
           return changes.find(([binding]) => binding.via)?.[0].via;
         });
-      },
-      picked() {
-        const { triggered, triggered_id: chart } = dash_clientside.callback_context;
-        const picked = triggered.length === 1 && triggered[0].value?.points?.[0]?.customdata;
-        if (picked && chart.picks) apply({ [chart.picks]: picked });
       },
     },
   });

@@ -13,7 +13,7 @@ from estimation import Result, Study
 from estimation.phrases import counted
 from estimation.workbench import curves_answer
 
-_METHOD = r"""
+METHOD = r"""
 An **Engel curve** gives a good's budget share $w$ as a function of total spending $x$:
 
 $$
@@ -76,37 +76,40 @@ def _options(state: State) -> list[Component | None]:
     ]
 
 
-def _answer(result: Result, study: Study) -> str:
+def answer(result: Result, study: Study) -> str:
     return curves_answer(
         result.tables, result.names, result.names.focus(study.view.good), result.level
     )
 
 
-def _blocks(result: Result, study: Study) -> list[Block]:
+def large_chart(result: Result, study: Study) -> Chart:
     assert study.curves
-    view, tables = study.view, result.tables
-    good = result.names.focus(view.good)
-    label = result.names.goods[good]
-    shown = len(result.chart_data["households"])
-    sampled = (
-        "a sample of " if shown < tables["fit"].drop_duplicates("group").households.sum() else ""
-    )
-    behind = f" Dots are {sampled}{counted(shown, result.names.row)}." if view.households else ""
-    bands = f"Shaded: pointwise {result.level} bands."
-    if tables["fit"].group.nunique() > figures.MOST_BANDS:
-        bands = f"With over {figures.MOST_BANDS} groups the bands are in the CSV only."
-    cut = f" The panels show the first {figures.MOST_SMALL} groups."
-    cut *= tables["fit"].group.nunique() > figures.MOST_SMALL
-    large = figures.one_good(
+    view, fit = study.view, result.tables["fit"].drop_duplicates("group")
+    good, shown = result.names.focus(view.good), len(result.chart_data["households"])
+    caption = f"Shaded: pointwise {result.level} bands."
+    if view.households and len(fit) <= figures.MOST_BANDS:
+        sampled = "a sample of " * int(shown < fit.households.sum())
+        caption += f" Dots are {sampled}{counted(shown, result.names.row)}."
+    figure = figures.one_good(
         result, good, study.curves.method, log=view.log_axis, households=view.households
     )
+    title = f"{result.names.goods[good]}: its share of the budget, by total spending"
+    return Chart("curve", title, figure, caption, "curves")
+
+
+def _blocks(result: Result, study: Study) -> list[Block]:
+    view, groups = study.view, result.tables["fit"].group.nunique()
+    good = result.names.focus(view.good)
+    label = result.names.goods[good]
+    bands = f" Shaded: pointwise {result.level} bands."
+    cut = f" The panels show the first {figures.MOST_SMALL} groups." * (groups > figures.MOST_SMALL)
     return [
-        Chart("curve", label, large, f"{bands}{behind}", "curves"),
+        large_chart(result, study),
         Chart(
             "all-goods",
-            "All goods",
+            "The Engel curves of all goods",
             figures.all_goods(result, log=view.log_axis),
-            f"Each panel has its own scale.{cut}",
+            f"Each panel has its own scale.{bands * (groups <= figures.MOST_BANDS)}{cut}",
             "curves",
             picks="view.good",
         ),
@@ -114,7 +117,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "elasticity",
             f"{label}: elasticity along the curve",
             figures.elasticities(result, good, log=view.log_axis),
-            "Below the dotted line the good is a necessity, above it a luxury.",
+            f"Below the dotted line the good is a necessity, above it a luxury.{bands}",
             "elasticities",
         ),
         *_tables(result),
@@ -208,5 +211,5 @@ def _tables(result: Result) -> list[Block]:
 
 
 PAGE = Page(
-    "curves", "Curves", "curves", _options, _blocks, _METHOD, "uk-1980", _answer, can_be_real=True
+    "curves", "Curves", "curves", _options, _blocks, METHOD, "uk-1980", answer, can_be_real=True
 )

@@ -43,6 +43,17 @@ shows substitution alone. Elasticities differ from point to point, so each table
 Lee, *A note on a method for estimating the linear expenditure system with one restriction*. Blow
 (2003), *Explaining trends in household spending*, IFS Working Paper 03/06, section 3.2.
 """
+_PARAMETERS = {
+    "alpha": "Intercept α",
+    "beta": "Slope β",
+    "gamma": "Price effect γ",
+    "lambda": "Quadratic term λ",
+    "rho": "Shift ρ",
+    "marginal_share": "Marginal share",
+    "subsistence": "Subsistence",
+    "habit": "Habit",
+    "sigma": "Error's deviation σ",
+}
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
@@ -217,8 +228,13 @@ def _tests(result: Result) -> list[Block]:
     ]
 
 
+def _parameter(name: str) -> str:
+    parameter, _, term = name.partition(":")
+    return ", by ".join(filter(None, [_PARAMETERS.get(parameter, parameter), term]))
+
+
 def _coefficients(result: Result) -> list[Block]:
-    fit = result.tables["fit"].iloc[0]
+    fit, table = result.tables["fit"].iloc[0], result.tables["coefficients"]
     return list(
         listing(
             result,
@@ -231,6 +247,7 @@ def _coefficients(result: Result) -> list[Block]:
                 "estimate": ("Estimate", decimals(5)),
                 "se": (f"{fit.errors.capitalize()} standard error", decimals(5)),
             },
+            frame=table.assign(parameter=table.parameter.map(_parameter)),
             caption=f"{fit.rows:,} rows and {fit.parameters} free parameters. Converged in "
             f"{fit.iterations} iterations, at a log-likelihood of {fit.log_likelihood:,.3f}.",
         )

@@ -40,7 +40,6 @@ def options(state: State) -> list[Component | None]:
 
     les = model == "les"
     translog = model in ("aids", "quaids")
-    columns = state.profile.columns if state.profile else {}
     errors = {"classical": "Classical", "robust": "Robust"}
     return [
         html.H2("Demand system"),
@@ -78,7 +77,7 @@ def options(state: State) -> list[Component | None]:
                     state,
                     "demand.cluster",
                     "Cluster by",
-                    columns,
+                    state.suitable.places,
                     resets=["demand.errors"],
                     placeholder="As in the design",
                 ),

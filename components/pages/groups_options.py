@@ -9,7 +9,7 @@ from components.widgets import controls
 
 
 def options(state: State) -> list[Component | None]:
-    numeric = state.profile.numeric if state.profile else []
+    numeric = state.labelled(state.suitable.amounts)
     latent = state.get("groups.latent") if isinstance(state.get("groups.latent"), dict) else {}
     used = sum(map(bool, latent.values()))
     incomes = list(dict.fromkeys([*latent, *(f"F{n}" for n in range(1, 5))]))[
@@ -32,15 +32,15 @@ def options(state: State) -> list[Component | None]:
         controls.select(state, "view.group", "Group in the diagram", groups, placeholder="First")
         if section == "diagram" and len(groups) > 1
         else None,
-        html.H2("Household types"),
+        html.H2("Latent-income model"),
         controls.column(state, "groups.outcome", "Spending on", numeric, resets=["groups.equal"]),
         *(
             controls.several(
                 state,
                 "groups.latent",
-                f"Reports of income ({n})"
+                (f"Columns that report income {n}" if used > 1 else "Columns that report income")
                 if latent.get(n) or not used
-                else "Reports of a further income",
+                else "Those of a further income",
                 numeric,
                 path=[n],
                 binding={"resets": ["groups.equal"]},
@@ -83,6 +83,7 @@ def prompt(state: State) -> str:
     if state.profile is None or (state.get("groups.outcome") and min(reports, default=0) > 1):
         return ""
     return (
-        "In this page's options, choose a column of spending on a product, and for each income "
-        "two or more columns that report it."
+        "This model corrects for errors in reported income, and needs a survey that asks for "
+        "income twice. In this page's options, choose a column of spending on a product, and two "
+        "or more columns that report income. To compare types on any survey, see Curves by type."
     )

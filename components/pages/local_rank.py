@@ -211,11 +211,10 @@ def _description(result: Result) -> list[Block]:
 
 PAGE = Page(
     "local-rank",
-    "Rank at given prices",
+    "Local rank",
     "local_rank",
     _options,
     _blocks,
     _METHOD,
     long_options=long_options,
-    under="rank",
 )

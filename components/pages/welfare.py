@@ -1,5 +1,7 @@
 """The Welfare page."""
 
+from typing import Any
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -10,7 +12,7 @@ from components.widgets.blocks import Block, Chart, Column, Format, alike, listi
 from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.phrases import amount
-from estimation.workbench import PriceMenu
+from estimation.workbench import USUAL_CHANGE, PriceMenu, moves
 
 _METHOD = r"""
 The **compensating variation** is the extra money that keeps a household as well off after prices
@@ -47,20 +49,38 @@ _HEADINGS = {
 _MODELS = {"reverse": "Reverse modelling", "les": "LES", "aids": "AIDS", "quaids": "QUAIDS"}
 
 
+def _opens_with(state: State) -> dict[str, Any]:
+    """The study's default assumes rank 2, which most surveys reject. QUAIDS has it as a case."""
+    return (
+        {} if "welfare" in state.tables or state.lacking("welfare") else {"welfare.model": "quaids"}
+    )
+
+
+def _changes(state: State, menu: PriceMenu) -> dict[str, float]:
+    """Of the goods that have a price, whichever way the study gives them."""
+    given = state.get("welfare.change")
+    if isinstance(given, dict):
+        return {
+            good: given[good] for good in menu.names if isinstance(given.get(good), int | float)
+        }
+    if not state.get("welfare.to"):
+        return {state.summary.names.focus(): USUAL_CHANGE} if state.summary else {}
+    result = state.result_if_any("welfare")
+    rows = result.tables["prices"].itertuples() if result else ()
+    return {row.good: change for row in rows if (change := round(row.change, 6))}
+
+
 def _options(state: State) -> list[Component | None]:
     menu = state.of_survey(PriceMenu.of)
     if menu is None:
         return []
     reverse = state.get("welfare.model") == "reverse"
     before = price_vector.prices_of(state, menu, "welfare.from", menu.median)
-    result = None if state.get("welfare.to") else state.result_if_any("welfare")
-    usual = [float(f"{price:.6g}") for price in result.tables["prices"].after] if result else before
-    after = price_vector.prices_of(state, menu, "welfare.to", usual)
     return [
-        controls.select(state, "welfare.model", "Model", _MODELS),
+        html.H2("What if prices change?"),
+        *price_vector.changes(state, menu, _changes(state, menu)),
+        controls.select(state, "welfare.model", "Model", _MODELS, explicit=True),
         None if reverse else controls.hint("Its other settings are those of the Demand page."),
-        html.H2("New prices"),
-        *price_vector.sliders(state, menu, "welfare.to", after),
         controls.folded(
             "Old prices",
             [
@@ -84,11 +104,12 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     money = alike(result.tables["changes"].cv)
     amounts: dict[str, Column] = {"total": ("Spending", amount)}
     amounts |= {key: (text, money) for key, text in _HEADINGS.items()}
+    moved = moves(result.tables["prices"], result.names) or "no change"
     reverse = len(result.tables["paths"]) > 0
     return [
         Chart(
             "variations",
-            "What the change costs, from poor to rich",
+            f"The cost of {moved}, from poor to rich",
             figures.variations(result, log=study.view.log_axis),
             f"Shaded: pointwise {result.level} {'bootstrap' if reverse else 'delta-method'} bands.",
             "changes",
@@ -168,4 +189,4 @@ def _from_curves(result: Result, money: Format) -> list[Block]:
     ]
 
 
-PAGE = Page("welfare", "Welfare", "welfare", _options, _blocks, _METHOD)
+PAGE = Page("welfare", "Welfare", "welfare", _options, _blocks, _METHOD, opens_with=_opens_with)

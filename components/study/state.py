@@ -1,6 +1,6 @@
 """One request's view of the study: its settings, its data and its results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +21,7 @@ from estimation.workbench import (
     Periods,
     Profile,
     Span,
+    Suitable,
     Survey,
     Table,
     Use,
@@ -30,7 +31,9 @@ from estimation.workbench import (
 )
 
 Value = TypeVar("Value")
-FIRST_EXAMPLE = "simulated"
+OPENING_EXAMPLE = "uk-1980"
+# For the address of a page that names no data. It can serve nearly all.
+_IMPLIED = "simulated"
 LOST_LINK = "This link's settings were kept on a server, and this one does not have them."
 
 
@@ -59,7 +62,7 @@ class State:
         # What the address says beside its link comes last, and so wins.
         tables = address.decode(f"{kept or ''}&{query.removeprefix('?')}")
         if not address.SOURCES & set(tables.get("data", {})):
-            tables = example_study(FIRST_EXAMPLE) | tables | {"data": {"example": FIRST_EXAMPLE}}
+            tables = example_study(_IMPLIED) | tables | {"data": {"example": _IMPLIED}}
         return cls(workspace, tables, lost_link=bool(link and not kept))
 
     @cached_property
@@ -159,7 +162,8 @@ class State:
         )
         names = dict.fromkeys(path for each in sources for path in each.paths)
         return str(
-            self.get("data.example")
+            (self.example and self.example.title)
+            or self.get("data.example")
             or listed(names, most=2)
             or self.get("data.file")
             or "Unknown data"
@@ -185,6 +189,19 @@ class State:
     @cached_property
     def profile(self) -> Profile | None:
         return _unless_wrong(lambda: self.workspace.of_table(self.source, Profile.of))
+
+    @cached_property
+    def suitable(self) -> Suitable:
+        if self.profile is None:
+            return Suitable([], [], [], [])
+        return Suitable.of(self.profile, self.roles or DataSpec())
+
+    def labelled(self, names: Iterable[str]) -> dict[str, str]:
+        """Columns with their labels, from the study or else the file."""
+        columns, own = self.profile.columns if self.profile else {}, self.get("data.labels")
+        given = {name: column.label for name, column in columns.items()}
+        given |= own if isinstance(own, dict) else {}
+        return {name: f"{given[name]} ({name})" if given.get(name) else name for name in names}
 
     @cached_property
     def price_profile(self) -> Profile | None:

@@ -1,27 +1,29 @@
 """One frame around every chart and table, with its downloads."""
 
-from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, get_relative_path, html
+from dash import get_relative_path, html
 from dash.development.base_component import Component
 
+from components.figures.style import has_intervals
+from components.study.provenance import Provenance
 from components.study.state import State
 from components.teaching.views import Glossed
+from components.widgets import browser
 from components.widgets.blocks import Answer, Chart, Listing
 from components.widgets.page import Page
 
 _FORMATS = {"csv": "CSV", "xlsx": "Excel", "tex": "LaTeX"}
 Shown = Chart | Listing | Answer
-_GRAPH: Any = {"displayModeBar": False, "showSendToCloud": False, "doubleClick": "reset"}
 
 
 def data_marks(**data: str) -> dict[str, Any]:
     return {f"data-{name}": value for name, value in data.items()}
 
 
-def card(block: Shown, page: Page, state: State, glossed: Glossed) -> Component:
+def card(block: Shown, page: Page, state: State, glossed: Glossed, errors: str = "") -> Component:
+    """``errors`` says what a chart's intervals allow for."""
     if isinstance(block, Answer):
         return html.H2(glossed(block.sentence), className="answer")
     stem = get_relative_path(f"/download/{page.analysis}/{block.table}")
@@ -34,13 +36,12 @@ def card(block: Shown, page: Page, state: State, glossed: Glossed) -> Component:
         for suffix, name in formats.items()
         if block.table
     ]
+    words = block.caption
     if isinstance(block, Chart) and block.picks == "view.good":
-        block = replace(block, caption=f"{block.caption} Click a curve to see it large.")
-    caption: list[Component] = (
-        [html.P(glossed(block.caption), className="caption")] if block.caption else []
-    )
+        words += " Click a curve to see it large."
+    caption: list[Component] = [html.P(glossed(words), className="caption")] if words else []
     if isinstance(block, Chart):
-        return _chart(block, tools, caption)
+        return _chart(block, graph(block, state, errors), tools, caption)
     return _listing(block, tools, caption)
 
 
@@ -48,21 +49,28 @@ def _header(title: str, tools: list[Component]) -> Component:
     return html.Header([html.H2(title), html.Div(tools, className="tools")])
 
 
-def _chart(chart: Chart, tools: list[Component], caption: list[Component]) -> Component:
-    buttons = []
+def graph(chart: Chart, state: State, errors: str = "") -> Component:
+    source = chart.source or Provenance.of(state)
+    reading = f"{chart.caption} {errors * has_intervals(chart.figure)}".strip()
+    about = {
+        "title": chart.title,
+        "sample": f"{source.data}: {source.sample}",
+        "notes": [*filter(None, [reading]), f"Data: {source.source}", "Drawn with Engel Explorer"],
+        "file": source.file_name(chart.title),
+    }
+    return browser.Chart(chart.figure, chart.picks, about)
+
+
+def _chart(
+    chart: Chart, drawn: Component, tools: list[Component], caption: list[Component]
+) -> Component:
+    buttons = [html.Button("Full screen", **data_marks(action="enlarge"))]
     for kind in ("png", "svg"):
         title = f"Download the chart as {kind.upper()}"
         buttons.append(
             html.Button(kind.upper(), title=title, **data_marks(action="image", format=kind))
         )
-    graph = dcc.Graph(
-        id={"type": "chart", "name": chart.name, "picks": chart.picks},
-        figure=chart.figure,
-        config=_GRAPH,
-        responsive=True,
-        style={"height": chart.figure["layout"]["height"]},
-    )
-    parts = [_header(chart.title, [*buttons, *tools]), graph, *caption]
+    parts = [_header(chart.title, [*buttons, *tools]), drawn, *caption]
     return html.Section(parts, className="card", key=chart.name, **data_marks(chart=chart.name))
 
 
@@ -74,6 +82,11 @@ def _listing(table: Listing, tools: list[Component], caption: list[Component]) -
     )
     marks: dict[str, Any] = {"data-table": table.table, "className": "card", "key": table.title}
     if table.folded:
-        parts = [html.Summary(table.title), html.Div(tools, className="tools"), grid, *caption]
+        parts = [
+            html.Summary(table.title),
+            html.Div(tools, className="tools"),
+            browser.Deferred(grid),
+            *caption,
+        ]
         return html.Details(parts, **marks)
     return html.Section([_header(table.title, tools), grid, *caption], **marks)

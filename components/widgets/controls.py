@@ -16,6 +16,11 @@ from components.study.state import State, as_list
 
 Path = Sequence[str | int]
 _SEARCH_FROM = 12
+TYPED_NUMBER: dict[str, Any] = {
+    "hideControls": True,
+    "debounce": True,
+    "allowedDecimalSeparators": [".", ","],
+}
 
 
 def bound(
@@ -73,11 +78,13 @@ def select(
     resets: Sequence[str] = (),
     via: str = "",
     name: str = "",
+    explicit: bool = False,
     **props: Any,
 ) -> Component:
     """One of ``choices``, whose keys are any JSON values. ``shown`` overrides the study's.
 
-    ``name`` tells it from another control of the same key.
+    ``name`` tells it from another control of the same key. An ``explicit`` one writes the default
+    into the address too.
     """
     value = _shown(state, key, path, base) if shown is None else shown
     labels = {json.dumps(choice): text for choice, text in choices.items()}
@@ -89,7 +96,8 @@ def select(
         dmc.Select,
         _name(key, [*path, name] if name else path),
         current,
-        _binding(state, key, path, base, json=True, resets=list(resets), via=via),
+        _binding(state, key, path, base, json=True, resets=list(resets), via=via)
+        | ({"default": None} if explicit else {}),
         label=label,
         data=_options(labels, []),
         allowDeselect=False,
@@ -106,7 +114,7 @@ def _searching(choices: int) -> dict[str, Any]:
 def column(state: State, key: str, label: str, names: Iterable[str], **props: Any) -> Component:
     """One column of the data, or none."""
     look: dict[str, Any] = {"placeholder": "None", "clearable": True}
-    return select(state, key, label, {name: name for name in names}, **look | props)
+    return select(state, key, label, state.labelled(names), **look | props)
 
 
 def several(
@@ -151,7 +159,9 @@ def tags(
     )
 
 
-def keys(state: State, key: str, label: str, choices: Iterable[str], initial: Any) -> Component:
+def keys(
+    state: State, key: str, label: str, choices: Mapping[str, str] | Iterable[str], initial: Any
+) -> Component:
     """The keys of a table in the study. A new key starts with the value ``initial``."""
     chosen = list(state.get(key)) if isinstance(state.get(key), dict) else []
     return multi(key, label, choices, chosen, _binding(state, key, initial=initial), "None")
@@ -195,7 +205,7 @@ def number(
     binding = _binding(state, key, path, base, numeric=True, via=via)
     value = _shown(state, key, path, base)
     value = value if isinstance(value, int | float) else ""
-    props = {"hideControls": True, "debounce": True, "allowedDecimalSeparators": [".", ","]} | props
+    props = TYPED_NUMBER | props
     return bound(dmc.NumberInput, _name(key, path), value, binding, label=label, **props)
 
 
@@ -275,14 +285,15 @@ def draws(state: State, key: str) -> Component:
     return setter("Run the bootstrap", {key: 200})
 
 
-def setter(label: str, edits: dict[str, Any]) -> Component:
+def setter(label: str, edits: dict[str, Any], variant: Any = "filled") -> Component:
     """A button that edits the study."""
     marks: dict[str, Any] = {"data-action": "set", "data-edits": json.dumps(edits)}
-    return dmc.Button(label, variant="filled", **marks)
+    return dmc.Button(label, variant=variant, **marks)
 
 
-def link(text: str, path: str, query: str) -> Component:
-    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className="button")
+def link(text: str, path: str, query: str, *, filled: bool = False) -> Component:
+    classes = "button" + " filled" * filled
+    return dcc.Link(text, href=get_relative_path(f"/{path}") + query, className=classes)
 
 
 def instrument(state: State, key: str) -> Component | None:
@@ -322,12 +333,9 @@ def hint(sentence: str) -> Component:
 
 
 def control_columns(state: State, key: str, label: str = "Controls") -> Component:
-    """Columns that could shift the intercepts: all but those with a role."""
-    roles = ("shares", "spending", "total", "prices", "weight")
-    taken = {name for role in roles for name in as_list(state.get(f"data.{role}"))}
-    columns = state.profile.columns if state.profile else {}
-    names = [name for name, c in columns.items() if name not in taken and (c.numeric or c.values)]
-    return several(state, key, label, names)
+    """Columns that could shift the intercepts."""
+    names = [name for name in state.suitable.traits if name != state.get("data.total")]
+    return several(state, key, label, state.labelled(names))
 
 
 def log_axis(state: State) -> Component:

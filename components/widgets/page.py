@@ -19,10 +19,12 @@ class Page:
     user's text never goes into it. ``always`` is shown even when there is no result.
     ``long_options`` gives the edits, if any are needed, that spare a long job.
     ``prompt`` says what the user has yet to choose, in place of an error.
-    A page ``under`` another is one of that page's tabs. One that is not ``listed`` is
-    reached from the sidebar.
+    A page ``under`` another is one of its tabs, and ``tab`` names the other's own.
+    One that is not ``listed`` is reached from the sidebar.
     ``steps`` stand above the answer, and in some of them a page ``has_blocks`` no more.
     ``can_be_real`` says that the analysis follows the choice of real spending.
+    Links to the page make the edits that it ``opens_with``. Its ``own_settings`` are edits that
+    hold for its result alone.
     """
 
     path: str
@@ -42,6 +44,15 @@ class Page:
     steps: Callable[[State], list[Component]] = lambda state: []
     has_blocks: Callable[[State], bool] = lambda state: True
     always: Callable[[State], list[Component]] | None = None
+    tab: str = ""
+    opens_with: Callable[[State], dict[str, Any]] = lambda state: {}
+    own_settings: Callable[[State], dict[str, Any]] = lambda state: {}
+
+    def opened(self, state: State) -> State:
+        return state.changed(edits) if (edits := self.opens_with(state)) else state
+
+    def seen(self, state: State) -> State:
+        return state.changed(edits) if (edits := self.own_settings(state)) else state
 
     def blocks(
         self, result: Result, study: Study, sections: Collection[str] | None = None

@@ -1,4 +1,4 @@
-"""The controls that choose a price vector: the median, an observed one, or a price at a time."""
+"""The controls that choose a price vector, or changes to it."""
 
 import json
 from typing import Any
@@ -54,6 +54,47 @@ def sliders(state: State, menu: PriceMenu, key: str, prices: list[float]) -> lis
         )
         rows.append(html.Div([box, slider], className="price", key=good))
     return rows
+
+
+def changes(state: State, menu: PriceMenu, given: dict[str, float]) -> list[Component]:
+    """A box and a slider for each good's change, in percent."""
+    key, rows = "welfare.change", []
+    for name, good in zip(menu.names, menu.goods, strict=True):
+        percent = round(100 * given.get(name, 0), 4)
+        binding = {
+            "key": key,
+            "path": [name],
+            "base": given,
+            "percent": True,
+            "resets": ["welfare.to"],
+        }
+        box = controls.bound(
+            dmc.NumberInput,
+            f"{key}.{name}",
+            percent or "",
+            binding,
+            label=good,
+            suffix="%",
+            placeholder="0%",
+            **controls.TYPED_NUMBER,
+        )
+        slider = controls.bound(
+            dmc.Slider,
+            f"{key}.{name}.slider",
+            percent,
+            binding,
+            min=min(-50, percent),
+            max=max(50, percent),
+            size="xs",
+            thumbSize=12,
+            color="orange" if percent else "gray.4",
+            thumbLabel=f"Change in the price of {good}",
+        )
+        rows.append(
+            html.Div([box, slider], className="price" + " changed" * bool(percent), key=name)
+        )
+    clear = controls.setter("Clear the changes", {key: {}, "welfare.to": None}, variant="default")
+    return [*rows, *[clear] * bool(given)]
 
 
 def price_vector(state: State, key: str) -> list[Component | None]:

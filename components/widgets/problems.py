@@ -29,6 +29,11 @@ def message(title: str, sentence: str, *actions: Component) -> Component:
     return html.Div(parts, id="problem", className="card problem", role="alert")
 
 
+def example_link(page: Page) -> Component:
+    offer = f"Try an example: {EXAMPLES[page.example].title}"
+    return link(offer, page.path, address.encode(example_study(page.example)))
+
+
 def problem(error: EngelError, page: Page, state: State) -> Component:
     sentence = str(error)
     if isinstance(error, UploadGoneError):
@@ -40,8 +45,7 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         return message("One question about this file", *_asked(error, state))
     if isinstance(error, PendingError):
         return message("This model is a long job", sentence)
-    offer = f"Try an example: {EXAMPLES[page.example].title}"
-    example = link(offer, page.path, address.encode(example_study(page.example)))
+    example = example_link(page)
     roles = state.changed({"view.stage": "roles"}).query
     if prompt := page.prompt(state):
         return message("Choose what to compare", prompt, example)
@@ -60,6 +64,7 @@ def problem(error: EngelError, page: Page, state: State) -> Component:
         rest = {name: table for name, table in state.tables.items() if name != page.analysis}
         reset = link("Reset this page's options", page.path, State(state.workspace, rest).query)
         actions = [reset] if page.analysis in state.tables else []
+        actions += [example] * isinstance(error, FitError)
     return message("There is no result with these settings", sentence, *actions)
 
 

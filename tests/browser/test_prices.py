@@ -11,8 +11,7 @@ def test_all_mexican_vectors_are_a_long_job_and_the_map_picks_one(dashboard):
     page = dashboard.page
     dashboard.open()
     dashboard.upload(real_file("mexico_enigh2022_food.csv"))
-    dashboard.go("Rank")
-    dashboard.go("Rank at given prices")
+    dashboard.go("Local rank")
     dashboard.box("local_rank.at").click()
     page.get_by_role("option", name="All observed vectors").click()
     expect(page.locator("#job")).to_contain_text("of 1,027")
@@ -46,7 +45,7 @@ def test_overlays_own_functions_and_the_kernel_test(dashboard):
 def test_a_slider_changes_the_cost(dashboard):
     dashboard.open("welfare?data.example=simulated-rank-2")
     expect(dashboard.answer).to_contain_text("With Food +10%, a household")
-    dashboard.slide("Price of Housing", "End")
+    dashboard.slide("Change in the price of Housing", "End")
     expect(dashboard.answer).to_contain_text(re.compile(r"Food \+10% and Housing \+\d\d%"))
 
 
@@ -60,6 +59,6 @@ def test_a_demand_system_its_point_and_its_what_if(dashboard):
         dashboard.press(section)
         dashboard.expect_result()
     dashboard.go("Welfare")
-    dashboard.choose("welfare.model", "QUAIDS")
-    dashboard.slide("Price of Food", "End")
+    expect(dashboard.box("welfare.model")).to_have_value("QUAIDS")
+    dashboard.slide("Change in the price of Food", "End")
     expect(dashboard.page.locator('[data-chart="shares"]')).to_be_visible()
