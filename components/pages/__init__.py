@@ -4,9 +4,16 @@ from importlib import import_module
 
 from components.widgets.page import Page
 
-_ORDER = """
-    data curves rank local_rank factors basis demand welfare counterfactual price_bias groups
-    robustness lab
-"""
-_PAGES: list[Page] = [import_module(f"{__name__}.{name}").PAGE for name in _ORDER.split()]
-PAGES = {page.path: page for page in _PAGES}
+_MODULES = {
+    "Survey": "data",
+    "Rich and poor": "curves by_type groups robustness",
+    "Shapes of the curves": "rank local_rank factors basis",
+    "Prices": "demand welfare",
+    "Over time": "counterfactual price_bias",
+    "": "lab",
+}
+HEADINGS: dict[str, list[Page]] = {
+    heading: [import_module(f"{__name__}.{name}").PAGE for name in names.split()]
+    for heading, names in _MODULES.items()
+}
+PAGES = {page.path: page for pages in HEADINGS.values() for page in pages}

@@ -1,4 +1,4 @@
-"""The Household types page."""
+"""Household types: the latent-income model."""
 
 import pandas as pd
 
@@ -142,6 +142,7 @@ def _products(result: Result) -> list[Block]:
     verdicts: dict[str, Column] = {f"={name}": (name, _verdict) for name in overview.outcome}
     intercepts = _panels(rows[rows.parameter.str.startswith("intercept_")], "outcome")
     return [
+        _chart(result, "products", "Intercepts of the spending equations", intercepts, "Intercept"),
         *listing(
             result,
             "overview",
@@ -150,7 +151,6 @@ def _products(result: Result) -> list[Block]:
             frame=_overview(overview),
             caption="Yes: equality is rejected at 5%. Add products with Further products.",
         ),
-        _chart(result, "products", "Intercepts of the spending equations", intercepts, "Intercept"),
     ]
 
 
@@ -264,11 +264,12 @@ def _screening(result: Result, outcome: str) -> list[Block]:
 
 PAGE = Page(
     "types",
-    "Household types",
+    "Income measured with error",
     "groups",
     options,
     _blocks,
     _METHOD,
     "simulated-incomes",
     prompt=prompt,
+    under="by-type",
 )

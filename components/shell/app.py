@@ -1,32 +1,30 @@
 """The Dash app: its layout, and the callbacks that draw it from the address."""
 
 import logging
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, dcc, html
 from dash import State as Held
 from dash.development.base_component import Component
 
-from components.pages import PAGES
+from components.pages import PAGES, overview
+from components.pages.plain import PLAIN_PAGES
+from components.services.assets import ASSETS
 from components.services.housekeeping import prune_while_serving
 from components.services.serving import OWN_HOSTS
 from components.services.settings import REQUEST_BYTES, Settings
-from components.services.views import ViewCache, keep_view
+from components.services.views import ViewCache, keep_view, unsettled
 from components.services.workspace import Workspace
-from components.shell import long_jobs, routes
+from components.shell import long_jobs, navigation, routes
+from components.shell.index import App
 from components.shell.sidebar import sidebar
-from components.study import address
-from components.study.state import LOST_LINK, State, example_study
-from components.teaching.views import TEXT_PAGES
+from components.study.state import LOST_LINK, State
 from components.widgets import frames, problems
+from components.widgets.cards import data_marks
 from components.widgets.controls import action
 from components.widgets.page import Page, find_page
-
-_HERE = Path(__file__).parents[1]
-# A checkout keeps the assets at its top level; a wheel has them inside this package.
-ASSETS = _HERE / "assets" if (_HERE / "assets").is_dir() else _HERE.parent / "assets"
 
 _SMALL = {"defaultProps": {"size": "xs"}}
 _THEME: Any = {
@@ -40,31 +38,10 @@ _THEME: Any = {
         _SMALL,
     ),
 }
-# Dash has no file input, and its upload component holds the whole file in memory twice.
-_INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>{%metas%}<meta name="referrer" content="no-referrer">
-<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
-<body data-upload-bytes="BYTES">
-<a class="skip" href="#content" data-action="skip">Skip to the result</a>
-<a class="skip" href="#options" data-action="skip">Skip to this page's options</a>
-{%app_entry%}
-<input type="file" id="survey-file" aria-label="Survey files" multiple hidden>
-<input type="file" id="more-file" aria-label="Further files" multiple hidden>
-<input type="file" id="prices-file" aria-label="Price file" hidden>
-<input type="file" id="study-file" aria-label="Study file" accept=".toml" hidden>
-<div id="toast" role="status" hidden><p></p><progress max="1"></progress>
-<button type="button" data-action="dismiss">Close</button></div>
-<div id="job" class="card" role="status" hidden><span></span>
-<progress max="1" title="Progress of the long job"></progress>
-<button type="button" class="button" data-action="cancel">Cancel</button></div>
-<footer>{%config%}{%scripts%}{%renderer%}</footer>
-</body>
-</html>"""
 
 
 def build_app(settings: Settings) -> Dash:
-    app = Dash(
+    app = App(
         __name__,
         title="Engel Explorer",
         update_title="",
@@ -73,9 +50,7 @@ def build_app(settings: Settings) -> Dash:
         url_base_pathname=settings.prefix,
         suppress_callback_exceptions=True,
     )
-    app.index_string = _INDEX.replace("LOGO", app.get_asset_url("logo.svg")).replace(
-        "BYTES", f"{settings.file_bytes:.0f}"
-    )
+    app.prepare_index(settings.file_bytes)
     app.server.config.update(MAX_CONTENT_LENGTH=REQUEST_BYTES, UPLOAD_BYTES=settings.file_bytes)
     workspace = Workspace(app.server, settings)
     if settings.hosts:
@@ -85,6 +60,11 @@ def build_app(settings: Settings) -> Dash:
     routes.register(app, workspace, settings)
     app.layout = _layout()
     location = (Input("address", "pathname"), Input("address", "search"), Input("job-done", "data"))
+
+    def located(path: str) -> tuple[Page | None, str]:
+        name = (app.strip_relative_path(path) or "").strip("/")
+        page = find_page(PAGES, name)
+        return page, page.path if page else name
 
     @app.callback(
         Output("pages", "children"),
@@ -97,71 +77,29 @@ def build_app(settings: Settings) -> Dash:
     )
     def draw_controls(path: str, query: str, _: object) -> tuple[Any, ...]:
         state = State.from_query(workspace, query)
-        page = find_page(PAGES, app.strip_relative_path(path))
-
-        def links(pages: list[Page], *current: str | None) -> list[Component]:
-            return [
-                dcc.Link(
-                    other.title,
-                    href=app.get_relative_path(f"/{other.path}") + state.query,
-                    className="current" if other.path in current else "",
-                )
-                for other in pages
-            ]
-
-        top = (page.under or page.path) if page else None
-        tabs = [other for other in PAGES.values() if top and top in (other.path, other.under)]
+        page, name = located(path)
         options = [item for item in page.options(state) if item is not None] if page else []
-        name = (app.strip_relative_path(path) or "").strip("/")
-        lab = (
-            state.query
-            if state.get("data.example") == "lab"
-            else address.encode(example_study("lab"))
-        )
-        learn = [
-            dcc.Link(
-                to.capitalize(),
-                href=app.get_relative_path(f"/{to}") + study,
-                className="current" * (to == name),
-            )
-            for to, study in (("lessons", state.query), ("lab", lab), ("glossary", state.query))
-        ]
         keep_view()
         return (
-            links([other for other in PAGES.values() if other.listed and not other.under], top),
-            links(tabs, page.path) if page and len(tabs) > 1 else [],
+            navigation.pages(state, name),
+            navigation.tabs(state, name),
             sidebar(state, page),
             options,
-            f"page-{top or 'text'}",
-            learn,
+            f"page-{name if page else 'plain'}",
+            navigation.learning(state, name),
         )
 
     @app.callback(Output("result", "children"), *location)
     def draw_result(path: str, query: str, _: object) -> list[Component]:
-        page = find_page(PAGES, app.strip_relative_path(path))
-        if text := TEXT_PAGES.get((app.strip_relative_path(path) or "").strip("/")):
-            keep_view()
-            return text()
-        if page is None:
-            return [problems.message("There is no such page", "Choose one from the list above.")]
-        try:
-            state = State.from_query(workspace, query)
-            if state.lost_link:
-                again = action("answer", "Start again from the data", **{"data-query": state.query})
-                buttons = (action("open", "Open a saved study"), again)
-                return [problems.message("The settings are gone", LOST_LINK, *buttons)]
-            if long_jobs.needs_job(state, page.analysis):
-                spared = state.changed(long_jobs.sparing_edits(state, page.analysis))
-                return frames.page_body(page, spared, [long_jobs.job_note(state, page.analysis)])
-            body = frames.page_body(page, state)
-            keep_view()
-            return body
-        except Exception:
-            logging.getLogger(__name__).exception("The %s page failed", page.title)
-            sentence = (
-                "The fault is the program's; its log has the details. Your settings are kept."
-            )
-            return [problems.message("This page could not be drawn", sentence)]
+        return _guarded(lambda: _result(*located(path), State.from_query(workspace, query)))
+
+    @app.callback(
+        Output({"type": "glance", "name": MATCH}, "children"),
+        Input({"type": "question", "name": MATCH}, "data"),
+        Input({"type": "study", "name": MATCH}, "data"),
+    )
+    def draw_card(name: str, query: str) -> list[Component]:
+        return _guarded(lambda: overview.card(name, State.from_query(workspace, query)))
 
     app.clientside_callback(
         ClientsideFunction("settings", "changed"),
@@ -169,11 +107,35 @@ def build_app(settings: Settings) -> Dash:
         Input({"type": "checked", "name": ALL}, "checked"),
         Held({"type": "binding", "name": ALL}, "data"),
     )
-    app.clientside_callback(
-        ClientsideFunction("settings", "picked"),
-        Input({"type": "chart", "name": ALL, "picks": ALL}, "clickData"),
-    )
     return app
+
+
+def _guarded(draw: Callable[[], list[Component]]) -> list[Component]:
+    try:
+        drawn = draw()
+    except Exception:
+        logging.getLogger(__name__).exception("A page failed")
+        sentence = "The fault is the program's; its log has the details. Your settings are kept."
+        return [problems.message("This page could not be drawn", sentence)]
+    keep_view()
+    return drawn
+
+
+def _result(page: Page | None, name: str, state: State) -> list[Component]:
+    if state.lost_link:
+        unsettled()
+        again = action("answer", "Start again from the data", **{"data-query": state.query})
+        buttons = (action("open", "Open a saved study"), again)
+        return [problems.message("The settings are gone", LOST_LINK, *buttons)]
+    if name in PLAIN_PAGES:
+        return PLAIN_PAGES[name](state)
+    if page is None:
+        return [problems.message("There is no such page", "Choose one from the list of pages.")]
+    if not long_jobs.needs_job(page.seen(state), page.analysis):
+        return frames.page_body(page, state)
+    unsettled()
+    spared = state.changed(long_jobs.sparing_edits(state, page.analysis))
+    return frames.page_body(page, spared, [long_jobs.job_note(page.seen(state), page.analysis)])
 
 
 def _layout() -> Component:
@@ -182,6 +144,7 @@ def _layout() -> Component:
         action("save", "Save"),
         action("open", "Open"),
         action("report", "Report"),
+        action("present", "Present"),
         action("theme", "Theme"),
     ]
     side = html.Aside(
@@ -192,19 +155,32 @@ def _layout() -> Component:
             html.Div(buttons, className="files"),
         ],
         id="sidebar",
+        tabIndex=-1,
         **_named("Data and households"),
     )
     options = html.Section(
         id="options", className="controls", tabIndex=-1, **_named("Options of this page")
     )
-    result = html.Div([html.Div(id="tabs", className="tabs"), html.Div(id="result")])
+    result = html.Div([html.Div(id="tabs"), html.Div(id="result")])
     content = html.Main([result, options], id="content", tabIndex=-1)
-    body = html.Div([html.Nav(id="pages", **_named("Pages")), content], id="body")
+    body = html.Div([html.Nav(id="pages", tabIndex=-1, **_named("Pages")), content], id="body")
     shell = html.Div(
-        [dcc.Location(id="address", refresh=False), side, body, dcc.Store(id="job-done")],
+        [dcc.Location(id="address", refresh=False), side, body, _dock(), dcc.Store(id="job-done")],
         id="shell",
     )
     return dmc.MantineProvider(shell, theme=_THEME, defaultColorScheme="auto")
+
+
+def _dock() -> Component:
+    """On a small screen, and when presenting, it opens the lists and the controls as drawers."""
+    drawers = {"pages": "Pages", "sidebar": "Survey", "options": "Options"}
+    buttons = [
+        html.Button(text, **data_marks(action="drawer", drawer=name))
+        for name, text in drawers.items()
+    ]
+    leave = html.Button("Stop presenting", **data_marks(action="present"))
+    veil = html.Div(id="veil", **data_marks(action="drawer"))
+    return html.Div([veil, html.Nav([*buttons, leave], id="dock", **_named("Drawers"))])
 
 
 def _named(name: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from flask import Blueprint, abort, jsonify, redirect, request
 from flask.typing import ResponseReturnValue
 
 from components.pages import PAGES
+from components.pages.plain import PLAIN_PAGES
 from components.services import progress
 from components.services.health import health
 from components.services.jobs.desk import Desk
@@ -20,7 +21,7 @@ from components.shell import arrivals, exchange
 from components.shell.long_jobs import needs_job, wait_for_job
 from components.study import address
 from components.study.roles import with_role
-from components.study.state import LOST_LINK, State, as_list
+from components.study.state import LOST_LINK, OPENING_EXAMPLE, State, as_list, example_study
 from components.widgets.page import find_page
 from components.widgets.problems import without_keys
 from estimation import EngelError, StudyError, export_table
@@ -51,10 +52,16 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
     @app.server.before_request
     def name_the_data() -> ResponseReturnValue | None:
         """A link always names its data, so that it outlives a change of the first example."""
-        page = find_page(PAGES, request.path.removeprefix(prefix))
-        if page and not {*(f"data.{key}" for key in address.SOURCES), "link"} & set(request.args):
-            return redirect(app.get_relative_path(f"/{page.path}") + current().query)
-        return None
+        if {*(f"data.{key}" for key in address.SOURCES), "link"} & set(request.args):
+            return None
+        path = request.path.removeprefix(prefix)
+        if path in PLAIN_PAGES or not (
+            path or address.decode(request.query_string.decode(errors="replace"))
+        ):
+            start = address.encode(example_study(OPENING_EXAMPLE))
+            return redirect(app.get_relative_path(f"/{path or 'overview'}") + start)
+        page = find_page(PAGES, path)
+        return redirect(app.get_relative_path(f"/{page.path}") + current().query) if page else None
 
     @routes.before_request
     def refuse_other_sites() -> None:
@@ -175,9 +182,10 @@ def register(app: Dash, workspace: Workspace, settings: Settings) -> None:
 
     @routes.get("/download/report.html")
     def save_report() -> ResponseReturnValue:
-        return _attachment(
-            exchange.report_of(current(), PAGES[shown_page()]).encode(), "report.html", "text/html"
-        )
+        views = request.args["pages"].split(",") if "pages" in request.args else None
+        appendix = request.args.get("appendix") != "0"
+        text = exchange.report_of(current(), PAGES[shown_page()], views, appendix=appendix)
+        return _attachment(text.encode(), "report.html", "text/html")
 
     @routes.get("/download/<analysis>/<table>.<any(csv, xlsx, tex):suffix>")
     def save_table(analysis: str, table: str, suffix: Format) -> ResponseReturnValue:

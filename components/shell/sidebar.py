@@ -11,7 +11,7 @@ from components.widgets import controls
 from components.widgets.controls import action
 from components.widgets.page import Page
 from estimation.phrases import amount
-from estimation.workbench import EXAMPLES, LIFE_CYCLE, ColumnProfile, Survey, label
+from estimation.workbench import EXAMPLES, LIFE_CYCLE, ColumnProfile, Names, Survey, label
 
 _LISTED_NUMBERS = 12
 _SCALES = {
@@ -38,7 +38,7 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
     parts.append(html.H2("Households"))
     if len(state.periods) > 1:
         parts.append(_window(state))
-    filterable = [name for name, column in columns.items() if column.numeric or column.values]
+    filterable = state.labelled(state.suitable.traits)
     parts.append(controls.keys(state, "select.where", "Filter by", filterable, []))
     rules = state.get("select.where")
     for name, rule in rules.items() if isinstance(rules, dict) else ():
@@ -59,8 +59,10 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
     return [*parts, controls.folded("Scale and trimming", more), _count(state)]
 
 
-def _groups(state: State, columns: dict[str, ColumnProfile], names: list[str]) -> list[Component]:
-    choices = {LIFE_CYCLE: "Life-cycle type"} | {name: name for name in names}
+def _groups(
+    state: State, columns: dict[str, ColumnProfile], names: dict[str, str]
+) -> list[Component]:
+    choices = names | {LIFE_CYCLE: "Life-cycle type"}
     parts = [controls.several(state, "select.group_by", "Group by", choices, most=2)]
     if LIFE_CYCLE in set(as_list(state.get("select.group_by"))) - set(columns):
         parts.append(_life_cycle(state, columns))
@@ -86,7 +88,7 @@ def _life_cycle(state: State, columns: dict[str, ColumnProfile]) -> Component:
         "couple": "Couple",
     }
     parts = [
-        controls.column(state, key, text, columns, path=[role], base=rule)
+        controls.column(state, key, text, state.suitable.traits, path=[role], base=rule)
         for role, text in labels.items()
     ]
     couple = columns.get(str(rule.get("couple")))
@@ -159,9 +161,8 @@ def _filter(state: State, name: str, column: ColumnProfile, rule: Any) -> Compon
         or (isinstance(rule, list) and rule)
     )
     if not column.numeric or (few and not isinstance(rule, dict)):
-        return controls.several(
-            state, "select.where", f"{name} is", column.values, "Any", path=[name]
-        )
+        values = {value: Names.value(value) for value in column.values}
+        return controls.several(state, "select.where", f"{name} is", values, "Any", path=[name])
     ends = (("min", f"{name} from", column.low), ("max", "to", column.high))
     return controls.row(
         *(

@@ -1,37 +1,26 @@
 """A real server and a real Chromium. Under CI, a missing Chromium is a failure."""
 
-import os
-import shutil
 from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from tests.browser.dashboard import Dashboard
+from tests.browser.dashboard import LAPTOP, Dashboard
 from tests.support import missing
-from tests.trials.dashboard import serving
+from tests.trials.dashboard import chromium, serving
 
 expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
 def browser():
-    # The shell has no interface of its own to draw for each window, and so is much quicker.
-    names = (
-        os.environ.get("ENGEL_CHROMIUM"),
-        "chromium-headless-shell",
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-    )
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
     with sync_playwright() as playwright:
         try:
-            chromium = playwright.chromium.launch(executable_path=path)
+            launched = chromium(playwright)
         except Error:
             missing("no Chromium: put it on PATH, or name it in ENGEL_CHROMIUM")
-        yield chromium
-        chromium.close()
+        yield launched
+        launched.close()
 
 
 @pytest.fixture(scope="session")
@@ -46,8 +35,13 @@ def server(browser, home):
 
 
 @pytest.fixture
-def dashboard(browser, server):
-    context = browser.new_context(viewport={"width": 1280, "height": 720})
+def screen():
+    return LAPTOP
+
+
+@pytest.fixture
+def dashboard(browser, server, screen):
+    context = browser.new_context(**screen)
     board = Dashboard(context.new_page(), server.address)
     yield board
     context.close()

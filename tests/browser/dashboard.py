@@ -7,6 +7,9 @@ from playwright.sync_api import expect
 
 from components.study import address
 
+LAPTOP = {"viewport": {"width": 1280, "height": 720}}
+PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
+
 
 class Dashboard:
     def __init__(self, page, origin):
@@ -48,7 +51,7 @@ class Dashboard:
     def problem(self):
         return self.page.locator("#problem")
 
-    def open(self, path=""):
+    def open(self, path="curves"):
         with self.redrawing():
             self.page.goto(f"{self.origin}/{path}")
 
@@ -108,6 +111,17 @@ class Dashboard:
         with self.page.expect_download() as started:
             locator.click()
         return started.value.path().read_bytes()
+
+    def report(self, *also):
+        """Of the pages that are ticked, and those named."""
+        self.page.get_by_role("button", name="Report", exact=True).click()
+        for name in also:
+            self.page.locator("#report").get_by_label(name, exact=True).check()
+        return self.download(self.page.get_by_role("button", name="Write the report"))
+
+    def draw_all(self):
+        """Charts below the fold too."""
+        expect(self.page.locator(".chart[aria-busy]")).to_have_count(0)
 
     def expect_result(self):
         expect(self.answer).to_be_visible()

@@ -29,6 +29,7 @@ def test_a_real_survey_with_no_goods(dashboard):
     dashboard.open()
     dashboard.upload(real_file("us_ce_two_wave.csv"))
     dashboard.go("Household types")
+    dashboard.go("Income measured with error")
     dashboard.choose("select.group_by", "FAM_TYPE")
     dashboard.choose("groups.outcome", "FOODCQ_2")
     for column in ("FINCBTAX_1", "FINCBTAX_2"):

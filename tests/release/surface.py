@@ -14,8 +14,8 @@ from pydantic_core import to_jsonable_python
 import app
 import estimation
 from components.pages import PAGES
+from components.pages.plain import PLAIN_PAGES
 from components.teaching.lessons import LESSONS
-from components.teaching.views import TEXT_PAGES
 from estimation.data.examples import EXAMPLES
 from estimation.result import Names
 
@@ -121,7 +121,7 @@ def flags(*command):
 
 def routes(server):
     yield from (f"app.{name} exists" for name in app.__all__)
-    yield from (f"page /{path} exists" for path in (*PAGES, *TEXT_PAGES))
+    yield from (f"page /{path} exists" for path in (*PAGES, *PLAIN_PAGES))
     for rule in server.url_map.iter_rules():
         if rule.endpoint.startswith("engel."):
             yield from (f"route {rule.rule} takes {m}" for m in rule.methods & {"GET", "POST"})

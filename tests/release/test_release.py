@@ -8,7 +8,7 @@ import pytest
 import app
 import estimation
 from components.pages import PAGES
-from components.teaching.views import TEXT_PAGES
+from components.pages.plain import PLAIN_PAGES
 from estimation.study.schema import ANALYSES
 from tests.release import estimates, surface
 from tests.release.record import completed, released_estimates, released_surface
@@ -72,7 +72,7 @@ def test_the_stored_studies_and_links_cover_everything():
         for name, table in released_estimates()[f"study {study}"].items():
             filled[name] = filled.get(name) or table["rows"]
     assert [name for name, rows in filled.items() if not rows] == []
-    assert set(estimates.LINKS) == {*PAGES, *TEXT_PAGES}
+    assert set(estimates.LINKS) == {*PAGES, *PLAIN_PAGES}
 
 
 @pytest.mark.parametrize("study", estimates.STUDIES)

@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -72,6 +73,14 @@ def serving(port=0, limits=None, **environment):
 def served(**environment):
     with serving(**environment) as (_, address):
         yield address
+
+
+def chromium(playwright):
+    # The shell has no interface of its own to draw for each window, and so is much quicker.
+    names = [os.environ.get("ENGEL_CHROMIUM"), "chromium-headless-shell", "chromium"]
+    names += ["chromium-browser", "google-chrome"]
+    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    return playwright.chromium.launch(executable_path=path)
 
 
 def working(server):

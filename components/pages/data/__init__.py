@@ -28,7 +28,12 @@ def _steps(state: State) -> list[Component]:
         )
         for name in _STEPS
     ]
-    return [html.Div(buttons, className="tabs steps", key="steps")]
+    onward = (
+        link("See the overview", "overview", state.query, filled=True) if state.summary else None
+    )
+    return [
+        html.Div([html.Div(buttons, className="tabs steps"), onward], className="path", key="steps")
+    ]
 
 
 def _body(state: State) -> list[Component]:
@@ -36,8 +41,7 @@ def _body(state: State) -> list[Component]:
     if step == "check":
         return check.body(state)
     following = names[names.index(step) + 1]
-    onward = [setter(f"Next: the {following}", {"view.stage": following})]
-    onward += [link("See the curves", "curves", state.query)] if state.summary else []
+    onward = setter(f"Next: the {following}", {"view.stage": following})
     return [*_STEPS[step].body(state), html.Div(onward, className="actions", key="onward")]
 
 

@@ -33,7 +33,7 @@ def test_any_value_survives_the_address(value):
 
 
 def test_a_bare_address_is_given_its_data(client):
-    assert client.get("/").location.startswith("/curves?data.example=simulated&select.real=true")
+    assert client.get("/").location.startswith("/overview?data.example=uk-1980")
 
 
 def test_an_upload_is_answered_with_guessed_roles(client):

@@ -1,0 +1,61 @@
+import json
+
+import pytest
+from plotly.io.json import to_json_plotly
+
+from components.pages import overview
+from components.shell import navigation
+from components.study.state import State, example_study
+from estimation.data.examples import EXAMPLES
+
+CARDS = ["curve", "kinds", "types", "shapes", "cost", "trend"]
+
+
+def text(parts):
+    return json.dumps(json.loads(to_json_plotly(parts)), ensure_ascii=False)
+
+
+@pytest.mark.parametrize("example", ["engel-1857", "uk-1980", "italy-1973", "simulated-incomes"])
+def test_each_card_has_an_answer_or_says_why_not_and_leads_on(workspace, example):
+    state = State(workspace, example_study(example))
+    assert EXAMPLES[example].title in text(overview.body(state))
+    for name in CARDS:
+        card = text(overview.card(name, state))
+        assert ("data-answers" in card) != ('"lacks"' in card)
+        assert '"href"' in card
+
+
+def test_the_cards_on_a_survey_that_can_serve_them_all(workspace):
+    state = State(
+        workspace, example_study("lab") | {"data": {"example": "lab", "lab": {"households": 300}}}
+    )
+    cards = {name: text(overview.card(name, state)) for name in CARDS}
+    assert all('"type": "Chart"' in card for card in cards.values())
+    assert "Why did the food share fall?" in cards["trend"]
+    assert "welfare.model=quaids" in cards["cost"]
+
+
+def test_a_slow_card_waits_for_its_page(workspace, monkeypatch):
+    monkeypatch.setattr("components.services.workspace.QUICK", 0)
+    assert "Compute it" in text(
+        overview.card("cost", State(workspace, example_study("italy-1973")))
+    )
+
+
+def test_a_link_to_welfare_keeps_a_model_that_was_chosen(workspace):
+    state = State(workspace, {"data": {"example": "lab"}})
+    assert "welfare.model=quaids" in text(navigation.pages(state, "curves"))
+    assert "quaids" not in text(navigation.pages(state.changed({"welfare.seed": 1}), "curves"))
+
+
+@pytest.mark.parametrize(
+    ("asked", "sent"),
+    [
+        ("/", "/overview?data.example=uk-1980"),
+        ("/lessons", "/lessons?data.example=uk-1980"),
+        ("/?curves.method=kernel", "/curves?data.example=simulated"),
+        ("/demand", "/demand?data.example=simulated"),
+    ],
+)
+def test_an_address_without_data_is_given_some(client, asked, sent):
+    assert client.get(asked).location.startswith(sent)
