@@ -11,13 +11,15 @@ from estimation.workbench import EXAMPLES
 
 @dataclass(frozen=True)
 class Step:
-    """``view`` is a page and its address. ``shows`` is a part of the headline there."""
+    """``view`` is a page and its address. ``shows`` is a part of the headline there, and
+    ``chart`` names one that is to come first."""
 
     view: str
     text: str
     question: str
     answer: str
     shows: str
+    chart: str = ""
 
 
 @dataclass(frozen=True)

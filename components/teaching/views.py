@@ -1,6 +1,6 @@
 """The Lessons and Glossary pages, a lesson's card, and terms that explain themselves."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from components.study.state import State
 from components.teaching import glossary
 from components.teaching.glossary import TERMS, Term
-from components.teaching.lessons import LESSONS
+from components.teaching.lessons import LESSONS, Lesson, Step
 from components.widgets.controls import link
 
 
@@ -41,11 +41,25 @@ def definitions(terms: Iterable[Term]) -> Component:
     return html.Dl(entries, className="definitions")
 
 
-def lesson_card(state: State, path: str, glossed: Glossed) -> list[Component]:
+def _lesson_in(state: State) -> tuple[Lesson, int] | None:
     lesson, number = LESSONS.get(str(state.get("view.lesson"))), state.get("view.step")
-    if lesson is None or number not in range(1, len(lesson.steps) + 1):
+    return (lesson, int(number)) if lesson and number in range(1, len(lesson.steps) + 1) else None
+
+
+def step_on_show(state: State, path: str) -> Step | None:
+    if not (found := _lesson_in(state)):
+        return None
+    lesson, number = found
+    return lesson.steps[number - 1] if lesson.place(number)[0] == path else None
+
+
+def lesson_card(
+    state: State, path: str, glossed: Glossed, telling: Sequence[Component] = ()
+) -> list[Component]:
+    """``telling`` is what of the page would give the answer away."""
+    if not (found := _lesson_in(state)):
         return []
-    number = int(number)
+    lesson, number = found
     step, own = lesson.steps[number - 1], lesson.place(number)
     plain = state.changed({"view.lesson": None, "view.step": None}).query
     heading = html.Strong(f"{lesson.title} ({number} of {len(lesson.steps)})")
@@ -54,9 +68,9 @@ def lesson_card(state: State, path: str, glossed: Glossed) -> list[Component]:
         body, links = [], [link("Back to the lesson", *own), *links]
     else:
         answer = html.Details(
-            [html.Summary("Show the answer"), html.P(glossed(step.answer))], key=own[1]
+            [html.Summary("Show the answer"), html.P(glossed(step.answer)), *telling], key=own[1]
         )
-        body = [html.P([*glossed(step.text), " ", html.Em(glossed(step.question))]), answer]
+        body = [html.P(glossed(step.text)), html.H1(glossed(step.question)), answer]
         last = number == len(lesson.steps)
         links[:0] = [link("Previous", *lesson.place(number - 1))] if number > 1 else []
         links[-1:-1] = [
@@ -68,7 +82,7 @@ def lesson_card(state: State, path: str, glossed: Glossed) -> list[Component]:
     return [html.Div([header, *body], id="lesson", className="card lesson", key="lesson")]
 
 
-def _lessons() -> list[Component]:
+def lessons_page() -> list[Component]:
     cards = [
         html.Section(
             [
@@ -90,8 +104,5 @@ def _lessons() -> list[Component]:
     ]
 
 
-def _glossary() -> list[Component]:
+def glossary_page() -> list[Component]:
     return [html.H1("Glossary", id="answer"), html.Div(definitions(TERMS), className="card")]
-
-
-TEXT_PAGES: dict[str, Callable[[], list[Component]]] = {"lessons": _lessons, "glossary": _glossary}

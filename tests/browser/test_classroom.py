@@ -3,6 +3,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from components.pages import PAGES
+from components.pages.plain import PLAIN_PAGES
 from components.study import address
 from components.study.state import example_study
 from components.teaching.lessons import LESSONS
@@ -18,7 +19,9 @@ def test_pin_change_and_unpin(dashboard):
     page.reload()
     expect(page.locator("#pin")).to_be_visible()
     dashboard.choose("data", "Spain, 1980")
-    expect(page.locator("#pin")).to_contain_text("Data: uk-1980 → spain-1980")
+    expect(page.locator("#pin")).to_contain_text("Data: United Kingdom, 1980–82 → Spain, 1980")
+    # Pounds and pesetas cannot share an axis.
+    expect(page.locator('[data-chart="curve-pinned"]')).to_be_visible()
     dashboard.press("Unpin")
     expect(page.locator("#pin")).to_have_count(0)
 
@@ -67,9 +70,7 @@ def test_a_lesson_by_keyboard(dashboard):
 def test_the_report_opens_by_itself(dashboard, tmp_path):
     page = dashboard.page
     dashboard.open("curves?data.example=uk-1980&curves.method=quadratic")
-    (tmp_path / "report.html").write_bytes(
-        dashboard.download(page.get_by_role("button", name="Report"))
-    )
+    (tmp_path / "report.html").write_bytes(dashboard.report("Rank"))
     dashboard.origin = (tmp_path / "report.html").as_uri()
     dashboard.foreign_requests.clear()
     page.goto(dashboard.origin)
@@ -94,7 +95,7 @@ def test_axe_finds_nothing_serious_and_nothing_overflows(dashboard, scheme):
     )
     page.emulate_media(color_scheme=scheme)
     lab = address.encode(example_study("lab")) + "&robustness.grid=false&select.group_by=adults"
-    views = [path + lab for path in (*PAGES, "lessons", "glossary")]
+    views = [path + lab for path in (*PAGES, *PLAIN_PAGES)]
     views += [
         "".join(LESSONS["types"].place(3)) + "&view.pin=%3Fdata.example%3Dlab",
         "demand?data.example=uk-1980",

@@ -8,7 +8,7 @@ from components.study.state import State, example_study
 from components.teaching.glossary import TERMS, split, terms_in
 from components.teaching.lessons import LESSONS
 from components.widgets.blocks import Chart, Section
-from components.widgets.comparison import Pin, blocks_with_truth, layered, pin_of
+from components.widgets.comparison import Pin, blocks_with_truth, pin_of
 
 OWN_RESULTS = [page for page in PAGES.values() if page.path not in ("lab", "robustness")]
 
@@ -28,6 +28,7 @@ def test_each_step_shows_what_its_answer_rests_on(workspace, lesson):
         page, state = PAGES[path], State.from_query(workspace, query)
         assert step.shows in page.answer(state.result(page.analysis), state.study(page.analysis))
         blocks = page.blocks(state.result(page.analysis), state.study(page.analysis))
+        assert step.chart in ["", *charts(blocks)]
         assert state.get("view.section") in [
             None,
             *(b.name for b in blocks if isinstance(b, Section)),
@@ -47,9 +48,9 @@ def pinned(workspace, page, example, edits):
     first = State(workspace, example_study(example))
     state = first.changed({**edits, "view.pin": pin_of(first)})
     state = State.from_query(workspace, state.query)
-    pin = Pin.of(PAGES[page], state)
+    pin, state = Pin.of(PAGES[page], state), PAGES[page].seen(state)
     own = PAGES[page].blocks(state.result(PAGES[page].analysis), state.study(PAGES[page].analysis))
-    return pin, charts(layered(own, pin.blocks, PINNED))
+    return pin, charts(pin.over(own))
 
 
 def test_a_pin_is_overlaid_with_the_settings_that_differ(workspace):
@@ -73,13 +74,13 @@ def test_a_pin_is_overlaid_with_the_settings_that_differ(workspace):
 
 def test_categories_are_matched_by_name_and_heat_maps_follow(workspace):
     pin, figures = pinned(workspace, "demand", "simulated", {"demand.at": 250})
-    labels = figures["expenditure"]["layout"]["xaxis"]["ticktext"]
+    labels = figures["expenditure"]["layout"]["yaxis"]["ticktext"]
     old = charts(pin.blocks)["expenditure"]
-    assert labels != old["layout"]["xaxis"]["ticktext"]
+    assert labels != old["layout"]["yaxis"]["ticktext"]
     shown = {
-        labels[round(trace["x"][0])]: trace["y"] for trace in added(figures["expenditure"], PINNED)
+        labels[round(trace["y"][0])]: trace["x"] for trace in added(figures["expenditure"], PINNED)
     }
-    assert shown == {trace["name"]: trace["y"] for trace in old["data"]}
+    assert shown == {trace["name"]: trace["x"] for trace in old["data"]}
     assert "marshallian-pinned" in figures
 
 
@@ -95,6 +96,21 @@ def test_on_the_specification_curve_a_pin_is_a_line_of_the_same_number(workspace
     assert figures["specifications"]["layout"]["shapes"][0]["y0"] == pytest.approx(0.62, abs=0.01)
     _, figures = pinned(workspace, "robustness", "uk-1980", {"robustness.target": "rank"})
     assert "shapes" not in figures["specifications"]["layout"]
+
+
+def test_a_pin_from_other_data_keeps_its_stamp_and_its_own_money(workspace):
+    pin = pin_of(State(workspace, example_study("simulated")))
+    state = State(workspace, example_study("uk-1980") | {"view": {"pin": pin}})
+
+    def shown(page):
+        own = page.blocks(state.result(page.analysis), state.study(page.analysis))
+        return charts(Pin.of(page, state).over(own))
+
+    curves, rank = shown(PAGES["curves"]), shown(PAGES["rank"])
+    assert not added(curves["curve"], PINNED)
+    assert "Simulated data" in str(curves["curve-pinned"]["layout"]["annotations"])
+    assert added(rank["rank"], PINNED)
+    assert "Pinned: simulated data" in str(rank["rank"]["layout"]["annotations"])
 
 
 def test_terms_are_marked_once_and_the_longest_wins():
