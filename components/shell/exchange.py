@@ -1,12 +1,14 @@
 """How the address turns into a study file or a report, and back."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from components.pages import PAGES
-from components.report.document import report
+from components.report.document import Chapter, document, pages_of
 from components.services.workspace import PendingError
 from components.shell.long_jobs import sparing_edits
 from components.study import address
+from components.study.provenance import Provenance
 from components.study.state import State
 from components.widgets.page import Page
 from estimation import EngelError
@@ -20,6 +22,7 @@ from estimation.workbench import (
     without_folders,
 )
 
+_SHARED = ("data", "select", "inference")
 _WITH_FILES = ("file", "price_file", "goods_file", "waves", "items", "joins")
 
 
@@ -28,8 +31,7 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
 
     Also the analyses in it that fail as they stand: leaving them out would lose their settings.
     """
-    shared = ("data", "select", "inference")
-    tables = {name: state.tables[name] for name in shared if state.tables.get(name)}
+    tables = {name: state.tables[name] for name in _SHARED if state.tables.get(name)}
     failing = []
     for analysis in ANALYSES:
         wanted = analysis in state.tables or (page and page.analysis == analysis)
@@ -61,19 +63,32 @@ def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
     return study_text(parse_study(tables)), failing
 
 
-def report_of(state: State, page: Page | None) -> str:
-    """Of the study that Save would write. It holds no upload's id, so it gives no access."""
-    tables = _saved(state, page)[0]
-    state, problems = State(state.workspace, tables), []
-    for analysis in (name for name in ANALYSES if name in tables):
-        state = _without_long_jobs(state, analysis)
-    results = {}
-    for analysis in (name for name in ANALYSES if name in tables):
+def report_of(
+    state: State, page: Page | None, views: Sequence[str] | None = None, *, appendix: bool = True
+) -> str:
+    """Of the ``views``, such as "demand", "demand/fit" or "demand/*" for all its tabs. Without
+    them, of the study that Save would write. It holds no upload's id, so it gives no access."""
+    if views is None:
+        saved = _saved(state, page)[0]
+        views = [f"{own.path}/*" for own in pages_of(saved)]
+    tabs: dict[str, list[str]] = {}
+    for path, _, tab in (view.partition("/") for view in views):
+        tabs.setdefault(path, []).append(tab)
+    chapters, problems = [], []
+    tables = {name: state.tables[name] for name in _SHARED if state.tables.get(name)}
+    for own in (own for own in PAGES.values() if own.path in tabs):
+        seen = _without_long_jobs(own.seen(own.opened(state)), own.analysis)
         try:
-            results[analysis] = state.result(analysis)
+            result = seen.result(own.analysis)
         except EngelError as error:
-            problems.append(f"{ANALYSES[analysis].subject} has no result. {error}")
-    study = parse_study(state.tables)
+            problems.append(f"{ANALYSES[own.analysis].subject} has no result. {error}")
+            continue
+        sections = None if "*" in tabs[own.path] else tabs[own.path]
+        chapters.append(Chapter(own, result, seen.study(own.analysis), sections))
+        settings = own.opened(state) if own.own_settings(state) else seen
+        read = (other.name for other in ANALYSES[own.analysis].reads if other.name in state.tables)
+        tables |= {name: settings.tables.get(name, {}) for name in (*read, own.analysis)}
+    study = parse_study(tables | {"view": state.tables.get("view", {})})
     hashes = example_hash(study)
     for prices in (False, True):
         files = state.workspace.files(study, prices=prices)
@@ -81,9 +96,10 @@ def report_of(state: State, page: Page | None) -> str:
             each for each in study.data.sources() if (each is study.data.price_file) == prices
         )
         hashes |= {
-            name: own.sha256 for name in files.named_by(*sources) if (own := files.find(name))
+            name: file.sha256 for name in files.named_by(*sources) if (file := files.find(name))
         }
-    return report(study, results, hashes, problems)
+    about = Provenance.of(state)
+    return document(study, chapters, about, hashes, problems, appendix=appendix)
 
 
 def opened(state: State, content: bytes) -> tuple[Page, address.Tables]:
