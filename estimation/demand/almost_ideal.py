@@ -1,5 +1,6 @@
 """The share equations of LA-AIDS, AIDS and QUAIDS (Blow 2003, equation 3.4)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -103,10 +104,15 @@ class AlmostIdeal:
         table[..., 0, -1] += 1
         return table
 
-    def parameters(self, table: Array) -> Array:
-        """The free parameters nearest to a table of this shape."""
-        flat = (table - self.table(np.zeros(self.basis.shape[1]))).ravel()
-        return np.linalg.solve(self.basis.T @ self.basis, self.basis.T @ flat)
+    def parameters(self, coefficients: Mapping[str, Array]) -> Array:
+        """The free parameters nearest to a like model's coefficients. What that lacks is zero."""
+        origin = self.table(np.zeros(self.basis.shape[1]))
+        table = np.zeros_like(origin)
+        for name, rows in self.rows.items():
+            known = coefficients["rho" if name == "shift" else name]
+            if len(known) == len(table[rows]):
+                table[rows] = known.T if name == "gamma" else known
+        return np.linalg.solve(self.basis.T @ self.basis, self.basis.T @ (table - origin).ravel())
 
     def terms(self, parameters: Array, at: Households, shares: Array | None = None) -> Terms:
         """A linear index uses ``shares``, or else those that solve it and the model together."""
@@ -145,11 +151,20 @@ class AlmostIdeal:
         return Response(shares, slope, turned, np.zeros_like(slope), pairs)
 
     def log_cost(self, parameters: Array, at: Households, log_prices: Array) -> Array:
-        """What keeps each household as well off at other prices."""
         old, new = self.terms(parameters, at), self.terms(parameters, at.facing(log_prices))
         utility = old.real * old.shrink
         utility = utility / (1 + utility * _dot(old.curvature, at.log_prices - log_prices))
         return at.log_total + (utility / new.shrink - new.real)[..., 0]
+
+    def fitted(self, parameters: Array, at: Households, shares: Array, control: Array) -> Array:
+        shifted = control @ self.table(parameters)[..., self.rows["shift"], :]
+        return self.terms(parameters, at, shares).shares(at.log_prices) + shifted
+
+    def coefficients(self, parameters: Array) -> dict[str, Array]:
+        table = self.table(parameters)
+        found = {name: table[..., rows, :] for name, rows in self.rows.items()}
+        found["gamma"], found["rho"] = found["gamma"].mT, found.pop("shift")
+        return found
 
 
 def with_constant(traits: Array) -> Array:

@@ -1,6 +1,6 @@
 """Fits the almost ideal family by maximum likelihood, or by Blundell and Robin's iteration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -161,8 +161,10 @@ class System:
         return inverse(information) @ linear.score(at)
 
 
-def fit_almost_ideal(system: System, errors: Errors, start: Array | None = None) -> Estimate:
-    """``start`` is a table of coefficients of the same shape."""
+def fit_almost_ideal(
+    system: System, errors: Errors, start: Mapping[str, Array] | None = None
+) -> Estimate:
+    """``start`` has the coefficients of a like model."""
     model = system.model
     first = system.linear_start()
     if start is not None:

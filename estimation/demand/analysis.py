@@ -85,7 +85,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
         tables.setdefault(name, pd.DataFrame(columns=columns.split()))
     notes += [*found.notes, *found.survey.notes]
     return Result(
-        answer(tables, found.names, fit.sample.design.law.level),
+        answer(tables, found.names, fit.law.level),
         tables,
         notes,
         found.names,
@@ -96,7 +96,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
 def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """What does not depend on the point."""
     fit = found.fit
-    fitted = diagnostics.fitted_shares(fit)
+    fitted = fit.fitted()
     equations, notes = diagnostics.goodness(found, fitted)
     notes += diagnostics.autocorrelation(found, fitted, equations)
     tests, failed = specification_tests(fit) if tested else (pd.DataFrame(columns=COLUMNS), [])

@@ -7,8 +7,7 @@ import pandas as pd
 
 from estimation.curves.estimate import engel_curves
 from estimation.data.survey.survey import Survey
-from estimation.demand.almost_ideal import AlmostIdeal
-from estimation.demand.fit import Fit, fit_system
+from estimation.demand.fit import fit_system
 from estimation.demand.les import FLOOR, LinearExpenditure, Variance
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.survey_fit import SurveyFit, demand_sample, is_time_series
@@ -21,18 +20,6 @@ from estimation.progress import tracked
 from estimation.result import long_table
 
 _COMMON = 0.05
-
-
-def fitted_shares(fit: Fit) -> Array:
-    """As in the estimating equation, with its own index and its first stage's residual."""
-    model, sample, parameters = fit.model, fit.sample, fit.estimate.parameters
-    at, table = sample.households, model.table(parameters)
-    if isinstance(model, AlmostIdeal):
-        shares = model.terms(parameters, at, sample.shares).shares(at.log_prices)
-        return shares + sample.control @ table[model.rows["shift"]]
-    shift = sample.control @ table[2 + model.traits : 2 + model.traits + model.shifts]
-    shift *= np.exp(at.log_prices - at.log_total[:, None])
-    return model.respond(parameters, at).shares + shift - np.outer(shift.sum(axis=1), table[0])
 
 
 def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
@@ -106,7 +93,7 @@ def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
     grid = weighted.central_grid(real, sample.weights, 41)
 
     def curves(log_total: Array) -> Array:
-        return fit.model.respond(fit.estimate.parameters, centre.spending(log_total)).shares
+        return fit.respond(fit.estimate.parameters, centre.spending(log_total)).shares
 
     adjusted = curves(real) + sample.shares - fitted
     spline = engel_curves(

@@ -68,7 +68,7 @@ def elasticities(
     """``at`` holds m points of n households each. The results have the points as a first axis."""
     goods = fit.model.goods
     found = fit.delta(
-        lambda batch: _stacked(fit.model.respond(batch[:, None], at, shares, exact), money),
+        lambda batch: _stacked(fit.respond(batch[:, None], at, shares, exact), money),
         at.log_prices.size + len(at.log_total) * goods**2,
     )
     return Elasticities(
@@ -82,7 +82,7 @@ def slutsky_eigenvalues(
     """Of the symmetric part of share times Hicksian elasticity, from the highest down."""
 
     def matrix(batch: Array) -> Array:
-        substitution = _averaged(fit.model.respond(batch, at, shares, exact), money)[3]
+        substitution = _averaged(fit.respond(batch, at, shares, exact), money)[3]
         return (substitution + np.swapaxes(substitution, -1, -2)) / 2
 
     turn = np.linalg.eigh(matrix(fit.estimate.parameters))[1][:, ::-1]

@@ -65,7 +65,7 @@ class DemandSystem:
         """Fitted shares (totals, G)."""
         at = self._at(total, prices, demographics)
         return self._fit.delta(
-            lambda batch: self._fit.model.respond(batch, at).shares, at.log_prices.size
+            lambda batch: self._fit.respond(batch, at).shares, at.log_prices.size
         )
 
     def elasticities(
@@ -108,9 +108,7 @@ class DemandSystem:
         at = self._at(total, before, demographics)
         prices = np.log(as_positive(after, "after", self._fit.model.goods))
         return self._fit.delta(
-            lambda batch: (
-                np.exp(self._fit.model.log_cost(batch, at, prices)) - np.exp(at.log_total)
-            ),
+            lambda batch: np.exp(self._fit.log_cost(batch, at, prices)) - np.exp(at.log_total),
             at.log_prices.size,
         )
 

@@ -10,10 +10,12 @@ from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex, PriceIndex,
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
 from estimation.demand.les import LinearExpenditure, Variance
 from estimation.demand.les_fit import fit_les
-from estimation.demand.sample import DemandSample, Errors, Estimate
+from estimation.demand.model import Model
+from estimation.demand.sample import DemandSample, Errors, Estimate, Households, Response
 from estimation.errors import DataError, FitError, StudyError
+from estimation.inference.law import Law
 from estimation.inference.uncertain import Uncertain, delta_method
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, blocks
 from estimation.numerics.linear import independent_columns
 from estimation.options import Options
 from estimation.phrases import counted
@@ -38,33 +40,50 @@ class Specification(Options):
 
 @dataclass(frozen=True)
 class Fit:
+    """Its methods are those of the ``model``."""
+
     specification: Specification
-    model: AlmostIdeal | LinearExpenditure
+    model: Model
     sample: DemandSample
     estimate: Estimate
     errors: Errors
 
+    @property
+    def law(self) -> Law:
+        return self.sample.design.law
+
     def delta(self, function: Callable[[Array], Array], width: int = 1) -> Uncertain:
         found = self.estimate
-        return delta_method(
-            function, found.parameters, found.covariance, self.sample.design.law, width=width
+        return delta_method(function, found.parameters, found.covariance, self.law, width=width)
+
+    def respond(
+        self, parameters: Array, at: Households, shares: Array | None = None, exact: bool = True
+    ) -> Response:
+        return self.model.respond(parameters, at, shares, exact)
+
+    def log_cost(self, parameters: Array, at: Households, log_prices: Array) -> Array:
+        return self.model.log_cost(parameters, at, log_prices)
+
+    def fitted(self) -> Array:
+        sample, parameters = self.sample, self.estimate.parameters
+        return np.vstack(
+            [
+                self.model.fitted(
+                    parameters, sample.households[rows], sample.shares[rows], sample.control[rows]
+                )
+                for rows in blocks(*sample.shares.shape, cells=200_000)
+            ]
         )
 
     def coefficients(self) -> dict[str, Uncertain]:
-        model = self.model
-        table = self.delta(model.table)
-        if isinstance(model, AlmostIdeal):
-            found = {name: table[rows] for name, rows in model.rows.items()}
-            found["gamma"] = Uncertain(
-                found["gamma"].estimate.T, found["gamma"].se.T, law=table.law
-            )
-            found["rho"] = found.pop("shift")
-        else:
-            sizes = [1, 1 + model.traits, model.shifts, model.habit]
-            ends = np.cumsum([0, *sizes])
-            names = ("marginal_share", "subsistence", "rho", "habit")
-            found = {name: table[ends[i] : ends[i + 1]] for i, name in enumerate(names)}
-            found["sigma"] = self.delta(lambda batch: np.exp(model.table(batch)[:, ends[-1] :] / 2))
+        def flat(batch: Array) -> Array:
+            parts = self.model.coefficients(batch).values()
+            return np.hstack([part.reshape(len(batch), -1) for part in parts])
+
+        whole, found, start = self.delta(flat), {}, 0
+        for name, part in self.model.coefficients(self.estimate.parameters).items():
+            found[name] = whole[start + np.arange(part.size).reshape(part.shape)]
+            start += part.size
         return {name: values for name, values in found.items() if values.estimate.size}
 
 
@@ -72,9 +91,9 @@ def fit_system(
     sample: DemandSample,
     specification: Specification,
     errors: Errors | None,
-    start: Array | None = None,
+    start: Fit | None = None,
 ) -> Fit:
-    """``start`` is a table of an almost ideal system's coefficients."""
+    """``start`` is a fit of a like model to the same sample."""
     errors = _kind_of_errors(sample, specification, errors)
     goods, traits = sample.shares.shape[1], sample.households.traits.shape[1]
     check_sample(sample, specification)
@@ -89,7 +108,8 @@ def fit_system(
         return Fit(specification, les, sample, fit_les(les, sample, errors), errors)
     model = almost_ideal(sample, specification, shifts)
     system = System(model, sample, sample.control, specification.estimator == "ml")
-    return Fit(specification, model, sample, fit_almost_ideal(system, errors, start), errors)
+    known = start.model.coefficients(start.estimate.parameters) if start else None
+    return Fit(specification, model, sample, fit_almost_ideal(system, errors, known), errors)
 
 
 def almost_ideal(sample: DemandSample, specification: Specification, shifts: int) -> AlmostIdeal:

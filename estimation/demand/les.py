@@ -57,11 +57,22 @@ class LinearExpenditure:
         return Response(fitted, marginal - fitted, np.zeros(()), committed, [(marginal, committed)])
 
     def log_cost(self, parameters: Array, at: Households, log_prices: Array) -> Array:
-        """What keeps each household as well off at other prices."""
         needs, marginal = self.subsistence(parameters, at), self.table(parameters)[..., :1, :]
         spare = np.exp(at.log_total) - (needs * np.exp(at.log_prices)).sum(axis=-1)
         dearer = np.exp((marginal * (log_prices - at.log_prices)).sum(axis=-1))
         return np.log((needs * np.exp(log_prices)).sum(axis=-1) + spare * dearer)
+
+    def fitted(self, parameters: Array, at: Households, shares: Array, control: Array) -> Array:
+        found = self.coefficients(parameters)
+        shift = control @ found["rho"] * np.exp(at.log_prices - at.log_total[:, None])
+        moved = shift - shift.sum(axis=-1, keepdims=True) * found["marginal_share"]
+        return self.respond(parameters, at).shares + moved
+
+    def coefficients(self, parameters: Array) -> dict[str, Array]:
+        ends = np.cumsum([1, 1 + self.traits, self.shifts, self.habit])
+        *parts, log_variances = np.split(self.table(parameters), ends, axis=-2)
+        names = ("marginal_share", "subsistence", "rho", "habit", "sigma")
+        return dict(zip(names, [*parts, np.exp(log_variances / 2)], strict=True))
 
 
 @dataclass(frozen=True)

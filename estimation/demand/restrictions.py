@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.fit import Fit, fit_system
 from estimation.errors import FitError
 from estimation.inference.uncertain import wald
 from estimation.numerics.arrays import Array
-from estimation.numerics.linear import chi2_tail
+from estimation.numerics.linear import chi2_tail, independent_columns
 
 COLUMNS = ["null", "statistic", "df", "p_value", "lr_statistic", "lr_p_value"]
 # Each null, the restriction of the fit that it is tested in, and that of the fit that imposes it.
@@ -19,6 +18,7 @@ _NULLS = {
     "symmetry, given homogeneity": ("homogeneity", "symmetry"),
     "homogeneity and symmetry": ("none", "symmetry"),
 }
+_TERMS = {"no quadratic terms": ["lambda"], "exogenous spending": ["rho"]}
 
 
 def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
@@ -29,14 +29,11 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
     plain = fit.errors == "classical" and not (fit.sample.first_stage or np.ptp(fit.sample.weights))
     ratios = plain and (chosen.estimator == "ml" or chosen.model == "la-aids")
 
-    law = fit.sample.design.law
-
     def variant(model: str, restrict: str) -> Fit | None:
         if (model, restrict) not in fits:
             settings = chosen.model_copy(update={"model": model, "restrict": restrict})
-            start = fit.model.table(fit.estimate.parameters) if model == chosen.model else None
             try:
-                fits[model, restrict] = fit_system(fit.sample, settings, fit.errors, start)
+                fits[model, restrict] = fit_system(fit.sample, settings, fit.errors, fit)
             except FitError as error:
                 fits[model, restrict] = None
                 what = "no restriction" if restrict == "none" else restrict
@@ -48,8 +45,8 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
         if free is None or not len(contrasts := _contrasts(free, null)):
             return
         spread = contrasts @ free.estimate.covariance @ contrasts.T
-        statistic, df, p_value = wald(contrasts @ free.estimate.parameters, spread, law)
-        if law.df < df:
+        statistic, df, p_value = wald(contrasts @ free.estimate.parameters, spread, free.law)
+        if free.law.df < df:
             notes.append(
                 f"There is no test of {null}: its {df} restrictions need more than "
                 f"{fit.sample.design.words}."
@@ -73,15 +70,12 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
 
 def _contrasts(fit: Fit, null: str) -> Array:
     """Rows that the null sets to zero, without those that adding-up repeats."""
-    model, size = fit.model, len(fit.estimate.parameters)
-    slopes = model.table(np.eye(size)) - model.table(np.zeros(size))
-    if not isinstance(model, AlmostIdeal):
-        return slopes[:, 2 + model.traits].T
-    if null in ("no quadratic terms", "exogenous spending"):
-        rows = model.rows["lambda" if null == "no quadratic terms" else "shift"]
-        return slopes[:, rows, :-1].reshape(size, -1).T
-    gamma = slopes[:, model.rows["gamma"]]
-    i, j = np.triu_indices(model.goods - 1, 1)
-    parts = [gamma.sum(axis=1)[:, :-1]] if null.startswith("homogeneity") else []
-    parts += [gamma[:, i, j] - gamma[:, j, i]] if "symmetry" in null else []
-    return np.hstack(parts).T
+    size = len(fit.estimate.parameters)
+    # Those that are tested are linear in the parameters, with no constant.
+    found, parts = fit.model.coefficients(np.eye(size)), []
+    for gamma in (found[name] for name in found if name.startswith("gamma")):
+        parts += [gamma.sum(axis=-1)] * null.startswith("homogeneity")
+        parts += [gamma - gamma.mT] * ("symmetry" in null)
+    parts += [found[name] for name in _TERMS.get(null, ())]
+    rows = np.hstack([part.reshape(size, -1) for part in parts]).round(12)
+    return rows[:, independent_columns(rows, np.ones(size))].T

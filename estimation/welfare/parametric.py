@@ -105,7 +105,7 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
     notes = out_of_range(survey, np.array([before, after]), low, high)
     if options.totals:
         notes += beyond_the_data(fit.sample, typical[:1].spending(totals))
-    if (fit.model.respond(fit.estimate.parameters, typical).shares < 0).any():
+    if (fit.respond(fit.estimate.parameters, typical).shares < 0).any():
         notes.append(
             warning(
                 "implausible-value",
@@ -123,11 +123,11 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
 
 
 def _variations(fit: Fit, at: Households, after: Array) -> pd.DataFrame:
-    model, total, new = fit.model, np.exp(at.log_total), np.log(after)
+    total, new = np.exp(at.log_total), np.log(after)
 
     def both(batch: Array) -> Array:
-        cv = np.exp(model.log_cost(batch, at, new)) - total
-        ev = total - np.exp(model.log_cost(batch, at.facing(new), at.log_prices))
+        cv = np.exp(fit.log_cost(batch, at, new)) - total
+        ev = total - np.exp(fit.log_cost(batch, at.facing(new), at.log_prices))
         return np.stack([cv, ev], axis=1)
 
     with np.errstate(all="ignore"):
@@ -137,7 +137,7 @@ def _variations(fit: Fit, at: Households, after: Array) -> pd.DataFrame:
             "The fitted cost function is not defined at these prices and totals. Choose ones "
             "nearer to the data."
         )
-    shares = model.respond(fit.estimate.parameters, at).shares
+    shares = fit.respond(fit.estimate.parameters, at).shares
     basket = total * (shares * np.expm1(new - at.log_prices)).sum(axis=1)
     columns = {"total": total, "cv": found.estimate[0], "ev": found.estimate[1], "basket": basket}
     for name, part in (("cv", found[0]), ("ev", found[1])):
@@ -149,7 +149,7 @@ def _shares(fit: Fit, at: Households, after: Array, survey: Survey) -> pd.DataFr
     """With the total unchanged."""
 
     def shares(batch: Array, at: Households) -> Array:
-        return fit.model.respond(batch, at).shares[..., 0, :]
+        return fit.respond(batch, at).shares[..., 0, :]
 
     before = shares(fit.estimate.parameters, at)
     change = fit.delta(lambda batch: shares(batch, at.facing(np.log(after))) - shares(batch, at))
