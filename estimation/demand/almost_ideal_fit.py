@@ -1,149 +1,38 @@
 """Fits the almost ideal family by maximum likelihood, or by Blundell and Robin's iteration."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.cross_products import Linearised
-from estimation.demand.sample import DemandSample, Errors, Estimate, too_little_price_variation
+from estimation.demand.equations import Block, Equations, Position
+from estimation.demand.sample import Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
 from estimation.inference.uncertain import flat_direction, inverse
-from estimation.numerics.anderson import Anderson
-from estimation.numerics.arrays import Array, Index, blocks
-
-MAX_ITERATIONS = 1000
-# Keeps the residual covariance invertible where the model fits exactly.
-_LEAST_VARIANCE = 1e-16
+from estimation.numerics.arrays import Array, blocks
 
 
-@dataclass(frozen=True)
-class Position:
-    """The system at some parameters. ``precision`` is the inverse residual covariance, with
-    zeros for the last good, whose equation follows from the others."""
-
-    parameters: Array
-    parts: list[tuple[slice, Linearised]]
-    precision: Array
-    log_likelihood: float
-
-
-@dataclass(frozen=True)
-class System:
-    """``shifts`` (n, s) are regressors outside the price indices. With ``ml`` the equations
-    to solve are J'Wu = 0. Otherwise J takes the price indices as data, which gives the fixed
-    point of iterated linear least squares."""
-
-    model: AlmostIdeal
-    sample: DemandSample
-    shifts: Array
-    ml: bool
+class System(Equations[AlmostIdeal]):
+    """Without ``ml``, its solution is the fixed point of iterated linear least squares."""
 
     def position(self, parameters: Array) -> Position:
         sample, model = self.sample, self.model
-        parts = [
+        parts: list[tuple[slice, Block]] = [
             (rows, Linearised.at(model, parameters, sample.households[rows], shares, shifts))
             for rows in blocks(len(sample), len(model.basis), cells=150_000)
             for shares, shifts in [(sample.shares[rows], self.shifts[rows])]
         ]
-        squares = np.sum(
-            [(part.residuals.T * sample.weights[rows]) @ part.residuals for rows, part in parts], 0
+        return self.gaussian(parameters, parts)
+
+    def not_converged(self) -> FitError:
+        other = "" if self.ml else "maximum likelihood, "
+        return FitError(
+            "The fit did not converge. That happens where prices vary little, or where alpha0 "
+            f"(now {self.model.alpha0:.3g}) is far from the lowest log real total. Try {other}that "
+            'value (`alpha0 = "lowest"`), symmetry, or fewer goods.'
         )
-        free, precision = model.goods - 1, np.zeros_like(squares)
-        covariance = squares[:free, :free] / len(sample) + _LEAST_VARIANCE * np.eye(free)
-        if not np.isfinite(covariance).all() or flat_direction(covariance) is not None:
-            return Position(parameters, parts, precision, -np.inf)
-        precision[:free, :free] = inverse(covariance)
-        spread = np.linalg.slogdet(2 * np.pi * np.e * covariance)[1]
-        return Position(parameters, parts, precision, -len(sample) / 2 * spread)
-
-    def pulls(self, at: Position) -> Iterator[tuple[slice, Linearised, Array]]:
-        for rows, part in at.parts:
-            yield rows, part, part.residuals @ at.precision * self.sample.weights[rows, None]
-
-    def score(self, at: Position) -> Array:
-        total = np.sum([part.score(pull, full=self.ml) for _, part, pull in self.pulls(at)], axis=0)
-        return total @ self.model.basis
-
-    def information(self, at: Position, *, right: bool = True, power: int = 1) -> Array:
-        total, basis = np.zeros(()), self.model.basis
-        for rows, part in at.parts:
-            weights = self.sample.weights[rows] ** power
-            total = total + part.information(
-                at.precision, weights, left=self.ml and right, right=right
-            )
-        return basis.T @ total @ basis
-
-    def solve(self, start: Array) -> tuple[Position, int]:
-        at = self.position(start)
-        if not np.isfinite(at.log_likelihood):
-            raise FitError(
-                "The residuals of the goods are collinear: one share is a fixed mix of others. "
-                "Merge those goods (`merge`)."
-            )
-        score, size, before, gain = self.score(at), np.inf, np.inf, 0.0
-        anderson = Anderson()
-        for iteration in range(MAX_ITERATIONS):
-            # The derivatives are the costly part: old ones serve while they make good progress.
-            if iteration % 10 == 0 or size > max(1, before / 4) or gain > len(self.sample) / 20:
-                turn = inverse(self.information(at, right=self.ml))
-            size, before = float(score @ turn @ score), size
-            if abs(size) < 1e-16 or before <= abs(size) < 1e-9:
-                return at, iteration
-            for step in anderson.steps(score, turn):
-                trial = self.position(at.parameters + step)
-                # The linear iteration climbs no likelihood; it need only not run away.
-                allowed = 1e-7 if self.ml else 1 + size
-                if trial.log_likelihood > at.log_likelihood - allowed:
-                    break
-            else:
-                break
-            reached = self.score(trial)
-            anderson.took(step, reached - score)
-            at, score, gain = trial, reached, trial.log_likelihood - at.log_likelihood
-        raise not_converged(self.model, self.ml)
-
-    def first_stage_effect(self, at: Position) -> Array:
-        """How the score moves with the first stage's coefficients. Its residual is the last
-        of the shifts."""
-        effect = at.precision @ self.model.table(at.parameters)[-1]
-        total = np.zeros(())
-        for rows, part in at.parts:
-            scores = part.scores(np.outer(self.sample.weights[rows], effect), full=self.ml)
-            total = total + scores.T @ self.sample.instruments[rows]
-        return self.model.basis.T @ total
-
-    def scores(self, at: Position) -> Iterator[tuple[slice, Array]]:
-        """Each household's part in the score, with what it adds through the first stage."""
-        effect = self.first_stage_effect(at) if self.sample.first_stage else None
-        for rows, part, pull in self.pulls(at):
-            scores = part.scores(pull, full=self.ml) @ self.model.basis
-            if effect is not None:
-                scores += self.sample.first_stage_errors(rows) @ effect.T
-            yield rows, scores
-
-    def covariance(self, at: Position, errors: Errors) -> Array:
-        information = self.information(at)
-        if errors != "classical":
-            return self.sample.design.sandwich(
-                self.scores(at), information, lambda each: [self._within(at, rows) for rows in each]
-            )
-        same = self.ml and not np.ptp(self.sample.weights)
-        middle = information.copy() if same else self.information(at, right=self.ml, power=2)
-        if self.sample.first_stage:
-            effect = self.first_stage_effect(at)
-            middle += effect @ self.sample.first_stage_covariance() @ effect.T
-        turn = inverse(information)
-        return turn @ middle @ turn.T
-
-    def _within(self, at: Position, rows: Index) -> Array:
-        """The information of some rows, which are in order."""
-        cuts = np.searchsorted(rows, [block.start for block, _ in at.parts])
-        own = zip(at.parts, np.split(rows, cuts[1:]), strict=True)
-        parts: Any = [(held, part[held - block.start]) for (block, part), held in own if len(held)]
-        return self.information(replace(at, parts=parts))
 
     def linear_start(self) -> Array:
         """Least squares with an index of the mean shares. It also shows what is identified."""
@@ -165,23 +54,5 @@ def fit_almost_ideal(
     system: System, errors: Errors, start: Mapping[str, Array] | None = None
 ) -> Estimate:
     """``start`` has the coefficients of a like model."""
-    model = system.model
     first = system.linear_start()
-    if start is not None:
-        first = model.parameters(start)
-    try:
-        with np.errstate(over="ignore", invalid="ignore"):
-            at, iterations = system.solve(first)
-        covariance = system.covariance(at, errors)
-    except np.linalg.LinAlgError:
-        raise not_converged(model, system.ml) from None
-    return Estimate(at.parameters, covariance, at.log_likelihood, iterations)
-
-
-def not_converged(model: AlmostIdeal, ml: bool) -> FitError:
-    other = "" if ml else "maximum likelihood, "
-    return FitError(
-        f"The fit did not converge. That happens where prices "
-        f"vary little, or where alpha0 (now {model.alpha0:.3g}) is far from the lowest log real "
-        f'total. Try {other}that value (`alpha0 = "lowest"`), symmetry, or fewer goods.'
-    )
+    return system.estimate(first if start is None else system.model.parameters(start), errors)

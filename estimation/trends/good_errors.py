@@ -9,7 +9,8 @@ import pandas as pd
 
 from estimation.data.survey.prices import with_prices
 from estimation.demand.almost_ideal import AlmostIdeal
-from estimation.demand.almost_ideal_fit import Position, System, fit_almost_ideal
+from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
+from estimation.demand.equations import Position
 from estimation.demand.fit import Specification, almost_ideal, check_sample
 from estimation.demand.sample import DemandSample, Households
 from estimation.errors import FitError, MissingRoleError

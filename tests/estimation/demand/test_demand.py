@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from estimation import EngelError, FitError, demand_system
-from estimation.demand import almost_ideal_fit
+from estimation.demand import equations
 from tests.support import analyse, canada, mexico, real_file, reference
 from tests.trials.demand import ALPHA0, draw, quaids_covers, rejections
 
@@ -230,7 +230,7 @@ def test_what_cannot_be_fitted_says_why(survey, monkeypatch):
     with pytest.raises(EngelError, match="collinear with each other"):
         columns = (frame.total, frame[roles["shares"]], frame[roles["prices"]])
         demand_system(*columns, demographics=pd.concat([frame.age] * 2, axis=1))
-    monkeypatch.setattr(almost_ideal_fit, "MAX_ITERATIONS", 2)
+    monkeypatch.setattr(equations, "MAX_ITERATIONS", 2)
     with pytest.raises(FitError, match="did not converge"):
         analyse("demand", roles, frame)
 
