@@ -110,8 +110,8 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         "alpha0": fit.model.alpha0 if isinstance(fit.model, AlmostIdeal) else np.nan,
         "first_stage_f": np.nan,
     }
-    if fit.sample.first_stage:
-        about["first_stage_f"] = found_f = strength(fit.sample.first_stage, fit.sample.design)
+    if fit.seen.first_stage:
+        about["first_stage_f"] = found_f = strength(fit.seen.first_stage, fit.sample.design)
         notes += weak_notes(found_f)
     tables = {"fit": pd.DataFrame([about]), "equations": equations, "tests": tests}
     tables |= diagnostics.by_period(found, fitted)

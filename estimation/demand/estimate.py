@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from estimation.demand.almost_ideal import PriceIndex, Restriction
 from estimation.demand.elasticities import Elasticities, elasticities
-from estimation.demand.fit import Estimator, Fit, ModelName, Reach, Specification, fit_system
+from estimation.demand.fit import Fit
 from estimation.demand.les import Variance
 from estimation.demand.sample import DemandSample, Errors, Households, design_for
+from estimation.demand.specification import Estimator, ModelName, Reach, Specification
+from estimation.demand.units import fit_or_explain
 from estimation.errors import DataError, StudyError
 from estimation.inference.design import Design, as_design
 from estimation.inference.uncertain import Uncertain
@@ -98,10 +100,7 @@ class DemandSystem:
     ) -> Uncertain:
         """The compensating variation at each total. Swap the prices and the sign for the
         equivalent variation."""
-        if (
-            self._fit.specification.model == "la-aids"
-            or self._fit.specification.restrict != "symmetry"
-        ):
+        if not self._fit.specification.has_cost_function:
             raise StudyError(
                 "This system has no cost function. Fit the LES, or AIDS or QUAIDS with symmetry."
             )
@@ -137,6 +136,7 @@ def demand_system(
     demographics: ArrayLike | None = None,
     demographics_in: Reach = "intercepts",
     variance: Variance = "free",
+    unit_free: bool = False,
     habits: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     income: ArrayLike | None = None,
@@ -157,6 +157,7 @@ def demand_system(
         "index": check_choice("index", index, PriceIndex),
         "demographics_in": check_choice("reach of demographics", demographics_in, Reach),
         "variance": check_choice("variance", variance, Variance),
+        "unit_free": bool(unit_free),
         "alpha0": alpha0 if alpha0 == "lowest" else as_matrix(alpha0, "alpha0", 1).item(),
     }
     check_choice("kind of errors", errors or "robust", Errors)
@@ -180,4 +181,4 @@ def demand_system(
         None if income is None else np.log(as_positive(income, "income", rows)),
         design_for(errors, codes, as_design(design, rows)),
     )
-    return DemandSystem(fit_system(sample, Specification(**choices), errors))
+    return DemandSystem(fit_or_explain(sample, Specification(**choices), errors))

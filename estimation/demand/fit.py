@@ -1,52 +1,39 @@
 """A demand system, from its specification to its fit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex, PriceIndex, Restriction
+from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
-from estimation.demand.les import LinearExpenditure, Variance
+from estimation.demand.les import LinearExpenditure
 from estimation.demand.les_fit import fit_les
 from estimation.demand.model import Model
-from estimation.demand.sample import DemandSample, Errors, Estimate, Households, Response
-from estimation.errors import DataError, FitError, StudyError
+from estimation.demand.sample import DemandSample, Errors, Estimate, Households, Origin, Response
+from estimation.demand.specification import Specification
+from estimation.errors import DataError, FitError
 from estimation.inference.law import Law
 from estimation.inference.uncertain import Uncertain, delta_method
 from estimation.numerics.arrays import Array, blocks
 from estimation.numerics.linear import independent_columns
-from estimation.options import Options
 from estimation.phrases import counted
 
-ModelName = Literal["les", "la-aids", "aids", "quaids"]
-Estimator = Literal["ml", "ille"]
-Reach = Literal["intercepts", "slopes", "quadratic"]
 MAX_GOODS = 30
-
-
-class Specification(Options):
-    """What is fitted, apart from the data."""
-
-    model: ModelName = "quaids"
-    estimator: Estimator = "ml"
-    restrict: Restriction = "symmetry"
-    alpha0: float | Literal["lowest"] = 0.0
-    index: PriceIndex = "stone"
-    demographics_in: Reach = "intercepts"
-    variance: Variance = "free"
 
 
 @dataclass(frozen=True)
 class Fit:
-    """Its methods are those of the ``model``."""
+    """Its methods are those of the ``model``, in the units of the ``sample``. The model itself
+    counts from the ``origin``, and so has ``seen`` that sample."""
 
     specification: Specification
     model: Model
     sample: DemandSample
     estimate: Estimate
     errors: Errors
+    origin: Origin
+    seen: DemandSample
 
     @property
     def law(self) -> Law:
@@ -59,13 +46,15 @@ class Fit:
     def respond(
         self, parameters: Array, at: Households, shares: Array | None = None, exact: bool = True
     ) -> Response:
-        return self.model.respond(parameters, at, shares, exact)
+        return self.model.respond(parameters, self.origin.moved(at), shares, exact)
 
     def log_cost(self, parameters: Array, at: Households, log_prices: Array) -> Array:
-        return self.model.log_cost(parameters, at, log_prices)
+        origin = self.origin
+        cost = self.model.log_cost(parameters, origin.moved(at), log_prices - origin.log_prices)
+        return cost + origin.log_total
 
     def fitted(self) -> Array:
-        sample, parameters = self.sample, self.estimate.parameters
+        sample, parameters = self.seen, self.estimate.parameters
         return np.vstack(
             [
                 self.model.fitted(
@@ -94,22 +83,41 @@ def fit_system(
     start: Fit | None = None,
 ) -> Fit:
     """``start`` is a fit of a like model to the same sample."""
-    errors = _kind_of_errors(sample, specification, errors)
+    specification.check()
+    errors, origin = _kind_of_errors(sample, specification, errors), _origin(sample, specification)
+    if start:
+        seen = start.seen
+    else:
+        seen = replace(sample, households=origin.moved(sample.households))
+        check_sample(seen, specification)
+    known = start.model.coefficients(start.estimate.parameters) if start else None
+    model, estimate = _estimated(seen, specification, errors, known)
+    return Fit(specification, model, sample, estimate, errors, origin, seen)
+
+
+def _estimated(
+    sample: DemandSample,
+    specification: Specification,
+    errors: Errors,
+    start: dict[str, Array] | None,
+) -> tuple[Model, Estimate]:
     goods, traits = sample.shares.shape[1], sample.households.traits.shape[1]
-    check_sample(sample, specification)
     shifts = sample.control.shape[1]
     if specification.model == "les":
-        if specification.estimator != "ml":
-            raise StudyError(
-                "The LES is fitted by maximum likelihood only. Choose that (`estimator`)."
-            )
         habit = bool(sample.households.habits.any())
         les = LinearExpenditure(goods, traits, shifts, habit, specification.variance)
-        return Fit(specification, les, sample, fit_les(les, sample, errors), errors)
+        return les, fit_les(les, sample, errors)
     model = almost_ideal(sample, specification, shifts)
     system = System(model, sample, sample.control, specification.estimator == "ml")
-    known = start.model.coefficients(start.estimate.parameters) if start else None
-    return Fit(specification, model, sample, fit_almost_ideal(system, errors, known), errors)
+    return model, fit_almost_ideal(system, errors, start)
+
+
+def _origin(sample: DemandSample, specification: Specification) -> Origin:
+    # The LES is free of units as it is.
+    if not specification.unit_free or specification.model == "les":
+        return Origin()
+    centre = sample.households.mean(sample.weights)
+    return Origin(centre.log_total[0], centre.log_prices[0])
 
 
 def almost_ideal(sample: DemandSample, specification: Specification, shifts: int) -> AlmostIdeal:

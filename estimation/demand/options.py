@@ -3,8 +3,8 @@
 from typing import Any, Literal
 
 from estimation.data.spec import Column, Columns
-from estimation.demand.fit import Specification
 from estimation.demand.sample import Errors
+from estimation.demand.specification import Specification
 from estimation.options import Positive
 
 __all__ = ["DemandOptions"]

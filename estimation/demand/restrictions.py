@@ -26,7 +26,7 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
     chi-square law: maximum likelihood, classical errors, no weights and no first stage."""
     chosen, notes = fit.specification, []
     fits: dict[tuple[str, str], Fit | None] = {(chosen.model, chosen.restrict): fit}
-    plain = fit.errors == "classical" and not (fit.sample.first_stage or np.ptp(fit.sample.weights))
+    plain = fit.errors == "classical" and not (fit.seen.first_stage or np.ptp(fit.sample.weights))
     ratios = plain and (chosen.estimator == "ml" or chosen.model == "la-aids")
 
     def variant(model: str, restrict: str) -> Fit | None:
@@ -63,7 +63,7 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
             rows += test(null, (chosen.model, wide), (chosen.model, narrow))
     if chosen.model in ("aids", "quaids"):
         rows += test("no quadratic terms", ("quaids", chosen.restrict), ("aids", chosen.restrict))
-    if fit.sample.first_stage:
+    if fit.seen.first_stage:
         rows += test("exogenous spending", (chosen.model, chosen.restrict), None)
     return pd.DataFrame(rows, columns=COLUMNS), notes
 

@@ -123,6 +123,25 @@ class DemandSample:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """From where a model counts log total, log prices and demographics."""
+
+    log_total: float = 0.0
+    log_prices: Array | float = 0.0
+    traits: Array | float = 0.0
+
+    def moved(self, at: Households) -> Households:
+        if not any(map(np.any, (self.log_total, self.log_prices, self.traits))):
+            return at
+        return replace(
+            at,
+            log_total=at.log_total - self.log_total,
+            log_prices=at.log_prices - self.log_prices,
+            traits=at.traits - self.traits,
+        )
+
+
+@dataclass(frozen=True)
 class Response:
     """Shares (..., n, G) and their derivatives: ``by_total`` in log total, and in log price j
 

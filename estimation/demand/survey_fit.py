@@ -9,9 +9,10 @@ from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
-from estimation.demand.fit import Fit, fit_system
+from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.sample import DemandSample, Households, design_for
+from estimation.demand.units import fit_or_explain, unit_notes
 from estimation.errors import DataError, StudyError
 from estimation.findings import warning
 from estimation.inference.clusters import FEW
@@ -53,7 +54,8 @@ def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
             )
         series = is_time_series(used) and not np.ptp(sample.weights) and sample.design.independent
         errors = options.errors or ("classical" if series else None)
-        return SurveyFit(used, terms, fit_system(sample, options, errors), notes)
+        found = fit_or_explain(sample, options, errors)
+        return SurveyFit(used, terms, found, [*unit_notes(found, used), *notes])
 
     return survey.remembered(("demand", options.of_fit), fit)
 

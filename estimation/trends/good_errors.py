@@ -11,8 +11,9 @@ from estimation.data.survey.prices import with_prices
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
 from estimation.demand.equations import Position
-from estimation.demand.fit import Specification, almost_ideal, check_sample
+from estimation.demand.fit import almost_ideal, check_sample
 from estimation.demand.sample import DemandSample, Households
+from estimation.demand.specification import Specification
 from estimation.errors import FitError, MissingRoleError
 from estimation.findings import warning
 from estimation.inference.uncertain import (

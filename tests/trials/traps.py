@@ -86,6 +86,10 @@ def years_as_rows(frame, rng, rho=0.0):
     return series
 
 
+def in_odd_units(frame, rng):
+    frame["p_food"] *= 100
+
+
 def quintile_means(frame, rng):
     frame = world("Independent", int(rng.integers(1e6)), 20_000).assign(
         year=lambda f: 1990 + f.index % 20
@@ -226,6 +230,7 @@ TRAPS = {
     "autocorrelation": Trap(
         "demand", lambda f, rng: years_as_rows(f, rng, 0.85), AIDS, prepare=years_as_rows
     ),
+    "units-matter": Trap("demand", in_odd_units, {"demand": {"model": "la-aids"}}),
     "positive-own-price": Trap("demand", own_price(0.4), AIDS),
     "irregular-demand": Trap("demand", own_price(0.25), AIDS),
     "implausible-value": Trap("demand", own_price(-1.1), AIDS),

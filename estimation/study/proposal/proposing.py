@@ -18,8 +18,11 @@ from estimation.data.spec import DataSpec, Selection
 from estimation.data.survey.rows import HOUSEHOLD
 from estimation.data.survey.sampling import codes_of
 from estimation.data.survey.survey import build_survey
+from estimation.data.tables.profile import sample_of
 from estimation.data.tables.table import Table
+from estimation.demand.fit import MAX_GOODS
 from estimation.errors import AmbiguityError, DataError, EngelError
+from estimation.numerics.linear import independent_columns
 from estimation.phrases import listed, quoted
 from estimation.progress import tracked
 from estimation.study.proposal import layout as layouts
@@ -41,6 +44,7 @@ _FOR_ROWS: dict[str, dict[str, Any]] = {
     "period": {"curves": {"method": "quadratic"}},
     "group mean": {"curves": {"method": "quadratic"}, "counterfactual": {"method": "linear"}},
 }
+_FOR_SYSTEMS = {"unit_free": True, "variance": "free-shares"}
 _BUDGET = ("shares", "spending", "total", "prices", "blank")
 
 
@@ -51,6 +55,7 @@ class Proposal:
     data: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     row: str = HOUSEHOLD
+    serves_a_system: bool = False
 
     @property
     def tables(self) -> dict[str, Any]:
@@ -59,11 +64,14 @@ class Proposal:
         dated = data.get("period") or any("period" in wave for wave in data.get("waves", ()))
         priced = data.get("deflator") or data.get("prices") or self.unit_values
         real = {"select": {"real": True}} if (dated or self.row == "period") and priced else {}
-        return {"data": data} | real | deepcopy(_FOR_ROWS.get(self.row, {}))
+        systems = {"demand": dict(_FOR_SYSTEMS)} if data.get("prices") or self.unit_values else {}
+        return {"data": data} | real | deepcopy(_FOR_ROWS.get(self.row, {})) | systems
 
     @property
     def study(self) -> dict[str, Any]:
-        return self.tables | {"summary": {}, "curves": self.tables.get("curves", {})}
+        """A table in it is run, so it has no ``[demand]`` that may well fail."""
+        tables = {k: v for k, v in self.tables.items() if k != "demand" or self.serves_a_system}
+        return tables | {"summary": {}, "curves": tables.get("curves", {})}
 
     @property
     def unit_values(self) -> bool:
@@ -229,6 +237,7 @@ def _add_roles(proposal: Proposal, found: Found, shared: Table, *, items: bool) 
         with suppress(EngelError):
             survey = build_survey(found.table, DataSpec(**found.roles), Selection())
             proposal.row = survey.row
+    proposal.serves_a_system = not items and _prices_vary(found.table, roles)
     design, notes = guess_design(shared, proposal.data)
     proposal.data |= design
     proposal.notes += notes
@@ -247,6 +256,21 @@ def _add_roles(proposal: Proposal, found: Found, shared: Table, *, items: bool) 
         proposal.notes.append(
             "The goods cannot be told. Name their columns (`spending` or `shares`)."
         )
+
+
+def _prices_vary(table: Table, roles: dict[str, Any]) -> bool:
+    """Whether every good has a price, and the prices differ in all the ways that a system needs."""
+    names = roles.get("prices", ())
+    if not (2 <= len(names) <= MAX_GOODS and all(names)):
+        return False
+    sample = sample_of(table)
+    with np.errstate(all="ignore"), suppress(EngelError):
+        columns = {name: sample.numbers(name).values for name in names}
+        logs = np.column_stack([v if n in roles["logs"] else np.log(v) for n, v in columns.items()])
+        logs = np.unique(logs[np.isfinite(logs).all(axis=1)], axis=0)
+        design = np.column_stack([np.ones(len(logs)), logs])
+        return len(logs) > 4 * len(names) and all(independent_columns(design, design[:, 0]))
+    return False
 
 
 def _add_extra(

@@ -109,5 +109,5 @@ def test_groups_and_deciles_and_no_new_fit_for_a_new_price(survey, monkeypatch):
     assert list(result["by_group"].group) == ["all", "couple", "family", "pensioner"]
     assert result["shares"].after.sum() == pytest.approx(1)
     assert result["shares"].lower[0] > 0
-    monkeypatch.setattr("estimation.demand.survey_fit.fit_system", None)
+    monkeypatch.setattr("estimation.demand.survey_fit.fit_or_explain", None)
     assert (running.analyse("welfare", households, second).tables["changes"].cv > 0).all()

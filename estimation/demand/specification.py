@@ -1,0 +1,47 @@
+"""What is fitted, apart from the data."""
+
+from typing import Literal
+
+from estimation.demand.almost_ideal import PriceIndex, Restriction
+from estimation.demand.les import Variance
+from estimation.errors import StudyError
+from estimation.options import Options
+
+ModelName = Literal["les", "la-aids", "aids", "quaids"]
+Estimator = Literal["ml", "ille"]
+Reach = Literal["intercepts", "slopes", "quadratic"]
+
+
+class Specification(Options):
+    model: ModelName = "quaids"
+    estimator: Estimator = "ml"
+    restrict: Restriction = "symmetry"
+    alpha0: float | Literal["lowest"] = 0.0
+    index: PriceIndex = "stone"
+    demographics_in: Reach = "intercepts"
+    variance: Variance = "free"
+    unit_free: bool = False
+
+    @property
+    def translog(self) -> bool:
+        return self.model in ("aids", "quaids")
+
+    @property
+    def has_cost_function(self) -> bool:
+        return self.model != "la-aids" and self.restrict == "symmetry"
+
+    def check(self) -> None:
+        """Raises where two choices do not go together."""
+        les, iterated = self.model == "les", self.estimator == "ille"
+        for clash, text, way_on, keys in (
+            (
+                les and iterated,
+                "The LES is fitted by maximum likelihood only. Choose that (`estimator`).",
+                "Use maximum likelihood",
+                {"estimator": "ml"},
+            ),
+        ):
+            if clash:
+                error = StudyError(text)
+                error.remedies = {way_on: {"demand": keys}}
+                raise error
