@@ -67,7 +67,8 @@ class Terms:
 @dataclass(frozen=True)
 class AlmostIdeal:
     """Coefficients form a table with a column for each good. Its rows are alpha's terms, the
-    prices, beta's, lambda's, and ``shifts`` that enter no price index.
+    prices, beta's, lambda's, Ray's ``scales``, which are the same for all goods, and ``shifts``
+    that enter no price index.
 
     ``sizes`` counts the terms of alpha, beta and lambda: a constant, then demographics. Without
     ``index`` the price index is the translog.
@@ -79,12 +80,13 @@ class AlmostIdeal:
     restrict: Restriction
     alpha0: float
     index: LinearIndex | None
+    scales: int = 0
 
     @cached_property
     def rows(self) -> dict[str, slice]:
         alpha, beta, curvature = self.sizes
-        ends = np.cumsum([0, alpha, self.goods, beta, curvature, self.shifts]).tolist()
-        names = ("alpha", "gamma", "beta", "lambda", "shift")
+        ends = np.cumsum([0, alpha, self.goods, beta, curvature, self.scales, self.shifts]).tolist()
+        names = ("alpha", "gamma", "beta", "lambda", "scale", "shift")
         return {name: slice(ends[i], ends[i + 1]) for i, name in enumerate(names)}
 
     @cached_property
@@ -96,8 +98,11 @@ class AlmostIdeal:
         if self.restrict == "symmetry":
             i, j = np.triu_indices(free)
             prices = prices[:, i * free + j] + prices[:, j * free + i] * (i != j)
-        rest = sum(self.sizes[1:]) + self.shifts
-        return linalg.block_diag(*[adding] * self.sizes[0], prices, *[adding] * rest)
+        alpha, *rest = ([adding] * size for size in self.sizes)
+        scales = [np.ones((self.goods, 1))] * self.scales
+        return linalg.block_diag(
+            *alpha, prices, *rest[0], *rest[1], *scales, *[adding] * self.shifts
+        )
 
     def table(self, parameters: Array) -> Array:
         table = (parameters @ self.basis.T).reshape(*parameters.shape[:-1], -1, self.goods)
@@ -114,6 +119,10 @@ class AlmostIdeal:
                 table[rows] = known.T if name == "gamma" else known
         return np.linalg.solve(self.basis.T @ self.basis, self.basis.T @ (table - origin).ravel())
 
+    def scale(self, parameters: Array, traits: Array) -> Array:
+        """Ray's 1 + rho'z, (..., n, 1)."""
+        return 1 + traits @ self.table(parameters)[..., self.rows["scale"], :1]
+
     def terms(self, parameters: Array, at: Households, shares: Array | None = None) -> Terms:
         """A linear index uses ``shares``, or else those that solve it and the model together."""
         table, prices = self.table(parameters), at.log_prices
@@ -123,6 +132,8 @@ class AlmostIdeal:
             for name, size in zip(("alpha", "beta", "lambda"), self.sizes, strict=True)
         )
         gamma, total = table[..., self.rows["gamma"], :], at.log_total[..., None]
+        if self.scales:
+            total = total - np.log(self.scale(parameters, at.traits))
         if self.index is None:
             real = total - self.alpha0 - _dot(alpha + prices @ gamma / 2, prices)
             return Terms(alpha, gamma, beta, curvature, real, np.exp(-_dot(beta, prices)))
@@ -164,6 +175,7 @@ class AlmostIdeal:
         table = self.table(parameters)
         found = {name: table[..., rows, :] for name, rows in self.rows.items()}
         found["gamma"], found["rho"] = found["gamma"].mT, found.pop("shift")
+        found["scale"] = found["scale"][..., :1]
         return found
 
 

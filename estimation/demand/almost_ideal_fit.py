@@ -27,6 +27,12 @@ class System(Equations[AlmostIdeal]):
         return self.gaussian(parameters, parts)
 
     def not_converged(self) -> FitError:
+        if self.model.scales:
+            return FitError(
+                "The fit did not converge. Ray's scales are told by the slopes of the curves, and "
+                "must stay above zero. Use counts of people as demographics, or let them shift the "
+                "intercepts (`demographics_in`)."
+            )
         other = "" if self.ml else "maximum likelihood, "
         return FitError(
             "The fit did not converge. That happens where prices vary little, or where alpha0 "
@@ -39,15 +45,14 @@ class System(Equations[AlmostIdeal]):
         model, sample = self.model, self.sample
         index = model.index or LinearIndex.of("laspeyres", sample)
         real = replace(sample.households, log_total=sample.households.log_total - model.alpha0)
-        linear = System(
-            replace(model, index=index), replace(sample, households=real), self.shifts, False
-        )
-        at = linear.position(np.zeros(model.basis.shape[1]))
+        plain = replace(model, index=index, scales=0)
+        linear = System(plain, replace(sample, households=real), self.shifts, False)
+        at = linear.position(np.zeros(plain.basis.shape[1]))
         at = replace(at, precision=np.eye(model.goods))
         information = linear.information(at)
         if flat_direction(information) is not None:
             raise too_little_price_variation(sample, "the effects of prices")
-        return inverse(information) @ linear.score(at)
+        return model.parameters(plain.coefficients(inverse(information) @ linear.score(at)))
 
 
 def fit_almost_ideal(

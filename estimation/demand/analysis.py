@@ -7,7 +7,7 @@ from estimation import papers
 from estimation.analysis import Analysis, Regression
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
-from estimation.demand import diagnostics
+from estimation.demand import coefficients, diagnostics
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.cost import demand_cost
 from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
@@ -20,7 +20,7 @@ from estimation.findings import warning
 from estimation.inference.instruments import strength, weak_notes
 from estimation.numerics import weighted
 from estimation.phrases import listed, p_phrase
-from estimation.result import Names, Result, long_table, stack
+from estimation.result import Names, Result, long_table
 
 __all__ = ["DEMAND", "analyse_demand"]
 
@@ -30,6 +30,7 @@ _SOMETIMES = {
     "regularity": "period marginal_shares_inside total_above_subsistence quantities_above "
     "shares_inside regular",
     "variants": "habit variance rows parameters log_likelihood aic bic",
+    "scales": "term start scale se lower upper",
 }
 
 
@@ -45,7 +46,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     slutsky = slutsky_eigenvalues(fit, point.at, *where)
     centre = point.at.mean(point.money)
     tables = {
-        "coefficients": _coefficients(found),
+        "coefficients": own["coefficients"],
         "elasticities": _elasticities(at_point, found.survey).assign(point=point.words),
         "point": long_table(
             {"good": found.survey.goods},
@@ -113,7 +114,11 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
     if fit.seen.first_stage:
         about["first_stage_f"] = found_f = strength(fit.seen.first_stage, fit.sample.design)
         notes += weak_notes(found_f)
-    tables = {"fit": pd.DataFrame([about]), "equations": equations, "tests": tests}
+    tables = coefficients.tables(found) | {
+        "fit": pd.DataFrame([about]),
+        "equations": equations,
+        "tests": tests,
+    }
     tables |= diagnostics.by_period(found, fitted)
     try:
         tables["curves"] = diagnostics.engel_comparison(found, fitted)
@@ -142,17 +147,6 @@ def _imposed(found: SurveyFit) -> list[str]:
     chosen = found.fit.specification
     nulls = {"homogeneity": ["homogeneity"], "symmetry": ["homogeneity and symmetry"]}
     return nulls.get(chosen.restrict, []) + ["no quadratic terms"] * (chosen.model == "aids")
-
-
-def _coefficients(found: SurveyFit) -> pd.DataFrame:
-    goods, parts = found.survey.goods, []
-    for name, values in found.fit.coefficients().items():
-        names = [name, *(f"{name}:{term}" for term in found.terms)][: len(values.estimate)]
-        axes = {"parameter": names, "good": goods, "by": [""]}
-        if name == "gamma":
-            axes = {"parameter": [name], "good": goods, "by": goods}
-        parts.append(long_table(axes, estimate=values.estimate, se=values.se))
-    return stack(parts, ["parameter", "good", "by", "estimate", "se"])
 
 
 def _elasticities(found: Elasticities, survey: Survey) -> pd.DataFrame:

@@ -12,9 +12,7 @@ def demand_cost(survey: Survey, options: DemandOptions) -> Cost:
     # Too many goods are refused by the fit, in words of their own.
     rows, goods = len(survey), len(survey.priced_goods) * (len(survey.priced_goods) <= MAX_GOODS)
     terms, les = count_terms(survey, options.demographics), options.model == "les"
-    reach = ("intercepts", "slopes", "quadratic").index(options.demographics_in)
-    copies = 1 + min(reach, {"les": 0, "quaids": 2}.get(options.model, 1))
-    regressors = copies * terms + 3 + (0 if les else goods)
+    regressors = options.depth * terms + 3 + (0 if les else goods)
     size = regressors * goods
     seconds = 6.5e-7 * rows * size * (1 + size / 1500) + 2e-8 * size**3
     return Cost(

@@ -4,7 +4,8 @@ For one household, the derivative of share i in the coefficient of term r and go
 
     regressors[r] (i == j) - (slope[i] in_a[r] + bend[i] in_b[r]) log_prices[j],
 
-where ``in_a`` and ``in_b`` say how the term enters ln a(p) and ln b(p).
+where ``in_a`` and ``in_b`` say how the term enters ln a(p) and ln b(p). Ray's scale acts
+like a third index, with equal parts in place of the log prices.
 """
 
 from dataclasses import dataclass
@@ -19,57 +20,60 @@ from estimation.numerics.arrays import Array, Index
 @dataclass(frozen=True)
 class Linearised:
     """A block of households at some parameters. ``through`` has, for each price index that
-    depends on them, its rows of the table, how they enter it, and its effect on the shares."""
+    depends on them, its rows of the table, how they enter it, by what each column is multiplied
+    there, and its effect on the shares."""
 
     regressors: Array
     residuals: Array
-    log_prices: Array
-    through: list[tuple[slice, Array, Array]]
+    through: list[tuple[slice, Array, Array, Array]]
 
     @classmethod
     def at(
         cls, model: AlmostIdeal, parameters: Array, at: Households, shares: Array, shifts: Array
     ) -> "Linearised":
         terms, traits = model.terms(parameters, at, shares), with_constant(at.traits)
-        _, slopes, bends = model.sizes
+        levels, slopes, bends = model.sizes
         regressors = np.hstack(
             [
-                traits,
+                traits[:, :levels],
                 at.log_prices,
                 traits[:, :slopes] * terms.real,
                 traits[:, :bends] * (terms.real**2 * terms.shrink),
+                np.zeros((len(shares), model.scales)),
                 shifts,
             ]
         )
         through = []
         if model.index is None:
-            in_a = np.hstack([traits, at.log_prices / 2])
-            through.append((slice(0, in_a.shape[1]), in_a, terms.slope))
+            in_a = np.hstack([traits[:, :levels], at.log_prices / 2])
+            through.append((slice(0, in_a.shape[1]), in_a, at.log_prices, terms.slope))
             if bends:
-                through.append((model.rows["beta"], traits[:, :slopes], terms.bend))
+                through.append((model.rows["beta"], traits[:, :slopes], at.log_prices, terms.bend))
+        if model.scales:
+            in_scale = at.traits / model.scale(parameters, at.traits)
+            parts = np.broadcast_to(1 / model.goods, shares.shape)
+            through.append((model.rows["scale"], in_scale, parts, terms.slope))
         residuals = shares - regressors @ model.table(parameters)
-        return cls(regressors, residuals, at.log_prices, through)
+        return cls(regressors, residuals, through)
 
     def __getitem__(self, rows: Index) -> "Linearised":
-        through = [(own, entering[rows], effect[rows]) for own, entering, effect in self.through]
-        return Linearised(
-            self.regressors[rows], self.residuals[rows], self.log_prices[rows], through
-        )
+        through = [(own, a[rows], b[rows], c[rows]) for own, a, b, c in self.through]
+        return Linearised(self.regressors[rows], self.residuals[rows], through)
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         """J'v for each household, (n, KG). Unless ``full``, the indices count as data."""
         scores = self.regressors[:, :, None] * vectors[:, None, :]
-        for rows, entering, effect in self.through if full else []:
+        for rows, entering, factors, effect in self.through if full else []:
             moved = entering * np.einsum("ng,ng->n", effect, vectors)[:, None]
-            scores[:, rows] -= moved[:, :, None] * self.log_prices[:, None, :]
+            scores[:, rows] -= moved[:, :, None] * factors[:, None, :]
         return scores.reshape(len(scores), -1)
 
     def score(self, vectors: Array, *, full: bool) -> Array:
         """The sum of ``scores``."""
         score = self.regressors.T @ vectors
-        for rows, entering, effect in self.through if full else []:
+        for rows, entering, factors, effect in self.through if full else []:
             moved = entering * np.einsum("ng,ng->n", effect, vectors)[:, None]
-            score[rows] -= moved.T @ self.log_prices
+            score[rows] -= moved.T @ factors
         return score.ravel()
 
     def information(self, precision: Array, weights: Array, *, left: bool, right: bool) -> Array:
@@ -80,10 +84,10 @@ class Linearised:
         parts = [
             (
                 slice(rows.start * goods, rows.stop * goods),
-                _outer(entering, self.log_prices),
+                _outer(entering, factors),
                 effect,
             )
-            for rows, entering, effect in (self.through if right else [])
+            for rows, entering, factors, effect in (self.through if right else [])
         ]
         for columns, gradient, effect in parts:
             pull = effect @ precision

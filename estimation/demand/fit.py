@@ -113,11 +113,15 @@ def _estimated(
 
 
 def _origin(sample: DemandSample, specification: Specification) -> Origin:
+    at, origin = sample.households, Origin()
+    if specification.demographics_in == "ray":
+        # Ray's scale is one for a household with zeros, which should be one that can exist.
+        origin = Origin(traits=at.traits.min(axis=0).clip(0))
     # The LES is free of units as it is.
     if not specification.unit_free or specification.model == "les":
-        return Origin()
-    centre = sample.households.mean(sample.weights)
-    return Origin(centre.log_total[0], centre.log_prices[0])
+        return origin
+    centre = at.mean(sample.weights)
+    return replace(origin, log_total=centre.log_total[0], log_prices=centre.log_prices[0])
 
 
 def almost_ideal(sample: DemandSample, specification: Specification, shifts: int) -> AlmostIdeal:
@@ -130,11 +134,12 @@ def almost_ideal(sample: DemandSample, specification: Specification, shifts: int
         alpha0 = sample.real_log_total(np.zeros(len(sample.mean_shares))).min()
     return AlmostIdeal(
         sample.shares.shape[1],
-        (terms, slopes, bends),
+        (1 if reach == "ray" else terms, slopes, bends),
         shifts,
         specification.restrict,
         0.0 if linear else float(alpha0),
         LinearIndex.of(specification.index, sample) if linear else None,
+        (terms - 1) * (reach == "ray"),
     )
 
 
@@ -156,8 +161,7 @@ def check_sample(sample: DemandSample, specification: Specification) -> None:
             f"There {'is' if goods == 1 else 'are'} {counted(goods, 'good')} with prices, and a "
             f"demand system takes 2 to {MAX_GOODS}. Add goods, or merge some (`merge`)."
         )
-    les, reach = specification.model == "les", specification.demographics_in
-    depth = 1 if les else 1 + ("intercepts", "slopes", "quadratic").index(reach)
+    les, depth = specification.model == "les", specification.depth
     needed = (1 if les else 2) * goods + 3 + depth * at.traits.shape[1]
     if rows < needed:
         raise FitError(

@@ -25,4 +25,5 @@ class Model(Protocol):
 
     def coefficients(self, parameters: Array) -> dict[str, Array]:
         """By name, each with a column for each good. Those named gamma have a row for each good
-        and a column for each price. ``rho`` is that of the ``control``."""
+        and a column for each price. ``rho`` is that of the ``control``; Ray's ``scale`` has one
+        column."""

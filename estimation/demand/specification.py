@@ -9,7 +9,8 @@ from estimation.options import Options
 
 ModelName = Literal["les", "la-aids", "aids", "quaids"]
 Estimator = Literal["ml", "ille"]
-Reach = Literal["intercepts", "slopes", "quadratic"]
+Reach = Literal["intercepts", "slopes", "quadratic", "ray"]
+_TO_ML = "Use maximum likelihood", {"estimator": "ml"}
 
 
 class Specification(Options):
@@ -30,15 +31,33 @@ class Specification(Options):
     def has_cost_function(self) -> bool:
         return self.model != "la-aids" and self.restrict == "symmetry"
 
+    @property
+    def depth(self) -> int:
+        """How many of the intercepts, slopes and quadratic terms the demographics reach."""
+        depth = {"intercepts": 1, "quadratic": 3}.get(self.demographics_in, 2)
+        return min(depth, {"les": 1, "quaids": 3}.get(self.model, 2))
+
     def check(self) -> None:
         """Raises where two choices do not go together."""
         les, iterated = self.model == "les", self.estimator == "ille"
+        ray = self.demographics_in == "ray"
         for clash, text, way_on, keys in (
             (
                 les and iterated,
                 "The LES is fitted by maximum likelihood only. Choose that (`estimator`).",
-                "Use maximum likelihood",
-                {"estimator": "ml"},
+                *_TO_ML,
+            ),
+            (
+                ray and not self.translog,
+                "Ray's scaling belongs to AIDS and QUAIDS. Choose one, or let the demographics "
+                "shift the intercepts (`demographics_in`).",
+                "Shift the intercepts",
+                {"demographics_in": "intercepts"},
+            ),
+            (
+                ray and iterated,
+                "Ray's scaling is fitted by maximum likelihood only. Choose that (`estimator`).",
+                *_TO_ML,
             ),
         ):
             if clash:

@@ -15,6 +15,7 @@ MODELS = [
     {"model": "quaids"},
     {"model": "quaids", "restrict": "none", "demographics_in": "quadratic"},
     {"model": "aids", "restrict": "homogeneity", "estimator": "ille", "demographics_in": "slopes"},
+    {"model": "quaids", "demographics_in": "ray", "unit_free": True},
     {"model": "la-aids"},
     {"model": "la-aids", "index": "tornqvist"},
     {"model": "la-aids", "index": "laspeyres"},

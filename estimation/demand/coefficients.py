@@ -1,0 +1,36 @@
+"""A system's coefficients, as tidy tables."""
+
+import numpy as np
+import pandas as pd
+
+from estimation.demand.survey_fit import SurveyFit
+from estimation.inference.uncertain import Uncertain
+from estimation.result import long_table, stack
+
+
+def tables(found: SurveyFit) -> dict[str, pd.DataFrame]:
+    named = found.fit.coefficients()
+    parts = [
+        long_table(_axes(name, len(values.estimate), found), estimate=values.estimate, se=values.se)
+        for name, values in named.items()
+    ]
+    made = {"coefficients": stack(parts, ["parameter", "good", "by", "estimate", "se"])}
+    if "scale" in named:
+        made["scales"] = _scales(named["scale"][:, 0], found)
+    return made
+
+
+def _axes(name: str, rows: int, found: SurveyFit) -> dict[str, list[str]]:
+    goods, by_term = list(found.survey.goods), [f"{name}:{term}" for term in found.terms]
+    if name == "scale":
+        return {"parameter": by_term, "good": [""], "by": [""]}
+    if name == "gamma":
+        return {"parameter": [name], "good": goods, "by": goods}
+    return {"parameter": [name, *by_term][:rows], "good": goods, "by": [""]}
+
+
+def _scales(slopes: Uncertain, found: SurveyFit) -> pd.DataFrame:
+    """Of a household with one more than the ``start`` of a term, and the starts of the others."""
+    scales = Uncertain(1 + slopes.estimate, slopes.se, law=slopes.law)
+    starts = np.broadcast_to(found.fit.origin.traits, len(found.terms))
+    return long_table({"term": found.terms}, start=starts, **scales.columns("scale"))
