@@ -1,7 +1,7 @@
 """Notes that a program can act on."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 __all__ = ["Finding"]
@@ -12,20 +12,23 @@ Level = Literal["warning", "info"]
 @dataclass(frozen=True)
 class Finding:
     """A ``"warning"`` means that the answer may be wrong. The keys of ``remedy``, which is shaped
-    like a study, replace the study's own."""
+    like a study, replace the study's own. Where the right remedy depends on what only the user
+    knows, ``choices`` has one for each answer."""
 
     code: str
     level: Level
     text: str
     remedy: dict[str, Any] | None = None
+    choices: dict[str, dict[str, Any]] = field(default_factory=dict, kw_only=True)
 
     def __str__(self) -> str:
         """For a terminal, with the remedy in TOML."""
         if self.level == "info":
             return f"Note: {self.text}"
         lines = [
-            f"\n  In [{table}]: {key} = {_inline(value)}"
-            for table, keys in (self.remedy or {}).items()
+            f"\n  In [{table}]: {key} = {_inline(value)}" + f"  # {answer}" * bool(answer)
+            for answer, remedy in (self.choices or {"": self.remedy or {}}).items()
+            for table, keys in remedy.items()
             for key, value in keys.items()
         ]
         return f"Warning ({self.code}): {self.text}{''.join(lines)}"
@@ -44,9 +47,15 @@ class _Note(str):
     finding: Finding
 
 
-def warning(code: str, text: str, remedy: dict[str, Any] | None = None) -> str:
+def warning(
+    code: str,
+    text: str,
+    remedy: dict[str, Any] | None = None,
+    *,
+    choices: dict[str, dict[str, Any]] | None = None,
+) -> str:
     note = _Note(text)
-    note.finding = Finding(code, "warning", text, remedy)
+    note.finding = Finding(code, "warning", text, remedy, choices=choices or {})
     return note
 
 

@@ -177,7 +177,9 @@ def _notes(
 
 
 def _remedy(finding: Finding, state: State) -> list[Component]:
-    if not finding.remedy:
-        return []
-    edits = edits_of(finding.remedy) | {"view.pin": pin_of(state)}
-    return [_button("Do that", edits, "The present result stays pinned beside the new one")]
+    ways = finding.choices or ({"Do that": finding.remedy} if finding.remedy else {})
+    pin, hint = (
+        {"view.pin": pin_of(state)} if ways else {},
+        "The present result stays pinned beside the new one",
+    )
+    return [_button(words, edits_of(remedy) | pin, hint) for words, remedy in ways.items()]

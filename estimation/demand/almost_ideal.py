@@ -72,6 +72,9 @@ class AlmostIdeal:
 
     ``sizes`` counts the terms of alpha, beta and lambda: a constant, then demographics. Without
     ``index`` the price index is the translog.
+
+    With a mark for each good that is ``censored``, these are the latent shares of ``Censored``.
+    They need not add up, and a last row has the deltas.
     """
 
     goods: int
@@ -81,12 +84,15 @@ class AlmostIdeal:
     alpha0: float
     index: LinearIndex | None
     scales: int = 0
+    censored: tuple[bool, ...] = ()
 
     @cached_property
     def rows(self) -> dict[str, slice]:
         alpha, beta, curvature = self.sizes
-        ends = np.cumsum([0, alpha, self.goods, beta, curvature, self.scales, self.shifts]).tolist()
-        names = ("alpha", "gamma", "beta", "lambda", "scale", "shift")
+        ends = np.cumsum(
+            [0, alpha, self.goods, beta, curvature, self.scales, self.shifts, bool(self.censored)]
+        ).tolist()
+        names = ("alpha", "gamma", "beta", "lambda", "scale", "shift", "delta")
         return {name: slice(ends[i], ends[i + 1]) for i, name in enumerate(names)}
 
     @cached_property
@@ -98,15 +104,22 @@ class AlmostIdeal:
         if self.restrict == "symmetry":
             i, j = np.triu_indices(free)
             prices = prices[:, i * free + j] + prices[:, j * free + i] * (i != j)
-        alpha, *rest = ([adding] * size for size in self.sizes)
-        scales = [np.ones((self.goods, 1))] * self.scales
+        usual = np.eye(self.goods) if self.censored else adding
+        alpha, beta, curvature = self.sizes
         return linalg.block_diag(
-            *alpha, prices, *rest[0], *rest[1], *scales, *[adding] * self.shifts
+            *[usual] * alpha,
+            prices,
+            usual,
+            *[adding] * (beta - 1),
+            *[usual] * curvature,
+            *[np.ones((self.goods, 1))] * self.scales,
+            *[usual] * self.shifts,
+            *([usual[:, list(self.censored)]] if self.censored else []),
         )
 
     def table(self, parameters: Array) -> Array:
         table = (parameters @ self.basis.T).reshape(*parameters.shape[:-1], -1, self.goods)
-        table[..., 0, -1] += 1
+        table[..., 0, -1] += not self.censored
         return table
 
     def parameters(self, coefficients: Mapping[str, Array]) -> Array:

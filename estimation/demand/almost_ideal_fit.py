@@ -1,13 +1,13 @@
 """Fits the almost ideal family by maximum likelihood, or by Blundell and Robin's iteration."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.cross_products import Linearised
-from estimation.demand.equations import Block, Equations, Position
+from estimation.demand.equations import Equations, Position
 from estimation.demand.sample import Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
 from estimation.inference.uncertain import flat_direction, inverse
@@ -17,14 +17,14 @@ from estimation.numerics.arrays import Array, blocks
 class System(Equations[AlmostIdeal]):
     """Without ``ml``, its solution is the fixed point of iterated linear least squares."""
 
-    def position(self, parameters: Array) -> Position:
+    def linearised(self, parameters: Array) -> Iterator[tuple[slice, Linearised]]:
         sample, model = self.sample, self.model
-        parts: list[tuple[slice, Block]] = [
-            (rows, Linearised.at(model, parameters, sample.households[rows], shares, shifts))
-            for rows in blocks(len(sample), len(model.basis), cells=150_000)
-            for shares, shifts in [(sample.shares[rows], self.shifts[rows])]
-        ]
-        return self.gaussian(parameters, parts)
+        for rows in blocks(len(sample), len(model.basis), cells=150_000):
+            own = (sample.households[rows], sample.shares[rows], self.shifts[rows])
+            yield rows, Linearised.at(model, parameters, *own)
+
+    def position(self, parameters: Array) -> Position:
+        return self.gaussian(parameters, list(self.linearised(parameters)))
 
     def not_converged(self) -> FitError:
         if self.model.scales:
@@ -45,7 +45,7 @@ class System(Equations[AlmostIdeal]):
         model, sample = self.model, self.sample
         index = model.index or LinearIndex.of("laspeyres", sample)
         real = replace(sample.households, log_total=sample.households.log_total - model.alpha0)
-        plain = replace(model, index=index, scales=0)
+        plain = replace(model, index=index, scales=0, censored=())
         linear = System(plain, replace(sample, households=real), self.shifts, False)
         at = linear.position(np.zeros(plain.basis.shape[1]))
         at = replace(at, precision=np.eye(model.goods))

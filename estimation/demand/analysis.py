@@ -7,8 +7,9 @@ from estimation import papers
 from estimation.analysis import Analysis, Regression
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
-from estimation.demand import coefficients, diagnostics
+from estimation.demand import coefficients, diagnostics, zeros
 from estimation.demand.almost_ideal import AlmostIdeal
+from estimation.demand.censored import Censored
 from estimation.demand.cost import demand_cost
 from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
 from estimation.demand.options import DemandOptions
@@ -30,6 +31,8 @@ _SOMETIMES = {
     "regularity": "period marginal_shares_inside total_above_subsistence quantities_above "
     "shares_inside regular",
     "variants": "habit variance rows parameters log_likelihood aic bic",
+    "probits": "good term estimate se",
+    "margins": "margin kind good by estimate se lower upper",
     "scales": "term start scale se lower upper",
 }
 
@@ -58,9 +61,10 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
             {"order": np.arange(1, fit.model.goods + 1)}, eigenvalue=slutsky.estimate, se=slutsky.se
         ).assign(point=point.words),
         **{name: table.copy() for name, table in own.items()},
+        **zeros.margins_table(found, point),
     }
     notes = list(cautions)
-    if slutsky.lower[0] > 1e-9:
+    if slutsky.lower[0] > 1e-9 and not options.censored:
         notes.append(
             warning(
                 "irregular-demand",
@@ -99,8 +103,10 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
     fit = found.fit
     fitted = fit.fitted()
     equations, notes = diagnostics.goodness(found, fitted)
+    notes[:0] = zeros.notes_on_zeros(found, fitted)
     notes += diagnostics.autocorrelation(found, fitted, equations)
     tests, failed = specification_tests(fit) if tested else (pd.DataFrame(columns=COLUMNS), [])
+    latent = fit.model.latent if isinstance(fit.model, Censored) else fit.model
     about = {
         "model": fit.specification.model,
         "rows": len(fit.sample),
@@ -108,8 +114,9 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         "log_likelihood": fit.estimate.log_likelihood,
         "iterations": fit.estimate.iterations,
         "errors": fit.errors,
-        "alpha0": fit.model.alpha0 if isinstance(fit.model, AlmostIdeal) else np.nan,
+        "alpha0": latent.alpha0 if isinstance(latent, AlmostIdeal) else np.nan,
         "first_stage_f": np.nan,
+        "censored": fit.specification.censored,
     }
     if fit.seen.first_stage:
         about["first_stage_f"] = found_f = strength(fit.seen.first_stage, fit.sample.design)
@@ -190,7 +197,10 @@ def answer(
     rows = tables["elasticities"]
     own = rows[(rows.good == good) & rows.by.isin(["", good])].set_index("kind")
     spending = own.loc["expenditure"]
-    start = f"In the {tables['fit'].model[0].upper()} model, {names.goods[good]}"
+    fit = tables["fit"].iloc[0]
+    start = (
+        f"In the {'censored ' * bool(fit.censored)}{fit.model.upper()} model, {names.goods[good]}"
+    )
     if np.isnan(spending.estimate):
         return f"{start} has no positive share at this point, and so no elasticities."
     kind = "a luxury" if spending.lower > 1 else "a necessity" if spending.upper < 1 else ""

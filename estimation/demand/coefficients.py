@@ -10,6 +10,7 @@ from estimation.result import long_table, stack
 
 def tables(found: SurveyFit) -> dict[str, pd.DataFrame]:
     named = found.fit.coefficients()
+    probits = named.pop("probit", None)
     parts = [
         long_table(_axes(name, len(values.estimate), found), estimate=values.estimate, se=values.se)
         for name, values in named.items()
@@ -17,6 +18,8 @@ def tables(found: SurveyFit) -> dict[str, pd.DataFrame]:
     made = {"coefficients": stack(parts, ["parameter", "good", "by", "estimate", "se"])}
     if "scale" in named:
         made["scales"] = _scales(named["scale"][:, 0], found)
+    if probits:
+        made["probits"] = _probits(probits, found)
     return made
 
 
@@ -34,3 +37,11 @@ def _scales(slopes: Uncertain, found: SurveyFit) -> pd.DataFrame:
     scales = Uncertain(1 + slopes.estimate, slopes.se, law=slopes.law)
     starts = np.broadcast_to(found.fit.origin.traits, len(found.terms))
     return long_table({"term": found.terms}, start=starts, **scales.columns("scale"))
+
+
+def _probits(probits: Uncertain, found: SurveyFit) -> pd.DataFrame:
+    goods = found.survey.goods
+    terms = ["constant", *found.terms, *(f"log price:{good}" for good in goods), "log total"]
+    terms = [*terms, "first-stage residual"][: len(probits.estimate)]
+    table = long_table({"good": goods, "term": terms}, estimate=probits.estimate.T, se=probits.se.T)
+    return table[table.se > 0].reset_index(drop=True)

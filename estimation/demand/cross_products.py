@@ -8,6 +8,7 @@ where ``in_a`` and ``in_b`` say how the term enters ln a(p) and ln b(p). Ray's s
 like a third index, with equal parts in place of the log prices.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,7 +54,7 @@ class Linearised:
             in_scale = at.traits / model.scale(parameters, at.traits)
             parts = np.broadcast_to(1 / model.goods, shares.shape)
             through.append((model.rows["scale"], in_scale, parts, terms.slope))
-        residuals = shares - regressors @ model.table(parameters)
+        residuals = shares - regressors @ model.table(parameters)[: regressors.shape[1]]
         return cls(regressors, residuals, through)
 
     def __getitem__(self, rows: Index) -> "Linearised":
@@ -78,19 +79,44 @@ class Linearised:
 
     def information(self, precision: Array, weights: Array, *, left: bool, right: bool) -> Array:
         """The weighted sum of J'WJ, where ``left`` and ``right`` say which J is the full one."""
-        goods = len(precision)
         weighted = self.regressors * weights[:, None]
         total = np.kron(weighted.T @ self.regressors, precision)
+        return self._with_indices(total, lambda e: e @ precision, weights, left) if right else total
+
+    def diagonal_information(self, precisions: Array, weights: Array) -> Array:
+        """Where W is diagonal, and each household has its own (n, G)."""
+        goods, size = precisions.shape[1], self.regressors.shape[1]
+        total = np.zeros((size * goods, size * goods))
+        for good, own in enumerate(precisions.T * weights):
+            total[good::goods, good::goods] = (self.regressors.T * own) @ self.regressors
+        return self._with_indices(total, lambda effect: effect * precisions, weights, True)
+
+    def crossed(self, vectors: Array, columns: Array) -> Array:
+        """For each good, the sum of its row of J times its ``vectors`` times ``columns`` (n, m):
+        (KG, G, m)."""
+        goods, size = vectors.shape[1], self.regressors.shape[1]
+        spread, own = _outer(vectors, columns), np.arange(goods)
+        total = np.zeros((size, goods, goods, columns.shape[1]))
+        total[:, own, own] = (self.regressors.T @ spread).reshape(size, goods, -1)
+        for rows, entering, factors, effect in self.through:
+            moved = _outer(entering, factors).T @ _outer(vectors * effect, columns)
+            total[rows] -= moved.reshape(total[rows].shape)
+        return total.reshape(size * goods, goods, -1)
+
+    def _with_indices(
+        self, total: Array, weigh: Callable[[Array], Array], weights: Array, left: bool
+    ) -> Array:
+        goods, weighted = self.residuals.shape[1], self.regressors * weights[:, None]
         parts = [
             (
                 slice(rows.start * goods, rows.stop * goods),
                 _outer(entering, factors),
                 effect,
             )
-            for rows, entering, factors, effect in (self.through if right else [])
+            for rows, entering, factors, effect in self.through
         ]
         for columns, gradient, effect in parts:
-            pull = effect @ precision
+            pull = weigh(effect)
             mixed = _outer(weighted, pull)
             for others, other_gradient, other_effect in parts if left else []:
                 overlap = weights * np.einsum("ng,ng->n", pull, other_effect) / 2

@@ -19,8 +19,6 @@ from estimation.phrases import counted, listed
 from estimation.progress import tracked
 from estimation.result import long_table
 
-_COMMON = 0.05
-
 
 def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
     sample, survey = found.fit.sample, found.survey
@@ -39,15 +37,6 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
         )
 
     notes = []
-    if goods := often("zeros", _COMMON):
-        notes.append(
-            warning(
-                "zero-shares",
-                f"Zero shares are common for {goods}. The model takes them as ordinary values, "
-                "which biases the elasticities if households are at a corner. Merging goods "
-                "helps.",
-            )
-        )
     if goods := often("outside", 0.01):
         notes.append(
             warning(

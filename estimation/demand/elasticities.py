@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimation.demand.censored import Censored
 from estimation.demand.fit import Fit
 from estimation.demand.sample import Households, Response
 from estimation.inference.uncertain import Uncertain
@@ -46,6 +47,7 @@ def _averaged(response: Response, money: Array) -> tuple[Array, Array, Array, Ar
     moved = (
         response.fixed + identity * (own - shares) - sum(crossed(*pair) for pair in response.pairs)
     )
+    moved = moved + sum((money @ factor)[..., None] * matrix for factor, matrix in response.varying)
     return (
         np.broadcast_to(shares, spent.shape),
         spent,
@@ -87,3 +89,19 @@ def slutsky_eigenvalues(
 
     turn = np.linalg.eigh(matrix(fit.estimate.parameters))[1][:, ::-1]
     return fit.delta(lambda batch: (turn * (matrix(batch) @ turn)).sum(-2), at.log_prices.size)
+
+
+def margins(fit: Fit, model: Censored, at: Households, money: Array) -> Uncertain:
+    """Of whether households buy, and of how much buyers do: (2, G, 1 + G). The first column is the
+    elasticity in spending, and the others are Marshallian."""
+    goods, seen = model.goods, fit.origin.moved(at)
+    of_shares = np.hstack([np.ones((goods, 1)), -np.eye(goods)])
+
+    def both(batch: Array) -> Array:
+        whole, entry = (
+            _stacked(part(batch, seen), money)[..., 1 : 2 + goods]
+            for part in (model.respond, model.entry)
+        )
+        return np.stack([entry - of_shares, whole - entry + of_shares], axis=1)
+
+    return fit.delta(both, at.log_prices.size + goods**2)

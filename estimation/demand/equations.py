@@ -179,9 +179,11 @@ class Equations(Generic[M]):
         turn = inverse(information)
         return turn @ middle @ turn.T
 
-    def _within(self, at: Position, rows: Index) -> Array:
-        """The information of some rows, which are in order."""
+    def parts_of(self, at: Position, rows: Index) -> list[tuple[Any, Block]]:
+        """Of some rows, which are in order."""
         cuts = np.searchsorted(rows, [block.start for block, _ in at.parts])
         own = zip(at.parts, np.split(rows, cuts[1:]), strict=True)
-        parts: Any = [(held, part[held - block.start]) for (block, part), held in own if len(held)]
-        return self.information(replace(at, parts=parts))
+        return [(held, part[held - block.start]) for (block, part), held in own if len(held)]
+
+    def _within(self, at: Position, rows: Index) -> Array:
+        return self.information(replace(at, parts=self.parts_of(at, rows)))

@@ -33,9 +33,7 @@ class DemandSystem:
 
     def __repr__(self) -> str:
         goods = counted(self._fit.model.goods, "good")
-        return (
-            f"<{self._fit.specification.model.upper()} of {goods}, {len(self._fit.sample):,} rows>"
-        )
+        return f"<{self._fit.specification.title} of {goods}, {len(self._fit.sample):,} rows>"
 
     @property
     def log_likelihood(self) -> float:
@@ -102,7 +100,8 @@ class DemandSystem:
         equivalent variation."""
         if not self._fit.specification.has_cost_function:
             raise StudyError(
-                "This system has no cost function. Fit the LES, or AIDS or QUAIDS with symmetry."
+                "This system has no cost function. Fit the LES, or AIDS, QUAIDS or EASI with "
+                "symmetry and no censoring."
             )
         at = self._at(total, before, demographics)
         prices = np.log(as_positive(after, "after", self._fit.model.goods))
@@ -137,6 +136,7 @@ def demand_system(
     demographics_in: Reach = "intercepts",
     variance: Variance = "free",
     unit_free: bool = False,
+    censored: bool = False,
     habits: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     income: ArrayLike | None = None,
@@ -158,6 +158,7 @@ def demand_system(
         "demographics_in": check_choice("reach of demographics", demographics_in, Reach),
         "variance": check_choice("variance", variance, Variance),
         "unit_free": bool(unit_free),
+        "censored": bool(censored),
         "alpha0": alpha0 if alpha0 == "lowest" else as_matrix(alpha0, "alpha0", 1).item(),
     }
     check_choice("kind of errors", errors or "robust", Errors)

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
+from estimation.demand.censored_fit import fit_censored
 from estimation.demand.les import LinearExpenditure
 from estimation.demand.les_fit import fit_les
 from estimation.demand.model import Model
@@ -108,6 +109,8 @@ def _estimated(
         les = LinearExpenditure(goods, traits, shifts, habit, specification.variance)
         return les, fit_les(les, sample, errors)
     model = almost_ideal(sample, specification, shifts)
+    if specification.censored:
+        return fit_censored(model, sample, start)
     system = System(model, sample, sample.control, specification.estimator == "ml")
     return model, fit_almost_ideal(system, errors, start)
 
@@ -149,6 +152,8 @@ def _kind_of_errors(
     if not sample.design.independent:
         sample.design.require_variance()
         return "clustered"
+    if specification.censored:
+        return "robust"
     # Households' spending errors grow with their totals, whatever the LES is told.
     survey = np.ptp(sample.weights) > 0 or specification.model == "les"
     return errors or ("robust" if survey else "classical")

@@ -41,7 +41,7 @@ class Point:
         centre = households.mean(weights, levels=options.means == "levels")
         means = "arithmetic" if options.means == "levels" else "geometric"
         observed = options.at == "means" and options.at_shares == "observed"
-        observed &= options.model != "les"
+        observed &= options.takes_shares
         exact = options.formula == "exact" if options.formula else not observed
         at, money = centre, np.ones(1)
         words = (
@@ -54,9 +54,7 @@ class Point:
             at = centre.spending(np.log([options.at]))
             words = f"At a total of {amount(options.at)} and the {means} mean prices of {whose}"
         words += f", with {'observed mean' if observed else 'fitted'} shares"
-        if options.model == "la-aids" or (
-            options.model != "les" and options.restrict != "symmetry"
-        ):
+        if options.model == "la-aids" or (options.takes_shares and options.restrict != "symmetry"):
             words += f" and the {'exact derivatives' if exact else 'textbook formula'}"
         words += ", in the short run" * (options.habit != "none")
         shares = weighted.mean(sample.shares[members], weights)[None] if observed else None

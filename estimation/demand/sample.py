@@ -1,5 +1,6 @@
 """What every demand system is fitted to, and evaluated at."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -145,7 +146,9 @@ class Origin:
 class Response:
     """Shares (..., n, G) and their derivatives: ``by_total`` in log total, and in log price j
 
-    ``fixed[i, j] + (i == j) own[i] - sum of left[i] right[j] over pairs``.
+    ``fixed[i, j] + (i == j) own[i] - sum of left[i] right[j] over pairs``,
+
+    plus the sum of ``factor[i] matrix[i, j]`` over those that are ``varying``.
 
     That form lets an average over households be taken without a matrix for each.
     """
@@ -155,6 +158,7 @@ class Response:
     fixed: Array
     own: Array
     pairs: list[tuple[Array, Array]]
+    varying: Sequence[tuple[Array, Array]] = ()
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ class Specification(Options):
     demographics_in: Reach = "intercepts"
     variance: Variance = "free"
     unit_free: bool = False
+    censored: bool = False
 
     @property
     def translog(self) -> bool:
@@ -29,7 +30,16 @@ class Specification(Options):
 
     @property
     def has_cost_function(self) -> bool:
-        return self.model != "la-aids" and self.restrict == "symmetry"
+        return self.model != "la-aids" and self.restrict == "symmetry" and not self.censored
+
+    @property
+    def takes_shares(self) -> bool:
+        """Whether elasticities can be evaluated at other shares than the fitted ones."""
+        return (self.translog or self.model == "la-aids") and not self.censored
+
+    @property
+    def title(self) -> str:
+        return "censored " * self.censored + self.model.upper()
 
     @property
     def depth(self) -> int:
@@ -58,6 +68,18 @@ class Specification(Options):
                 ray and iterated,
                 "Ray's scaling is fitted by maximum likelihood only. Choose that (`estimator`).",
                 *_TO_ML,
+            ),
+            (
+                self.censored and not self.translog,
+                "Censoring belongs to AIDS and QUAIDS. Choose one, or no censoring (`censored`).",
+                "Fit it without censoring",
+                {"censored": False},
+            ),
+            (
+                self.censored and iterated,
+                "A censored system has its own estimator. Take the other out (`estimator`).",
+                "Use its own estimator",
+                {"estimator": "ml"},
             ),
         ):
             if clash:

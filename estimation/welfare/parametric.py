@@ -77,6 +77,7 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
     changed = {
         "model": options.model,
         "restrict": "symmetry",
+        "censored": False,
         "demographics": (*demand.demographics, *options.controls),
         **({"estimator": "ml"} if options.model == "les" else {"habit": "none"}),
     }
@@ -115,6 +116,8 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         )
     if demand.restrict != "symmetry" and options.model != "les":
         notes.append("A cost function needs symmetry, so it is imposed here.")
+    if demand.censored:
+        notes.append("A censored system has no cost function, so zeros are taken as they are here.")
     notes += above_the_basket(tables["changes"])
     answer = in_words(tables["changes"], tables["prices"], survey)
     return Result(

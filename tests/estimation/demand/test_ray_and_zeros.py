@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from estimation import StudyError
 from tests.estimation.demand.test_demand import KINDS, values
@@ -69,3 +70,22 @@ def test_what_does_not_go_with_rays_scaling_has_a_way_on(survey, options):
         analyse("demand", survey.roles, survey.frame, **options)
     [remedy] = raised.value.remedies.values()
     assert analyse("demand", survey.roles, survey.frame, **options | remedy["demand"]).answer
+
+
+def test_the_censored_system_equals_pyquaidsce_and_its_errors_carry_the_probits(mexico):
+    tables = check_against(KNOWN["censored_nls"], "se_two_step_robust", mexico, censored=True)
+    order = [9, 7, 8, *range(7)]
+    theirs = np.array(KNOWN["probits"]["coefficients"])[:, order]
+    assert_allclose(tables["probits"].estimate, theirs.ravel(), atol=1e-9)
+
+
+def test_whether_and_how_much_sum_to_each_elasticity_and_the_first_is_the_probits(mexico):
+    tables = as_theirs(mexico, censored=True).tables
+    parts = tables["margins"].groupby(["kind", "good", "by"]).estimate.sum()
+    whole = tables["elasticities"].set_index(["kind", "good", "by"]).estimate
+    assert_allclose(parts, whole[parts.index], atol=1e-12)
+    point, probits = KNOWN["evaluation_point"], np.array(KNOWN["probits"]["coefficients"])
+    means = [*point["mean_log_prices"], point["mean_log_expenditure"], *point["mean_demographics"]]
+    index = probits @ [*means, 1]
+    slopes = (stats.norm.pdf(index) / stats.norm.cdf(index))[:, None] * probits[:, [6, *range(6)]]
+    assert_allclose(values(tables["margins"], "margin", "whether"), slopes.ravel(), atol=1e-7)

@@ -1,0 +1,194 @@
+"""Fits a censored system: a probit for each good, then plain nonlinear least squares.
+
+Shares sum to one, so the covariance of all residuals is nearly singular. Weighting by it would
+give up the fit of each share for that of their sum.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from estimation.demand.almost_ideal import AlmostIdeal
+from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
+from estimation.demand.censored import Censored, probit_terms
+from estimation.demand.cross_products import Linearised
+from estimation.demand.equations import Block, Position
+from estimation.demand.sample import DemandSample, Errors, Estimate
+from estimation.errors import FitError
+from estimation.numerics.arrays import Array, Index
+from estimation.numerics.linear import independent_columns
+from estimation.numerics.probit import Slopes, probit
+
+# A probit needs this many rows of each outcome for each of its terms.
+_ROWS_A_TERM = 2
+
+
+@dataclass(frozen=True)
+class _Part:
+    """``latent`` has the residuals of the latent shares. The table has one more row, delta's."""
+
+    latent: Linearised
+    chance: Array
+    slope: Array
+    residuals: Array
+
+    def __getitem__(self, rows: Index) -> "_Part":
+        return _Part(self.latent[rows], self.chance[rows], self.slope[rows], self.residuals[rows])
+
+    def scores(self, vectors: Array, *, full: bool) -> Array:
+        own = self.latent.scores(vectors * self.chance, full=True)
+        return np.hstack([own, vectors * self.slope])
+
+    def score(self, vectors: Array, *, full: bool) -> Array:
+        own = self.latent.score(vectors * self.chance, full=True)
+        return np.r_[own, (vectors * self.slope).sum(axis=0)]
+
+    def crossed(self, vectors: Array, columns: Array) -> Array:
+        own = np.eye(vectors.shape[1])[:, :, None] * ((vectors * self.slope).T @ columns)
+        return np.vstack([self.latent.crossed(vectors * self.chance, columns), own])
+
+    def information(self, precision: Array, weights: Array, *, left: bool, right: bool) -> Array:
+        own = self.latent.diagonal_information(self.chance**2, weights)
+        last = self.crossed(self.slope, weights[:, None])[..., 0]
+        return precision[0, 0] * np.block([[own, last[: len(own)]], [last.T]])
+
+
+@dataclass(frozen=True)
+class _Squares(System):
+    whole: Censored
+    probits: Array
+    terms: Array
+
+    @cached_property
+    def _buying(self) -> tuple[Array, Array]:
+        return self.whole.buying(self.terms @ self.probits)
+
+    def position(self, parameters: Array) -> Position:
+        delta, shares = self.model.table(parameters)[-1], self.sample.shares
+        parts: list[tuple[slice, Block]] = []
+        for rows, latent in self.linearised(parameters):
+            chance, slope = (own[rows] for own in self._buying)
+            fitted = chance * (shares[rows] - latent.residuals) + delta * slope
+            parts.append((rows, _Part(latent, chance, slope, shares[rows] - fitted)))
+        variance = np.trace(self.squares(parts)) / shares.size + 1e-16
+        value = -shares.size / 2 * np.log(variance) if np.isfinite(variance) else -np.inf
+        return Position(parameters, parts, np.eye(len(delta)) / variance, value)
+
+    def covariance(self, at: Position, errors: Errors) -> Array:
+        """Of the system's parameters and the probits' together."""
+        sample, free = self.sample, self.whole.free
+        steps = [_Step(self, at, rows, cast(_Part, part)) for rows, part in at.parts]
+        effect = np.sum([step.first_stage() for step in steps], 0) if sample.first_stage else None
+
+        def scores() -> Iterator[tuple[slice, Array]]:
+            for (rows, _), step in zip(at.parts, steps, strict=True):
+                own = step.scores(step.part.residuals @ at.precision, step.slopes.first)
+                if effect is not None:
+                    own += sample.first_stage_errors(rows) @ effect.T
+                yield rows, own
+
+        def information(parts: list[tuple[Any, Any]]) -> Array:
+            own = self.information(replace(at, parts=parts))
+            rest = np.sum([_Step(self, at, *each).by_probits() for each in parts], axis=0)
+            return np.hstack([np.vstack([own, np.zeros((free.sum(), len(own)))]), rest])
+
+        return sample.design.sandwich(
+            scores(),
+            information(at.parts),
+            lambda each: [information(self.parts_of(at, rows)) for rows in each],
+        )
+
+
+@dataclass(frozen=True)
+class _Step:
+    """Some households in both steps. ``by_index`` is how their shares move with the probits'
+    indices, over the residual variance."""
+
+    system: _Squares
+    at: Position
+    rows: slice | Index
+    part: _Part
+
+    @property
+    def terms(self) -> Array:
+        return self.system.terms[self.rows]
+
+    @property
+    def weights(self) -> Array:
+        return self.system.sample.weights[self.rows, None]
+
+    @property
+    def slopes(self) -> Slopes:
+        bought = self.system.sample.shares[self.rows] > 0
+        return Slopes.at(self.terms @ self.system.probits, bought)
+
+    @property
+    def by_index(self) -> Array:
+        system, part = self.system, self.part
+        latent = system.sample.shares[self.rows] - part.latent.residuals
+        delta = system.model.table(self.at.parameters)[-1]
+        return part.slope * (latent - delta * (self.terms @ system.probits)) @ self.at.precision
+
+    def scores(self, of_shares: Array, of_probits: Array) -> Array:
+        own = self.part.scores(of_shares * self.weights, full=True) @ self.system.model.basis
+        terms, goods = np.nonzero(self.system.whole.free)
+        return np.hstack([own, self.terms[:, terms] * (of_probits * self.weights)[:, goods]])
+
+    def by_probits(self) -> Array:
+        """Minus the derivative of all scores in the probits' coefficients."""
+        terms, goods = np.nonzero(self.system.whole.free)
+        mixed = self.part.crossed(self.by_index * self.weights, self.terms)[:, goods, terms]
+        own = np.array(
+            [(self.terms.T * h) @ self.terms for h in (self.slopes.second * self.weights).T]
+        )
+        own = own[goods[:, None], terms[:, None], terms] * (goods[:, None] == goods)
+        return np.vstack([self.system.model.basis.T @ mixed, own])
+
+    def first_stage(self) -> Array:
+        """How the scores move with its coefficients. Its residual is each step's last term."""
+        system, in_probits = self.system, self.system.probits[-1]
+        in_shares = self.at.precision @ system.model.table(self.at.parameters)[-2]
+        moved = self.part.chance * in_shares + self.by_index * in_probits
+        scores = self.scores(moved, self.slopes.second * in_probits)
+        return scores.T @ system.sample.instruments[self.rows]
+
+
+def _probits(terms: Array, sample: DemandSample) -> tuple[Array, Array]:
+    """Their coefficients (terms, G), and which of those are free."""
+    kept, bought = independent_columns(terms, sample.weights), sample.shares > 0
+    least, counts = _ROWS_A_TERM * kept.sum(), bought.sum(axis=0)
+    free, design = np.outer(kept, len(bought) - counts >= least), terms[:, kept]
+    found = np.zeros(free.shape)
+    for good in np.flatnonzero(free[0]):
+        own = probit(design, bought[:, good], sample.weights) if counts[good] >= least else None
+        if own is None:
+            raise FitError(
+                f"The probit of good number {good + 1} has no maximum: it has too few buyers, or "
+                "prices and demographics foretell who buys it. Drop a demographic, or merge it "
+                "with another good (`merge`)."
+            )
+        found[kept, good] = own
+    return found, free
+
+
+def fit_censored(
+    model: AlmostIdeal, sample: DemandSample, start: Mapping[str, Array] | None
+) -> tuple[Censored, Estimate]:
+    """``start`` has the coefficients of a like model, whose probits serve again."""
+    terms = probit_terms(sample.households, sample.control)
+    probits, free = (start["probit"], start["probit"] != 0) if start else _probits(terms, sample)
+    if not free.any():
+        error = FitError(
+            "No good has enough zeros for a probit, so there is nothing to censor. Fit the system "
+            "without (`censored`)."
+        )
+        error.remedies = {"Fit it without censoring": {"demand": {"censored": False}}}
+        raise error
+    whole = Censored(replace(model, censored=tuple(free[0].tolist())), free)
+    system = _Squares(whole.latent, sample, sample.control, True, whole, probits, terms)
+    found = fit_almost_ideal(system, "robust", start)
+    parameters = np.r_[found.parameters, probits[free]]
+    return whole, replace(found, parameters=parameters, log_likelihood=np.nan)
