@@ -98,12 +98,9 @@ class AlmostIdeal:
     @cached_property
     def basis(self) -> Array:
         """Maps the free parameters to the flattened table, so that the restrictions hold."""
-        free = self.goods - 1
-        adding = np.vstack([np.eye(free), -np.ones(free)])
-        prices = np.kron(np.eye(self.goods) if self.restrict == "none" else adding, adding)
-        if self.restrict == "symmetry":
-            i, j = np.triu_indices(free)
-            prices = prices[:, i * free + j] + prices[:, j * free + i] * (i != j)
+        adding = adding_up(self.goods)
+        turn = np.eye(self.goods) if self.restrict == "none" else adding
+        prices = price_effects(turn, self.goods, self.restrict)
         usual = np.eye(self.goods) if self.censored else adding
         alpha, beta, curvature = self.sizes
         return linalg.block_diag(
@@ -148,11 +145,11 @@ class AlmostIdeal:
         if self.scales:
             total = total - np.log(self.scale(parameters, at.traits))
         if self.index is None:
-            real = total - self.alpha0 - _dot(alpha + prices @ gamma / 2, prices)
-            return Terms(alpha, gamma, beta, curvature, real, np.exp(-_dot(beta, prices)))
+            real = total - self.alpha0 - dot(alpha + prices @ gamma / 2, prices)
+            return Terms(alpha, gamma, beta, curvature, real, np.exp(-dot(beta, prices)))
         if shares is None:
             real = total - self.index.value(prices, alpha + prices @ gamma)[..., None]
-            real = real / (1 + self.index.own * _dot(beta, prices - self.index.log_prices))
+            real = real / (1 + self.index.own * dot(beta, prices - self.index.log_prices))
         else:
             real = total - self.index.value(prices, shares)[..., None]
         return Terms(alpha, gamma, beta, curvature, real, np.ones_like(real))
@@ -170,14 +167,14 @@ class AlmostIdeal:
         else:
             moved = exact * self.index.own * (prices - self.index.log_prices)
             basket = self.index.basket(shares) + moved @ turned
-            slope = slope / (1 + _dot(slope, moved))
+            slope = slope / (1 + dot(slope, moved))
         pairs = [(slope, basket), (terms.bend, terms.beta)]
         return Response(shares, slope, turned, np.zeros_like(slope), pairs)
 
     def log_cost(self, parameters: Array, at: Households, log_prices: Array) -> Array:
         old, new = self.terms(parameters, at), self.terms(parameters, at.facing(log_prices))
         utility = old.real * old.shrink
-        utility = utility / (1 + utility * _dot(old.curvature, at.log_prices - log_prices))
+        utility = utility / (1 + utility * dot(old.curvature, at.log_prices - log_prices))
         return at.log_total + (utility / new.shrink - new.real)[..., 0]
 
     def fitted(self, parameters: Array, at: Households, shares: Array, control: Array) -> Array:
@@ -192,9 +189,23 @@ class AlmostIdeal:
         return found
 
 
+def adding_up(goods: int) -> Array:
+    """Maps values for all goods but the last to ones that sum to zero."""
+    return np.vstack([np.eye(goods - 1), -np.ones(goods - 1)])
+
+
+def price_effects(turn: Array, goods: int, restrict: Restriction) -> Array:
+    """The basis of a table's rows for prices. ``turn`` maps the free rows to those."""
+    basis, free = np.kron(turn, adding_up(goods)), goods - 1
+    if restrict != "symmetry":
+        return basis
+    i, j = np.triu_indices(free)
+    return basis[:, i * free + j] + basis[:, j * free + i] * (i != j)
+
+
 def with_constant(traits: Array) -> Array:
     return np.concatenate([np.ones((*traits.shape[:-1], 1)), traits], axis=-1)
 
 
-def _dot(left: Array, right: Array) -> Array:
+def dot(left: Array, right: Array) -> Array:
     return np.einsum("...g,...g->...", left, right)[..., None]

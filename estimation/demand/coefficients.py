@@ -24,11 +24,14 @@ def tables(found: SurveyFit) -> dict[str, pd.DataFrame]:
 
 
 def _axes(name: str, rows: int, found: SurveyFit) -> dict[str, list[str]]:
-    goods, by_term = list(found.survey.goods), [f"{name}:{term}" for term in found.terms]
+    goods, by_term = (
+        list(found.survey.goods),
+        [f"{name.removesuffix('_z')}:{term}" for term in found.terms],
+    )
     if name == "scale":
         return {"parameter": by_term, "good": [""], "by": [""]}
-    if name == "gamma":
-        return {"parameter": [name], "good": goods, "by": goods}
+    if matrices := {"gamma": [name], "gamma_y": ["gamma:y"], "gamma_z": by_term}.get(name):
+        return {"parameter": matrices, "good": goods, "by": goods}
     return {"parameter": [name, *by_term][:rows], "good": goods, "by": [""]}
 
 

@@ -13,11 +13,19 @@ def demand_cost(survey: Survey, options: DemandOptions) -> Cost:
     rows, goods = len(survey), len(survey.priced_goods) * (len(survey.priced_goods) <= MAX_GOODS)
     terms, les = count_terms(survey, options.demographics), options.model == "les"
     regressors = options.depth * terms + 3 + (0 if les else goods)
+    if options.model == "easi":
+        matrices = ("y*prices" in options.interactions) + terms * (
+            "prices*demographics" in options.interactions
+        )
+        regressors += options.degree - 2 + matrices * goods
     size = regressors * goods
     seconds = 6.5e-7 * rows * size * (1 + size / 1500) + 2e-8 * size**3
+    each = 96
+    if options.model == "easi":
+        seconds, each = 1e-7 * rows * size * (1 + size / 1500) + 1e-8 * size**3, 32
     return Cost(
-        seconds * (1 if options.tests else 0.5),
-        96 * rows * (regressors + goods) + 120 * size**2,
+        seconds * (1 if options.tests else 0.5) * (1 + options.censored),
+        each * rows * (regressors + goods) + 120 * size**2,
         f"The system has {counted(size, 'coefficient')} for {counted(rows, 'household')}"
         + (f": its demographics make {counted(terms, 'term')}." if terms else "."),
         "Use fewer demographics or ones with fewer values, or keep them to the intercepts."

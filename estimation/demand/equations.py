@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Generic, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -67,6 +67,8 @@ class Equations(Generic[M]):
     sample: DemandSample
     shifts: Array
     ml: bool
+    # An extrapolated step is safe only where a likelihood can turn it down.
+    extrapolates: ClassVar[bool] = True
 
     def position(self, parameters: Array) -> Position:
         raise NotImplementedError
@@ -142,7 +144,8 @@ class Equations(Generic[M]):
             else:
                 break
             reached = self.score(trial)
-            anderson.took(step, reached - score)
+            if self.extrapolates:
+                anderson.took(step, reached - score)
             at, score, gain = trial, reached, trial.log_likelihood - at.log_likelihood
         raise self.not_converged()
 

@@ -1,5 +1,6 @@
 """One call for every demand system."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimation.demand.almost_ideal import PriceIndex, Restriction
+from estimation.demand.easi import MAX_DEGREE, Interaction
 from estimation.demand.elasticities import Elasticities, elasticities
 from estimation.demand.fit import Fit
 from estimation.demand.les import Variance
@@ -37,7 +39,8 @@ class DemandSystem:
 
     @property
     def log_likelihood(self) -> float:
-        """Of all shares but one; for the LES, of all spendings but one."""
+        """Of all shares but one; for the LES, of all spendings but one. EASI and censored systems
+        have none: NaN."""
         return self._fit.estimate.log_likelihood
 
     @property
@@ -52,7 +55,11 @@ class DemandSystem:
     @property
     def coefficients(self) -> dict[str, Uncertain]:
         """By parameter. Each has a column for each good, and a row for the constant and then
-        each demographic. ``gamma`` has a row for each good and a column for each price."""
+        each demographic. ``gamma`` has a row for each good and a column for each price.
+
+        EASI adds ``beta2`` and so on for the powers, and stacks of matrices ``gamma_y`` and
+        ``gamma_z``. Ray's rho is ``scale``. A censored system adds ``delta`` and ``probit``.
+        """
         return self._fit.coefficients()
 
     def shares(
@@ -137,6 +144,8 @@ def demand_system(
     variance: Variance = "free",
     unit_free: bool = False,
     censored: bool = False,
+    degree: int = 3,
+    interactions: Sequence[Interaction] = (),
     habits: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     income: ArrayLike | None = None,
@@ -159,8 +168,12 @@ def demand_system(
         "variance": check_choice("variance", variance, Variance),
         "unit_free": bool(unit_free),
         "censored": bool(censored),
+        "degree": degree,
+        "interactions": [check_choice("interaction", own, Interaction) for own in interactions],
         "alpha0": alpha0 if alpha0 == "lowest" else as_matrix(alpha0, "alpha0", 1).item(),
     }
+    if degree not in range(1, MAX_DEGREE + 1):
+        raise StudyError(f"EASI has no degree {degree}. Give one from 1 to {MAX_DEGREE}.")
     check_choice("kind of errors", errors or "robust", Errors)
     log_total = np.log(as_positive(total, "total"))
     rows = len(log_total)

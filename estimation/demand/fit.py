@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
 from estimation.demand.censored_fit import fit_censored
+from estimation.demand.easi import Easi
+from estimation.demand.easi_fit import fit_easi
 from estimation.demand.les import LinearExpenditure
 from estimation.demand.les_fit import fit_les
 from estimation.demand.model import Model
@@ -16,6 +19,7 @@ from estimation.demand.specification import Specification
 from estimation.errors import DataError, FitError
 from estimation.inference.law import Law
 from estimation.inference.uncertain import Uncertain, delta_method
+from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, blocks
 from estimation.numerics.linear import independent_columns
 from estimation.phrases import counted
@@ -54,12 +58,18 @@ class Fit:
         cost = self.model.log_cost(parameters, origin.moved(at), log_prices - origin.log_prices)
         return cost + origin.log_total
 
-    def fitted(self) -> Array:
+    @cached_property
+    def tastes(self) -> Array:
+        """The residuals, with what the first stage explains of them."""
+        return self.sample.shares - self.fitted(control=False)
+
+    def fitted(self, *, control: bool = True) -> Array:
         sample, parameters = self.seen, self.estimate.parameters
+        shifts = sample.control * control
         return np.vstack(
             [
                 self.model.fitted(
-                    parameters, sample.households[rows], sample.shares[rows], sample.control[rows]
+                    parameters, sample.households[rows], sample.shares[rows], shifts[rows]
                 )
                 for rows in blocks(*sample.shares.shape, cells=200_000)
             ]
@@ -108,6 +118,11 @@ def _estimated(
         habit = bool(sample.households.habits.any())
         les = LinearExpenditure(goods, traits, shifts, habit, specification.variance)
         return les, fit_les(les, sample, errors)
+    if specification.model == "easi":
+        centre = weighted.mean(sample.real_log_total(np.zeros(goods)), sample.weights)
+        shape = (specification.degree, traits, specification.interactions, shifts)
+        easi = Easi(goods, *shape, specification.restrict, float(centre))
+        return easi, fit_easi(easi, sample, errors)
     model = almost_ideal(sample, specification, shifts)
     if specification.censored:
         return fit_censored(model, sample, start)

@@ -1,10 +1,10 @@
 """The ``[demand]`` table of a study."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from estimation.data.spec import Column, Columns
 from estimation.demand.sample import Errors
-from estimation.demand.specification import Specification
+from estimation.demand.specification import ModelName, Specification
 from estimation.options import Positive
 
 __all__ = ["DemandOptions"]
@@ -32,3 +32,17 @@ class DemandOptions(Specification):
     @property
     def of_fit(self) -> dict[str, Any]:
         return self.model_dump(exclude=_OF_REPORT)
+
+    def for_model(self, model: ModelName) -> Self:
+        """With another model, and without the settings that it cannot take."""
+        keys: dict[str, Any] = {"model": model} | ({} if model == "les" else {"habit": "none"})
+        if model in ("les", "easi"):
+            keys["estimator"] = "ml"
+        if model not in ("aids", "quaids"):
+            keys["censored"] = False
+            keys |= {"demographics_in": "intercepts"} if self.demographics_in == "ray" else {}
+        return self.model_copy(update=keys)
+
+    def changes_to(self, other: Self) -> dict[str, Any]:
+        own = self.model_dump()
+        return {key: value for key, value in other.model_dump().items() if value != own[key]}

@@ -1,10 +1,11 @@
-"""Tests of the almost ideal system's restrictions and terms."""
+"""Tests of a system's restrictions and terms."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from estimation.demand.easi import MAX_DEGREE
 from estimation.demand.fit import Fit, fit_system
 from estimation.errors import FitError
 from estimation.inference.uncertain import wald
@@ -18,7 +19,15 @@ _NULLS = {
     "symmetry, given homogeneity": ("homogeneity", "symmetry"),
     "homogeneity and symmetry": ("none", "symmetry"),
 }
-_TERMS = {"no quadratic terms": ["lambda"], "exogenous spending": ["rho"]}
+# The coefficients that other nulls set to zero, and from which row on.
+_TERMS = {
+    "no quadratic terms": ("lambda", 0),
+    "exogenous spending": ("rho", 0),
+    "no y*prices": ("gamma_y", 0),
+    "no y*demographics": ("beta", 1),
+    "no prices*demographics": ("gamma_z", 0),
+    **{f"no terms of degree {power}": (f"beta{power}", 0) for power in range(2, MAX_DEGREE + 1)},
+}
 
 
 def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
@@ -28,6 +37,7 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
     fits: dict[tuple[str, str], Fit | None] = {(chosen.model, chosen.restrict): fit}
     plain = fit.errors == "classical" and not (fit.seen.first_stage or np.ptp(fit.sample.weights))
     ratios = plain and (chosen.estimator == "ml" or chosen.model == "la-aids")
+    ratios = ratios and chosen.model != "easi"
 
     def variant(model: str, restrict: str) -> Fit | None:
         if (model, restrict) not in fits:
@@ -63,6 +73,10 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
             rows += test(null, (chosen.model, wide), (chosen.model, narrow))
     if chosen.model in ("aids", "quaids"):
         rows += test("no quadratic terms", ("quaids", chosen.restrict), ("aids", chosen.restrict))
+    if chosen.model == "easi":
+        nulls = [f"no terms of degree {chosen.degree}"] * (chosen.degree > 1)
+        for null in (*nulls, *(f"no {name}" for name in dict.fromkeys(chosen.interactions))):
+            rows += test(null, ("easi", chosen.restrict), None)
     if fit.seen.first_stage:
         rows += test("exogenous spending", (chosen.model, chosen.restrict), None)
     return pd.DataFrame(rows, columns=COLUMNS), notes
@@ -76,6 +90,8 @@ def _contrasts(fit: Fit, null: str) -> Array:
     for gamma in (found[name] for name in found if name.startswith("gamma")):
         parts += [gamma.sum(axis=-1)] * null.startswith("homogeneity")
         parts += [gamma - gamma.mT] * ("symmetry" in null)
-    parts += [found[name] for name in _TERMS.get(null, ())]
+    if null in _TERMS:
+        name, first = _TERMS[null]
+        parts.append(found[name][:, first:])
     rows = np.hstack([part.reshape(size, -1) for part in parts]).round(12)
     return rows[:, independent_columns(rows, np.ones(size))].T

@@ -22,16 +22,23 @@ Errors = Literal["classical", "robust", "clustered"]
 @dataclass(frozen=True)
 class Households:
     """``log_total`` (..., n), ``log_prices`` (..., n, G), demographics ``traits`` (..., n, k),
-    and past quantities ``habits`` (..., n, G), which are zero in a model without habits."""
+    and past quantities ``habits`` (..., n, G), which are zero in a model without habits.
+    ``tastes`` (n, G) are each one's own part of its shares, in a cost function that has one."""
 
     log_total: Array
     log_prices: Array
     traits: Array
     habits: Array
+    tastes: Array | None = None
 
     def __getitem__(self, rows: slice | Mask | Index | tuple[slice, None] | None) -> "Households":
+        tastes = None if self.tastes is None else self.tastes[rows]
         return Households(
-            self.log_total[rows], self.log_prices[rows], self.traits[rows], self.habits[rows]
+            self.log_total[rows],
+            self.log_prices[rows],
+            self.traits[rows],
+            self.habits[rows],
+            tastes,
         )
 
     def mean(self, weights: Array, *, levels: bool = False) -> "Households":

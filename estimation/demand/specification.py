@@ -1,13 +1,16 @@
 """What is fitted, apart from the data."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from estimation.demand.almost_ideal import PriceIndex, Restriction
+from estimation.demand.easi import MAX_DEGREE, Interaction
 from estimation.demand.les import Variance
 from estimation.errors import StudyError
 from estimation.options import Options
 
-ModelName = Literal["les", "la-aids", "aids", "quaids"]
+ModelName = Literal["les", "la-aids", "aids", "quaids", "easi"]
 Estimator = Literal["ml", "ille"]
 Reach = Literal["intercepts", "slopes", "quadratic", "ray"]
 _TO_ML = "Use maximum likelihood", {"estimator": "ml"}
@@ -23,6 +26,8 @@ class Specification(Options):
     variance: Variance = "free"
     unit_free: bool = False
     censored: bool = False
+    degree: Annotated[int, Field(ge=1, le=MAX_DEGREE)] = 3
+    interactions: tuple[Interaction, ...] = ()
 
     @property
     def translog(self) -> bool:
@@ -44,6 +49,8 @@ class Specification(Options):
     @property
     def depth(self) -> int:
         """How many of the intercepts, slopes and quadratic terms the demographics reach."""
+        if self.model == "easi":
+            return 1 + ("y*demographics" in self.interactions)
         depth = {"intercepts": 1, "quadratic": 3}.get(self.demographics_in, 2)
         return min(depth, {"les": 1, "quaids": 3}.get(self.model, 2))
 
@@ -76,8 +83,8 @@ class Specification(Options):
                 {"censored": False},
             ),
             (
-                self.censored and iterated,
-                "A censored system has its own estimator. Take the other out (`estimator`).",
+                iterated and (self.censored or self.model == "easi"),
+                f"The {self.title} has its own estimator. Take the other out (`estimator`).",
                 "Use its own estimator",
                 {"estimator": "ml"},
             ),

@@ -35,6 +35,7 @@ _TABLES = {
     "paths": "path total cv",
     "by_decile": f"group decile {_MONEY}",
     "by_group": f"group {_MONEY}",
+    "households": "row total cv ev",
     "shares": "good before after change se lower upper",
 }
 _PATHS = ["straight", "first to last", "last to first"]
@@ -123,8 +124,8 @@ def _cost(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Cos
     if options.model == "reverse":
         return regression_cost(survey, options.controls, each=1e-6 + 2e-9 * options.bootstrap)
     demographics = (*demand.demographics, *options.controls)
-    changed = {"model": options.model, "demographics": demographics, "tests": False}
-    return demand_cost(survey, demand.model_copy(update=changed))
+    changed = {"demographics": demographics, "tests": False, "censored": False}
+    return demand_cost(survey, demand.for_model(options.model).model_copy(update=changed))
 
 
 def _regression(options: WelfareOptions, demand: DemandOptions) -> Regression:

@@ -23,7 +23,7 @@ class WelfareOptions(Options):
     """A demand system takes its other settings from ``[demand]``. The new prices are either ``to``,
     or the old ones with a ``change`` for some goods, as a fraction."""
 
-    model: Literal["reverse", "les", "aids", "quaids"] = "reverse"
+    model: Literal["reverse", "les", "aids", "quaids", "easi"] = "reverse"
     before: Literal["median"] | Prices = Field("median", alias="from")
     to: Prices | None = None
     change: dict[str, Annotated[float, Field(allow_inf_nan=False)]] | None = None

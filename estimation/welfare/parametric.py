@@ -15,7 +15,7 @@ from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
 from estimation.findings import warning
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Index
+from estimation.numerics.arrays import Array, Index, blocks
 from estimation.result import Result, long_table
 from estimation.welfare.options import WelfareOptions
 from estimation.welfare.wording import above_the_basket, in_words, out_of_range, price_table
@@ -74,14 +74,13 @@ class _Population:
 
 
 def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Result:
+    assert options.model != "reverse"
     changed = {
-        "model": options.model,
         "restrict": "symmetry",
-        "censored": False,
         "demographics": (*demand.demographics, *options.controls),
-        **({"estimator": "ml"} if options.model == "les" else {"habit": "none"}),
+        "censored": False,
     }
-    settings = demand.model_copy(update=changed)
+    settings = demand.for_model(options.model).model_copy(update=changed)
     found = fit_survey(survey, settings)
     people = survey.remembered(("population", settings.of_fit), lambda: _Population.of(found))
     fit, survey = found.fit, found.survey
@@ -101,6 +100,8 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         "by_group": cells[cells.decile == 0].drop(columns="decile").reset_index(drop=True),
         "shares": _shares(fit, typical[:1], after, survey),
     }
+    if options.model == "easi":
+        tables["households"] = _each_household(found, np.log(before), np.log(after))
     if options.totals:
         tables["changes"]["total"] = options.totals
     notes = out_of_range(survey, np.array([before, after]), low, high)
@@ -123,6 +124,21 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
     return Result(
         answer, tables, [*notes, *found.notes, *survey.notes], found.names, errors=found.errors
     )
+
+
+def _each_household(found: SurveyFit, before: Array, after: Array) -> pd.DataFrame:
+    """Each keeps its own tastes, and is first given what makes it as well off at the old prices."""
+    fit, parameters = found.fit, found.fit.estimate.parameters
+    everyone, parts = replace(fit.sample.households, tastes=fit.tastes), []
+    for rows in blocks(*fit.sample.shares.shape, cells=100_000):
+        own = everyone[rows]
+        with np.errstate(all="ignore"):
+            total, needed = (fit.log_cost(parameters, own, prices) for prices in (before, after))
+            worth = fit.log_cost(parameters, replace(own, log_total=total).facing(after), before)
+        parts.append(np.exp([total, needed, worth]))
+    total, needed, worth = np.hstack(parts)
+    columns = {"total": total, "cv": needed - total, "ev": total - worth}
+    return pd.DataFrame({"row": found.survey.rows, **columns})
 
 
 def _variations(fit: Fit, at: Households, after: Array) -> pd.DataFrame:

@@ -16,6 +16,8 @@ MODELS = [
     {"model": "quaids", "restrict": "none", "demographics_in": "quadratic"},
     {"model": "aids", "restrict": "homogeneity", "estimator": "ille", "demographics_in": "slopes"},
     {"model": "quaids", "demographics_in": "ray", "unit_free": True},
+    {"model": "easi", "interactions": ["y*prices", "y*demographics", "prices*demographics"]},
+    {"model": "easi", "degree": 6, "restrict": "none", "interactions": ["y*prices"]},
     {"model": "la-aids"},
     {"model": "la-aids", "index": "tornqvist"},
     {"model": "la-aids", "index": "laspeyres"},
@@ -139,7 +141,7 @@ def test_the_good_left_out_does_not_matter(options, seed, order):
     for part in ("estimate", "se"):
         one, other = (getattr(fit.elasticities().hicksian, part) for fit in (first, second))
         assert_allclose(one[np.ix_(order, order)], other, rtol=1e-4, atol=1e-5)
-    assert first.log_likelihood == pytest.approx(second.log_likelihood)
+    assert first.log_likelihood == pytest.approx(second.log_likelihood, nan_ok=True)
 
 
 def test_with_the_lowest_alpha0_units_and_row_order_do_not_matter(survey):

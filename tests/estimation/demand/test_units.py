@@ -9,7 +9,12 @@ import estimation
 from tests.support import analyse, real_file, reference
 from tests.trials.demand import draw
 
-MODELS = [{"model": "quaids"}, {"model": "la-aids"}, {"model": "les", "variance": "free-shares"}]
+MODELS = [
+    {"model": "quaids"},
+    {"model": "la-aids"},
+    {"model": "easi"},
+    {"model": "les", "variance": "free-shares"},
+]
 
 
 @pytest.mark.parametrize("options", MODELS, ids=str)
