@@ -117,6 +117,8 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         "alpha0": latent.alpha0 if isinstance(latent, AlmostIdeal) else np.nan,
         "first_stage_f": np.nan,
         "censored": fit.specification.censored,
+        "autocorrelation": fit.estimate.autocorrelation[0],
+        "autocorrelation_se": fit.estimate.autocorrelation[1],
     }
     if fit.seen.first_stage:
         about["first_stage_f"] = found_f = strength(fit.seen.first_stage, fit.sample.design)

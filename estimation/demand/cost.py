@@ -23,6 +23,8 @@ def demand_cost(survey: Survey, options: DemandOptions) -> Cost:
     each = 96
     if options.model == "easi":
         seconds, each = 1e-7 * rows * size * (1 + size / 1500) + 1e-8 * size**3, 32
+    if options.autocorrelation == "ar1":
+        seconds, each = 0.3 + 3e-5 * rows * size * goods, 40 * goods**2
     return Cost(
         seconds * (1 if options.tests else 0.5) * (1 + options.censored),
         each * rows * (regressors + goods) + 120 * size**2,

@@ -1,14 +1,15 @@
 """How well a demand system fits, and whether it behaves."""
 
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from estimation.curves.estimate import engel_curves
 from estimation.data.survey.survey import Survey
-from estimation.demand.fit import fit_system
-from estimation.demand.les import FLOOR, LinearExpenditure, Variance
+from estimation.demand.autocorrelated import HIGHEST, whitening
+from estimation.demand.fit import Fit, fit_system
+from estimation.demand.les import FLOOR, POWERS, LinearExpenditure, Variance
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.survey_fit import SurveyFit, demand_sample, is_time_series
 from estimation.errors import FitError
@@ -55,20 +56,42 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
 
 
 def autocorrelation(found: SurveyFit, fitted: Array, equations: pd.DataFrame) -> list[str]:
-    """Adds Durbin and Watson's statistic to the ``equations`` of a time series."""
-    survey, equations["durbin_watson"] = found.survey, np.nan
-    if survey.row != "period" and not is_time_series(survey):
+    """Adds Durbin and Watson's statistic to the ``equations`` of a time series. Where
+    autocorrelation is fitted, it is that of the innovations."""
+    fit, equations["durbin_watson"] = found.fit, np.nan
+    previous, rho = fit.sample.previous, fit.estimate.autocorrelation[0]
+    if previous is None or not (later := previous >= 0).any():
         return []
-    order = np.lexsort([survey.rows, survey.period, survey.group])
-    errors, same = (found.fit.sample.shares - fitted)[order], np.diff(survey.group[order]) == 0
-    squares = (errors**2).sum(axis=0).clip(1e-300)
-    equations["durbin_watson"] = (np.diff(errors, axis=0)[same] ** 2).sum(axis=0) / squares
-    statistic = float(equations.durbin_watson.mean())
-    text = (
-        f"The residuals are autocorrelated (Durbin and Watson's statistic is {statistic:.2f} on "
-        "average, where 2 means none). Intervals are too narrow, and tests reject too often."
-    )
-    return [warning("autocorrelation", text)] if statistic < 2 - 4 / np.sqrt(len(errors)) else []
+    errors = fit.sample.shares - fitted
+    errors = errors if np.isnan(rho) else whitening(previous, rho) @ errors
+    changes = ((errors[later] - errors[previous[later]]) ** 2).sum(axis=0)
+    equations["durbin_watson"] = changes / (errors**2).sum(axis=0).clip(1e-300)
+    statistic, notes = float(equations.durbin_watson.mean()), []
+    words = f"Durbin and Watson's statistic is {statistic:.2f} on average, where 2 means none"
+    if statistic < 2 - 4 / np.sqrt(len(errors)):
+        still = "" if np.isnan(rho) else "still "
+        text = (
+            f"The residuals are {still}autocorrelated ({words}). Intervals are too narrow, and "
+            "tests reject too often."
+        )
+        notes.append(warning("autocorrelation", text, None if still else _with_ar1(fit)))
+    if rho > HIGHEST - 0.01:
+        text = (
+            f"The errors' autocorrelation is {rho:.3f}, all but a random walk: the shares drift "
+            "for reasons that the model leaves out. Its slopes rest on changes from one period to "
+            "the next, and its levels are unreliable."
+        )
+        notes.append(warning("autocorrelation", text))
+    return notes
+
+
+def _with_ar1(fit: Fit) -> dict[str, Any]:
+    chosen, keys = fit.specification, dict[str, Any](autocorrelation="ar1")
+    keys |= {"model": "quaids"} if chosen.model == "easi" else {}
+    keys |= {"censored": False} if chosen.censored else {}
+    keys |= {"estimator": "ml"} if chosen.estimator != "ml" else {}
+    pollak_wales = chosen.model == "les" and chosen.variance in POWERS
+    return {"demand": keys | ({"variance": "free-shares"} if pollak_wales else {})}
 
 
 def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
@@ -142,6 +165,8 @@ def les_variants(survey: Survey, options: DemandOptions) -> tuple[pd.DataFrame, 
     variants = [(habit, variance) for habit in habits for variance in get_args(Variance)]
     for habit, variance in tracked(variants, "Variants of the LES"):
         settings = options.model_copy(update={"habit": habit, "variance": variance})
+        if options.autocorrelation == "ar1" and variance in POWERS:
+            continue
         sample = demand_sample(survey, settings, lags=3 * series)[2]
         try:
             estimate = fit_system(sample, settings, options.errors).estimate

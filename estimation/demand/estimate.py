@@ -14,7 +14,13 @@ from estimation.demand.elasticities import Elasticities, elasticities
 from estimation.demand.fit import Fit
 from estimation.demand.les import Variance
 from estimation.demand.sample import DemandSample, Errors, Households, design_for
-from estimation.demand.specification import Estimator, ModelName, Reach, Specification
+from estimation.demand.specification import (
+    Autocorrelation,
+    Estimator,
+    ModelName,
+    Reach,
+    Specification,
+)
 from estimation.demand.units import fit_or_explain
 from estimation.errors import DataError, StudyError
 from estimation.inference.design import Design, as_design
@@ -51,6 +57,11 @@ class DemandSystem:
     @property
     def iterations(self) -> int:
         return self._fit.estimate.iterations
+
+    @property
+    def autocorrelation(self) -> Uncertain:
+        """Of the errors. NaN unless it was fitted."""
+        return Uncertain(*np.array(self._fit.estimate.autocorrelation), law=self._fit.law)
 
     @property
     def coefficients(self) -> dict[str, Uncertain]:
@@ -144,6 +155,7 @@ def demand_system(
     variance: Variance = "free",
     unit_free: bool = False,
     censored: bool = False,
+    autocorrelation: Autocorrelation = "none",
     degree: int = 3,
     interactions: Sequence[Interaction] = (),
     habits: ArrayLike | None = None,
@@ -157,7 +169,8 @@ def demand_system(
 
     The options are those of a study's ``[demand]``. ``habits`` (n, G) are past quantities, for
     the LES. Giving ``income`` adds the control function, whose coefficients are ``rho``.
-    ``errors`` and ``clusters`` override the ``design``.
+    ``errors`` and ``clusters`` override the ``design``. With ``autocorrelation``, the rows are
+    one period after another.
     """
     choices = {
         "model": check_choice("model", model, ModelName),
@@ -168,6 +181,7 @@ def demand_system(
         "variance": check_choice("variance", variance, Variance),
         "unit_free": bool(unit_free),
         "censored": bool(censored),
+        "autocorrelation": check_choice("autocorrelation", autocorrelation, Autocorrelation),
         "degree": degree,
         "interactions": [check_choice("interaction", own, Interaction) for own in interactions],
         "alpha0": alpha0 if alpha0 == "lowest" else as_matrix(alpha0, "alpha0", 1).item(),
@@ -194,5 +208,6 @@ def demand_system(
         as_weights(weights, rows),
         None if income is None else np.log(as_positive(income, "income", rows)),
         design_for(errors, codes, as_design(design, rows)),
+        np.arange(rows) - 1,
     )
     return DemandSystem(fit_or_explain(sample, Specification(**choices), errors))

@@ -8,6 +8,7 @@ import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
+from estimation.demand.autocorrelated import fit_autocorrelated
 from estimation.demand.censored_fit import fit_censored
 from estimation.demand.easi import Easi
 from estimation.demand.easi_fit import fit_easi
@@ -42,7 +43,8 @@ class Fit:
 
     @property
     def law(self) -> Law:
-        return self.sample.design.law
+        law, df = self.sample.design.law, self.estimate.df
+        return law if df is None else replace(law, df=min(law.df, df))
 
     def delta(self, function: Callable[[Array], Array], width: int = 1) -> Uncertain:
         found = self.estimate
@@ -103,6 +105,14 @@ def fit_system(
         check_sample(seen, specification)
     known = start.model.coefficients(start.estimate.parameters) if start else None
     model, estimate = _estimated(seen, specification, errors, known)
+    if specification.autocorrelation == "ar1":
+        in_money = specification.model == "les" and specification.variance == "free"
+        units = np.exp(seen.households.log_total * in_money)
+        estimate = fit_autocorrelated(model, seen, estimate.parameters, units, errors)
+        if specification.model == "les":
+            # As without autocorrelation, its likelihood is that of spending.
+            shift = (model.goods - 1) * seen.weights @ seen.households.log_total
+            estimate = replace(estimate, log_likelihood=estimate.log_likelihood - shift)
     return Fit(specification, model, sample, estimate, errors, origin, seen)
 
 
@@ -170,7 +180,9 @@ def _kind_of_errors(
     if specification.censored:
         return "robust"
     # Households' spending errors grow with their totals, whatever the LES is told.
-    survey = np.ptp(sample.weights) > 0 or specification.model == "les"
+    survey = np.ptp(sample.weights) > 0 or (
+        specification.model == "les" and specification.autocorrelation == "none"
+    )
     return errors or ("robust" if survey else "classical")
 
 

@@ -3,6 +3,7 @@
 from typing import Any, Literal, Self
 
 from estimation.data.spec import Column, Columns
+from estimation.demand.les import POWERS
 from estimation.demand.sample import Errors
 from estimation.demand.specification import ModelName, Specification
 from estimation.options import Positive
@@ -38,6 +39,10 @@ class DemandOptions(Specification):
         keys: dict[str, Any] = {"model": model} | ({} if model == "les" else {"habit": "none"})
         if model in ("les", "easi"):
             keys["estimator"] = "ml"
+        if model == "easi":
+            keys["autocorrelation"] = "none"
+        if model == "les" and self.autocorrelation == "ar1" and self.variance in POWERS:
+            keys["variance"] = "free-shares"
         if model not in ("aids", "quaids"):
             keys["censored"] = False
             keys |= {"demographics_in": "intercepts"} if self.demographics_in == "ray" else {}

@@ -37,7 +37,7 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
     fits: dict[tuple[str, str], Fit | None] = {(chosen.model, chosen.restrict): fit}
     plain = fit.errors == "classical" and not (fit.seen.first_stage or np.ptp(fit.sample.weights))
     ratios = plain and (chosen.estimator == "ml" or chosen.model == "la-aids")
-    ratios = ratios and chosen.model != "easi"
+    ratios = ratios and chosen.model != "easi" and chosen.autocorrelation == "none"
 
     def variant(model: str, restrict: str) -> Fit | None:
         if (model, restrict) not in fits:
@@ -59,7 +59,7 @@ def specification_tests(fit: Fit) -> tuple[pd.DataFrame, list[str]]:
         if free.law.df < df:
             notes.append(
                 f"There is no test of {null}: its {df} restrictions need more than "
-                f"{fit.sample.design.words}."
+                f"{fit.sample.design.words if free.estimate.df is None else 'these periods'}."
             )
         held = variant(*narrow) if ratios and narrow else None
         ratio = (

@@ -70,13 +70,15 @@ class Households:
 
 @dataclass(frozen=True)
 class DemandSample:
-    """``shares`` (n, G) sum to one, and ``weights`` have mean one."""
+    """``shares`` (n, G) sum to one, and ``weights`` have mean one. In a time series, ``previous``
+    has each row's from the period before, or -1."""
 
     households: Households
     shares: Array
     weights: Array
     log_income: Array | None
     design: Design
+    previous: Index | None = None
 
     def __len__(self) -> int:
         return len(self.shares)
@@ -170,10 +172,14 @@ class Response:
 
 @dataclass(frozen=True)
 class Estimate:
+    """``df`` are those of a small sample. ``autocorrelation`` is rho with its error."""
+
     parameters: Array
     covariance: Array
     log_likelihood: float
     iterations: int
+    df: float | None = None
+    autocorrelation: tuple[float, float] = (np.nan, np.nan)
 
 
 def too_little_price_variation(sample: DemandSample, what: str) -> FitError:

@@ -6,12 +6,13 @@ from pydantic import Field
 
 from estimation.demand.almost_ideal import PriceIndex, Restriction
 from estimation.demand.easi import MAX_DEGREE, Interaction
-from estimation.demand.les import Variance
+from estimation.demand.les import POWERS, Variance
 from estimation.errors import StudyError
 from estimation.options import Options
 
 ModelName = Literal["les", "la-aids", "aids", "quaids", "easi"]
 Estimator = Literal["ml", "ille"]
+Autocorrelation = Literal["none", "ar1"]
 Reach = Literal["intercepts", "slopes", "quadratic", "ray"]
 _TO_ML = "Use maximum likelihood", {"estimator": "ml"}
 
@@ -26,6 +27,7 @@ class Specification(Options):
     variance: Variance = "free"
     unit_free: bool = False
     censored: bool = False
+    autocorrelation: Autocorrelation = "none"
     degree: Annotated[int, Field(ge=1, le=MAX_DEGREE)] = 3
     interactions: tuple[Interaction, ...] = ()
 
@@ -57,7 +59,7 @@ class Specification(Options):
     def check(self) -> None:
         """Raises where two choices do not go together."""
         les, iterated = self.model == "les", self.estimator == "ille"
-        ray = self.demographics_in == "ray"
+        ray, series = self.demographics_in == "ray", self.autocorrelation == "ar1"
         for clash, text, way_on, keys in (
             (
                 les and iterated,
@@ -87,6 +89,24 @@ class Specification(Options):
                 f"The {self.title} has its own estimator. Take the other out (`estimator`).",
                 "Use its own estimator",
                 {"estimator": "ml"},
+            ),
+            (
+                series and (self.censored or self.model == "easi"),
+                f"The {self.title} is for households, and takes no autocorrelation. Choose another "
+                "model, or none (`autocorrelation`).",
+                "Take the errors as independent",
+                {"autocorrelation": "none"},
+            ),
+            (
+                series and iterated,
+                "Autocorrelation is fitted by maximum likelihood only. Choose that (`estimator`).",
+                *_TO_ML,
+            ),
+            (
+                series and les and self.variance in POWERS,
+                "Autocorrelation needs errors with a free covariance. Choose one (`variance`).",
+                "Free them, in shares",
+                {"variance": "free-shares"},
             ),
         ):
             if clash:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from estimation.data.cells.spans import in_years
 from estimation.data.survey.controls import with_controls, with_income
@@ -17,7 +18,7 @@ from estimation.errors import DataError, StudyError
 from estimation.findings import warning
 from estimation.inference.clusters import FEW
 from estimation.inference.design import errors_in_words
-from estimation.numerics.arrays import Array, Mask
+from estimation.numerics.arrays import Array, Index, Mask
 from estimation.phrases import counted, listed, quoted
 from estimation.result import Names
 
@@ -39,6 +40,11 @@ class SurveyFit:
 
     @property
     def errors(self) -> str:
+        if self.fit.estimate.df is not None and self.fit.sample.design.independent:
+            return (
+                "Errors allow for first-order autocorrelation "
+                f"({self.fit.law.df:.0f} degrees of freedom)."
+            )
         if self.fit.errors == "classical":
             return "Errors take the rows to be independent, and equally scattered."
         return errors_in_words(self.fit.sample.design)
@@ -98,7 +104,15 @@ def demand_sample(
         survey.weights / survey.weights.mean(),
         None if income is None else np.log(income[rows] / survey.scale),
         design_for(options.errors, clusters, survey.design),
+        _previous(survey),
     )
+    if options.autocorrelation == "ar1" and sample.previous is None:
+        error = DataError(
+            "Autocorrelation needs a time series, with one row for each period (in each group), "
+            "and these data are not one. Name the period, or choose none (`autocorrelation`)."
+        )
+        error.remedies = {"Take the errors as independent": {"demand": {"autocorrelation": "none"}}}
+        raise error
     return survey, terms, sample, [*dropped, *notes]
 
 
@@ -132,6 +146,24 @@ def is_time_series(survey: Survey) -> bool:
     return len(survey.periods) > 1 and len(np.unique(cells)) == len(survey)
 
 
+def _time(survey: Survey) -> Index:
+    """A period that the file lacks breaks the series."""
+    gaps = np.diff(in_years(survey.spans)[0])
+    return np.r_[0, np.cumsum(np.where(gaps > 1.5 * np.median(gaps), 2, 1))][survey.period]
+
+
+def _previous(survey: Survey) -> Index | None:
+    """Periods that are rows without a name follow the order of the file."""
+    if is_time_series(survey):
+        time = _time(survey)
+    elif survey.row == "period" and not survey.periods:
+        time = survey.rows
+    else:
+        return None
+    place = survey.group.astype(np.int64) * (time.max() + 2) + time
+    return pd.Index(place).get_indexer(pd.Index(place - 1))
+
+
 def _habits(survey: Survey, quantities: Array, habit: Habit, lags: int) -> tuple[Array, Mask]:
     """Lee's z of equation 8, and which rows have the ``lags`` periods just before them."""
     PERIOD.require(survey.spec, "A model of habits")
@@ -140,9 +172,7 @@ def _habits(survey: Survey, quantities: Array, habit: Habit, lags: int) -> tuple
             "Habits need a time series, with one row for each period (in each group), and these "
             "data have several. Choose no habit (`habit`)."
         )
-    gaps = np.diff(in_years(survey.spans)[0])
-    # A period that the file lacks breaks the series.
-    time = np.r_[0, np.cumsum(np.where(gaps > 1.5 * np.median(gaps), 2, 1))][survey.period] + lags
+    time = _time(survey) + lags
     grid = np.full((len(survey.groups), time.max() + 1, quantities.shape[1]), np.nan)
     grid[survey.group, time] = quantities
     past = np.array([grid[survey.group, time - lag] for lag in range(1, lags + 1)])

@@ -28,6 +28,7 @@ def notes_on_zeros(found: SurveyFit, fitted: Array) -> list[str]:
     chosen = fit.specification
     keys: dict[str, object] = {"censored": True} | ({} if chosen.translog else {"model": "quaids"})
     keys |= {"estimator": "ml"} if chosen.estimator != "ml" else {}
+    keys |= {"autocorrelation": "none"} if chosen.autocorrelation != "none" else {}
     keys |= {"habit": "none"} if fit.sample.households.habits.any() else {}
     ways = {"They never buy it": {"demand": keys}}
     if fit.sample.log_income is not None:

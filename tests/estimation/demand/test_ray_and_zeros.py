@@ -4,9 +4,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import estimation
 from estimation import StudyError
 from tests.estimation.demand.test_demand import KINDS, values
 from tests.support import MEXICO, analyse, real_file, reference
+from tests.trials.designs import GOODS, PRICES
+from tests.trials.systems import CASES, OPTIONS, ROLES, households, study, system_covers
 
 KNOWN = reference("censored_quaids_mexico")
 
@@ -89,3 +92,58 @@ def test_whether_and_how_much_sum_to_each_elasticity_and_the_first_is_the_probit
     index = probits @ [*means, 1]
     slopes = (stats.norm.pdf(index) / stats.norm.cdf(index))[:, None] * probits[:, [6, *range(6)]]
     assert_allclose(values(tables["margins"], "margin", "whether"), slopes.ravel(), atol=1e-7)
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("model", OPTIONS)
+def test_intervals_cover(model, case):
+    assert np.mean([system_covers(model, seed, case)[1] for seed in range(8)]) > 0.85
+
+
+def test_the_warning_on_zeros_offers_a_remedy_for_each_kind():
+    frame = households("censored", 0)
+    roles, options = ROLES | {"income": "income"}, {"model": "aids", "demographics": ["z"]}
+    plain = analyse("demand", roles, frame, **options)
+    [found] = [found for found in plain.findings if found.code == "zero-shares"]
+    assert list(found.choices.values()) == [found.remedy, {"demand": {"instrument": True}}]
+    assert "censored = true  # They never buy it" in str(found)
+    mended = analyse("demand", roles, frame, **options, **found.remedy["demand"])
+    assert "zero-shares" not in {found.code for found in mended.findings}
+    assert set(mended.tables["probits"].good) == {"food", "housing"}
+
+
+def test_censored_errors_under_the_jackknife_are_near_the_linearised_ones():
+    frame = households("censored", 0, "weighted villages")
+    own = study("censored", "weighted villages", instrument=True)
+    linear, jackknife = (
+        estimation.run(own | {"inference": {"variance": kind}}, data=frame)["demand"].tables
+        for kind in ("linearised", "jackknife")
+    )
+    ratios = jackknife["elasticities"].se / linear["elasticities"].se
+    assert ratios.between(1, 1.15).all()
+
+
+def test_what_cannot_be_censored_says_why():
+    frame = households("censored", 0)
+    with pytest.raises(estimation.FitError, match="nothing to censor"):
+        estimation.run(study("censored", "plain"), data=households("ray", 0))
+    with pytest.raises(estimation.FitError, match="probit of good number 1 has no maximum"):
+        estimation.run(study("censored", "plain"), data=frame.assign(z=1.0 * (frame.food > 0)))
+    system = estimation.demand_system(frame.total, frame[GOODS], frame[PRICES], censored=True)
+    with pytest.raises(StudyError, match="no cost function"):
+        system.compensation(1, before=np.ones(4), after=np.ones(4))
+
+
+def test_the_mexican_diary_is_censored_from_its_raw_files_with_its_design():
+    known = reference("agency_files")["enigh_diary"]
+    items = {"file": real_file("enigh2010_diary.RData"), "item": "clave", "value": "gas_tri"}
+    data = {"file": real_file("enigh2010_households.RData"), "household": ["folioviv", "foliohog"]}
+    data |= {"weight": "factor", "strata": "est_dis", "cluster": "upm"}
+    data |= {"goods": {good: own["codes"] for good, own in known.items()}}
+    data |= {"price_areas": ["upm", "ubica_geo"], "items": [items | {"quantity": "cantidad"}]}
+    options = {"demographics": ["tam_hog"], "demographics_in": "ray", "unit_free": True}
+    result = analyse("demand", data, censored=True, **options)
+    assert "clusters in" in result.errors
+    assert (result.tables["equations"].r_squared > 0).all()
+    own = result.tables["elasticities"].query("kind == 'marshallian' and good == by")
+    assert (own.upper < 0).all()
