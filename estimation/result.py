@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimation.findings import Finding, finding_of
-from estimation.phrases import amount
+from estimation.phrases import amount, is_food
 
 __all__ = ["Names", "Result"]
 
@@ -60,7 +60,7 @@ class Names:
         """``good`` if it is one; otherwise food if there is such a good, or else the first."""
         if good in self.goods:
             return str(good)
-        foods = (name for name, label in self.goods.items() if "food" in (name + label).lower())
+        foods = (name for name in self.goods if is_food(f"{name} {self.goods[name]}"))
         return next(foods, next(iter(self.goods)))
 
 

@@ -217,4 +217,5 @@ PAGE = Page(
     _blocks,
     _METHOD,
     long_options=long_options,
+    needs_households=True,
 )

@@ -22,7 +22,7 @@ from components.widgets.controls import action, link
 from components.widgets.page import Page
 from components.widgets.problems import example_link, problem, without_keys
 from estimation import EngelError, Result, Study
-from estimation.phrases import counted, listed
+from estimation.phrases import counted, is_food, listed
 from estimation.workbench import is_warning, kinds_answer
 
 _INTRODUCTION = (
@@ -55,7 +55,7 @@ class _Question:
     def asked(self, state: State) -> str:
         names = state.summary.names if state.summary else None
         label = names.goods[names.focus()] if names else "food"
-        return self.words.format(good="food" if "food" in label.lower() else label)
+        return self.words.format(good="food" if is_food(label) else label)
 
 
 _TOGETHER = {"select.group_by": None, "curves.compare": None}
@@ -116,8 +116,9 @@ def card(name: str, state: State) -> list[Component]:
     question = _QUESTIONS[name]
     page, words = PAGES[question.page], question.asked(state)
     opened = page.opened(state).changed(question.edits)
-    onward = link(page.title, page.path, opened.query)
-    if missing := state.lacking(page.analysis):
+    # The card's edits would cost the user a what-if or a grouping.
+    onward = link(page.title, page.path, page.opened(state).query)
+    if missing := page.lacking(state):
         return _unanswered(words, f"These data lack {listed(missing)}.", example_link(page))
     if prompt := page.prompt(opened):
         return _unanswered(words, prompt, onward)
@@ -137,7 +138,9 @@ def card(name: str, state: State) -> list[Component]:
         footer.append(html.Span(f"{counted(warnings, 'warning')} there", className="badge"))
     parts = [html.H2(words, **data_marks(answers=page.path)), html.P(Glossed()(sentence))]
     if chart:
-        small = chart.figure | {"layout": chart.figure["layout"] | {"height": _HEIGHT}}
+        layout = chart.figure["layout"]
+        height = max(_HEIGHT, layout["meta"].get("least_height", 0))
+        small = chart.figure | {"layout": layout | {"height": height}}
         parts.append(
             html.Div(graph(replace(chart, figure=small, picks=""), seen), **data_marks(chart=name))
         )

@@ -94,5 +94,14 @@ def _notes(result: Result, state: State) -> list[str]:
 
 
 PAGE = Page(
-    "rank", "Rank", "rank", _options, _blocks, _METHOD, "uk-1980", notes=_notes, can_be_real=True
+    "rank",
+    "Rank",
+    "rank",
+    _options,
+    _blocks,
+    _METHOD,
+    "uk-1980",
+    notes=_notes,
+    can_be_real=True,
+    needs_households=True,
 )

@@ -19,7 +19,7 @@ def _link(text: str, path: str, query: str, classes: str, **more: Any) -> Compon
 
 
 def _page_link(text: str, page: Page, state: State, *, current: bool) -> Component:
-    lacking = state.lacking(page.analysis) if page.path != "data" else []
+    lacking = page.lacking(state) if page.path != "data" else []
     why = {"title": f"These data lack {listed(lacking)}"} if lacking else {}
     classes = "current" * current + " lacking" * bool(lacking)
     return _link(text, page.path, page.opened(state).query, classes, **why)
@@ -47,7 +47,7 @@ def pages(state: State, path: str) -> list[Component]:
     reportable = {
         page.path: page.title
         for page in PAGES.values()
-        if not (state.lacking(page.analysis) or page.prompt(state))
+        if not (page.lacking(state) or page.prompt(state))
         and (page.listed or state.get("data.example") == page.example)
     }
     return [*groups, html.Span(hidden=True, **data_marks(reportable=json.dumps(reportable)))]

@@ -16,7 +16,7 @@ from components.widgets.browser import Deferred
 from components.widgets.cards import Shown, card, data_marks
 from components.widgets.comparison import Pin, blocks_with_truth, pin_of, truth_in_words
 from components.widgets.page import Page
-from components.widgets.problems import edits_of, problem, without_keys
+from components.widgets.problems import edits_of, example_link, problem, without_keys
 from estimation import EngelError, Finding, Result, StudyError
 from estimation.workbench import SIMULATED, finding_of, is_warning
 
@@ -42,6 +42,8 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
     # What a lesson folds away does not use up the first mention of a term.
     own = Glossed() if step else glossed
     headline = _headline(answer, result, page, state, own, level=html.H2 if step else html.H1)
+    if page.needs_households and result.withheld:
+        headline.append(html.Div(example_link(page), className="actions", key="example"))
     warnings = _notes(list(filter(is_warning, remarks)), state, own)
     lesson = lesson_card(state, page.path, glossed, [*headline, *warnings])
     if step:

@@ -45,8 +45,14 @@ class Page:
     has_blocks: Callable[[State], bool] = lambda state: True
     always: Callable[[State], list[Component]] | None = None
     tab: str = ""
+    needs_households: bool = False
     opens_with: Callable[[State], dict[str, Any]] = lambda state: {}
     own_settings: Callable[[State], dict[str, Any]] = lambda state: {}
+
+    def lacking(self, state: State) -> list[str]:
+        if self.needs_households and state.summary and not state.summary.names.of_households:
+            return [*state.lacking(self.analysis), "single households"]
+        return state.lacking(self.analysis)
 
     def opened(self, state: State) -> State:
         return state.changed(edits) if (edits := self.opens_with(state)) else state

@@ -3,10 +3,12 @@ import json
 import pytest
 from plotly.io.json import to_json_plotly
 
-from components.pages import overview
+from components.pages import PAGES, overview
 from components.shell import navigation
 from components.study.state import State, example_study
+from components.widgets.frames import page_body
 from estimation.data.examples import EXAMPLES
+from tests.support import analyse, uk
 
 CARDS = ["curve", "kinds", "types", "shapes", "cost", "trend"]
 
@@ -59,3 +61,22 @@ def test_a_link_to_welfare_keeps_a_model_that_was_chosen(workspace):
 )
 def test_an_address_without_data_is_given_some(client, asked, sent):
     assert client.get(asked).location.startswith(sent)
+
+
+def test_rows_that_are_means_grey_the_rank_and_offer_an_example(workspace):
+    state = State(workspace, example_study("italy-1973"))
+    assert "These data lack single households" in text(navigation.pages(state, "curves"))
+    assert "Try an example" in text(overview.card("shapes", state))
+    assert "Try an example" in text(page_body(PAGES["rank"], state))
+
+
+def test_a_cards_link_keeps_the_users_what_if(workspace):
+    state = State(workspace, example_study("italy-1973"))
+    assert "whouse" in text(overview.card("cost", state.changed({"welfare.change": {"whouse": 1}})))
+
+
+def test_seafood_is_not_taken_for_food():
+    names = analyse(
+        "summary", {"spending": ["fuel", "seafood"]}, uk().assign(fuel=1, seafood=2)
+    ).names
+    assert names.focus() == "fuel"
