@@ -7,7 +7,7 @@ It is the only door to the inner modules, and is not public: it may change betwe
 from estimation.checks.ranks import reconciled
 from estimation.cost import Cost
 from estimation.curves.verdicts import answer as curves_answer
-from estimation.curves.verdicts import kinds_answer
+from estimation.curves.verdicts import kinds_answer, types_answer
 from estimation.data.assembly.households import Gathered, gather
 from estimation.data.assembly.sorting import OTHER
 from estimation.data.assembly.sources import (
@@ -123,6 +123,7 @@ __all__ = [
     "table_of_example",
     "template",
     "to_json",
+    "types_answer",
     "uses_of",
     "with_prices",
     "without_folders",

@@ -12,6 +12,7 @@ from components.widgets import controls
 from components.widgets.blocks import Block, Chart, Column, decimals, listing, percent
 from components.widgets.page import Page
 from estimation import Result, Study
+from estimation.workbench import types_answer
 
 
 def _types(state: State) -> str | None:
@@ -79,7 +80,9 @@ PAGE = Page(
     _blocks,
     curves.METHOD,
     "uk-1980",
-    curves.answer,
+    lambda result, study: types_answer(
+        result.tables, result.names, result.names.focus(study.view.good), result.level
+    ),
     prompt=_prompt,
     can_be_real=True,
     own_settings=_own_settings,

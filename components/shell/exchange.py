@@ -59,7 +59,7 @@ def _without_long_jobs(state: State, analysis: str) -> State:
 
 
 def study_file(state: State, page: Page | None) -> tuple[str, list[str]]:
-    tables, failing = _saved(state, page)
+    tables, failing = _saved(page.seen(state) if page else state, page)
     return study_text(parse_study(tables)), failing
 
 

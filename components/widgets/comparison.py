@@ -18,6 +18,7 @@ from estimation.phrases import counted
 # These are identified only as a span, so the truth is the nearest function in the true one.
 _SPANS = ("basis", "fits")
 NEAREST = replace(TRUTH, name="Nearest true shape")
+_PINNED_VIEW = (*address.UPLOADS, "types")
 _NAMES = {
     "select.periods": "Periods",
     "select.where": "Filter",
@@ -27,8 +28,8 @@ _NAMES = {
 
 
 def pin_of(state: State) -> str:
-    """The study as text. Of its view, only which files it reads."""
-    view = {key: state.get(f"view.{key}") for key in address.UPLOADS if state.get(f"view.{key}")}
+    """The study as text. Of its view, only what decides the result."""
+    view = {key: state.get(f"view.{key}") for key in _PINNED_VIEW if state.get(f"view.{key}")}
     return address.encode(state.tables | {"view": view})
 
 
@@ -40,9 +41,9 @@ def pinned_state(state: State) -> State | None:
     shown = {
         key: value
         for key, value in state.tables["view"].items()
-        if key not in (*address.UPLOADS, "pin")
+        if key not in (*_PINNED_VIEW, "pin")
     }
-    files = {key: value for key, value in tables.get("view", {}).items() if key in address.UPLOADS}
+    files = {key: value for key, value in tables.get("view", {}).items() if key in _PINNED_VIEW}
     return State(state.workspace, tables | {"view": shown | files})
 
 
@@ -59,7 +60,7 @@ class Pin:
     def of(cls, page: Page, state: State) -> "Pin | None":
         if (pinned := pinned_state(state)) is None:
             return None
-        differences = list(_differences(page, pinned, state))
+        differences = list(_differences(page, page.seen(pinned), page.seen(state)))
         if not differences:
             return cls("", [], [])
         # What only a long job could give is left out, whether or not the cache has it.

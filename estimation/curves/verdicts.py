@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
 from estimation.findings import warning
 from estimation.phrases import amount, counted, listed
@@ -57,6 +59,35 @@ def kinds_answer(overall: pd.DataFrame, names: Names) -> str:
             verdict = f"are {plural}" if goods[1:] else f"is {_KINDS[kind]}"
             sentences.append(f"{listed(goods, most=4)} {verdict}.")
     return " ".join(sentences) or "There is no evidence that any good is a necessity or a luxury."
+
+
+def types_answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str, level: str) -> str:
+    """Whether the groups' shares differ at one total, in the middle of what they have in common.
+    Their errors are taken as unrelated, and the bar rises with the number of pairs."""
+    rows = tables["curves"][tables["curves"].good == good].dropna(subset="share")
+    if (count := rows.group.nunique()) < 2:
+        return answer(tables, names, good, level)
+    groups = rows.sort_values("total").groupby("group", observed=True)
+    low, high = groups.total.min().max(), groups.total.max().min()
+    if low > high:
+        start = "The types have no level of spending in common, so their shares cannot be compared."
+        return f"{start} {answer(tables, names, good, level)}"
+    total = math.sqrt(low * high)
+
+    def there(group: object, own: pd.DataFrame) -> tuple[float, float, str]:
+        share, upper = (float(np.interp(total, own.total, own[key])) for key in ("share", "upper"))
+        return share, upper - share, str(group)
+
+    (least, its_error, first), *_, (most, error, last) = sorted(there(*own) for own in groups)
+    tail = (1 - float(level.rstrip("%")) / 100) / 2
+    bar = special.ndtri(2 * tail / (count * (count - 1))) / special.ndtri(tail)
+    shares = (
+        f"at a total of {amount(total)}, its share runs from {least:z.1%} ({names.group(first)}) "
+        f"to {most:z.1%} ({names.group(last)})."
+    )
+    if most - least > bar * math.hypot(error, its_error):
+        return f"The types differ in {names.goods[good]}: {shares}"
+    return f"There is no evidence that the types differ in {names.goods[good]}: {shares}"
 
 
 def _course(curve: pd.DataFrame, kind: str) -> str:

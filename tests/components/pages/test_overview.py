@@ -1,14 +1,18 @@
 import json
 
+import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
 from components.pages import PAGES, overview
 from components.shell import navigation
+from components.shell.exchange import study_file
 from components.study.state import State, example_study
+from components.widgets.comparison import Pin, pin_of
 from components.widgets.frames import page_body
 from estimation.data.examples import EXAMPLES
-from tests.support import analyse, uk
+from estimation.workbench import types_answer
+from tests.support import UK_GOODS, analyse, uk
 
 CARDS = ["curve", "kinds", "types", "shapes", "cost", "trend"]
 
@@ -80,3 +84,18 @@ def test_seafood_is_not_taken_for_food():
         "summary", {"spending": ["fuel", "seafood"]}, uk().assign(fuel=1, seafood=2)
     ).names
     assert names.focus() == "fuel"
+
+
+def test_types_are_said_to_differ_only_where_they_do():
+    frame = uk().assign(lot=np.random.default_rng(0).integers(4, size=1519))
+    for column, start in (("children", "The types differ"), ("lot", "There is no evidence")):
+        roles, select = {"shares": UK_GOODS, "total": "totexp"}, {"group_by": column}
+        result = analyse("curves", roles, frame, select=select)
+        assert types_answer(result.tables, result.names, "wfood", "95%").startswith(start)
+
+
+def test_a_pin_and_a_saved_study_keep_the_types(workspace):
+    page, first = PAGES["by-type"], State(workspace, example_study("uk-1980"))
+    assert 'group_by = ["children"]' in study_file(first, page)[0]
+    state = first.changed({"view.types": "age", "view.pin": pin_of(first)})
+    assert Pin.of(page, state).differences == [("Groups", "children", "age")]

@@ -25,7 +25,8 @@ def added(figure, layer):
 def test_each_step_shows_what_its_answer_rests_on(workspace, lesson):
     for number, step in enumerate(lesson.steps, 1):
         path, query = lesson.place(number)
-        page, state = PAGES[path], State.from_query(workspace, query)
+        page = PAGES[path]
+        state = page.seen(State.from_query(workspace, query))
         assert step.shows in page.answer(state.result(page.analysis), state.study(page.analysis))
         blocks = page.blocks(state.result(page.analysis), state.study(page.analysis))
         assert step.chart in ["", *charts(blocks)]
