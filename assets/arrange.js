@@ -182,7 +182,7 @@
       // Only a line that stops well short has its name inside the plot.
       const at = layout.xaxis.type === "log" ? Math.log10(x) : x;
       const end = (at - start) / (stop - start) < 0.8 ? { xref: "x", x: at } : {};
-      const text = `<span style="color:${trace.line.color}">▬</span> ${words.join("<br>    ")}`;
+      const text = `<span style="color:${trace.line.color}">${(trace.line.dash ?? "solid") === "solid" ? "▬" : "╍"}</span> ${words.join("<br>    ")}`;
       layout.annotations.push(note(text, 1, y, { yref: "y", xanchor: "left", align: "left", xshift: 3, name: "line", ...end }));
       trace.showlegend = false;
     }

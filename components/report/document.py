@@ -39,7 +39,7 @@ h3 { margin: 1.2rem 0 0.3rem; font-size: 1rem; }
 h2, h3, .answer { break-after: avoid; }
 figure, tr, li, .short { margin: 0; break-inside: avoid; }
 ol li { margin-bottom: 0.4rem; }
-pre { padding: 1rem; background: #f5f6f8; font-size: 11px; white-space: pre-wrap; columns: 200px; }
+pre { padding: 1rem; background: #f5f6f8; font-size: 11px; white-space: pre-wrap; }
 .table { overflow-x: auto; overflow-wrap: normal; }
 .answer { font-size: 1.05rem; font-weight: 600; }
 .caption, ul { margin: 0.3rem 0; color: #566070; font-size: 0.8rem; }

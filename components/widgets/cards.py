@@ -22,8 +22,10 @@ def data_marks(**data: str) -> dict[str, Any]:
     return {f"data-{name}": value for name, value in data.items()}
 
 
-def card(block: Shown, page: Page, state: State, glossed: Glossed, errors: str = "") -> Component:
-    """``errors`` says what a chart's intervals allow for."""
+def card(
+    block: Shown, page: Page, state: State, glossed: Glossed, errors: str = "", settings: str = ""
+) -> Component:
+    """``errors`` says what a chart's intervals allow for. It and ``settings`` go into its image."""
     if isinstance(block, Answer):
         return html.H2(glossed(block.sentence), className="answer")
     stem = get_relative_path(f"/download/{page.analysis}/{block.table}")
@@ -41,7 +43,7 @@ def card(block: Shown, page: Page, state: State, glossed: Glossed, errors: str =
         words += " Click a curve to see it large."
     caption: list[Component] = [html.P(glossed(words), className="caption")] if words else []
     if isinstance(block, Chart):
-        return _chart(block, graph(block, state, errors), tools, caption)
+        return _chart(block, graph(block, state, errors, settings), tools, caption)
     return _listing(block, tools, caption)
 
 
@@ -49,13 +51,17 @@ def _header(title: str, tools: list[Component]) -> Component:
     return html.Header([html.H2(title), html.Div(tools, className="tools")])
 
 
-def graph(chart: Chart, state: State, errors: str = "") -> Component:
+def graph(chart: Chart, state: State, errors: str = "", settings: str = "") -> Component:
     source = chart.source or Provenance.of(state)
     reading = f"{chart.caption} {errors * has_intervals(chart.figure)}".strip()
     about = {
         "title": chart.title,
         "sample": f"{source.data}: {source.sample}",
-        "notes": [*filter(None, [reading]), f"Data: {source.source}", "Drawn with Engel Explorer"],
+        "notes": [
+            *filter(None, [reading, settings]),
+            f"Data: {source.source}",
+            "Drawn with Engel Explorer",
+        ],
         "file": source.file_name(chart.title),
     }
     return browser.Chart(chart.figure, chart.picks, about)

@@ -192,3 +192,14 @@ def truth_in_words(result: Result) -> str:
         f"The rank is {known.rank} ({counted(known.factors, 'factor')}), spending {spending}, and "
         f"the price index {index}. Charts show the truth dotted."
     )
+
+
+def settings_in_words(page: Page, state: State, pin: Pin | None) -> str:
+    """For a chart that leaves the page: its model or method, and what else was chosen."""
+    options = getattr(state.study(page.analysis), page.analysis)
+    own = {} if options is None else options.model_dump(mode="json", by_alias=True)
+    keys = dict.fromkeys(["model", "method", *state.tables.get(page.analysis, {})])
+    parts = [f"{key.replace('_', ' ')}: {_text(own[key])}" for key in keys if key in own]
+    pinned = [f"{title.lower()}: {old}" for title, old, _ in pin.differences] if pin else []
+    lists = {"Settings": parts, "Pinned, dashed": pinned}
+    return " ".join(f"{name} ({'; '.join(items)})." for name, items in lists.items() if items)

@@ -14,7 +14,13 @@ from components.teaching.views import Glossed, definitions, lesson_card, step_on
 from components.widgets.blocks import Answer, Block, Chart, Listing, Section
 from components.widgets.browser import Deferred
 from components.widgets.cards import Shown, card, data_marks
-from components.widgets.comparison import Pin, blocks_with_truth, pin_of, truth_in_words
+from components.widgets.comparison import (
+    Pin,
+    blocks_with_truth,
+    pin_of,
+    settings_in_words,
+    truth_in_words,
+)
 from components.widgets.page import Page
 from components.widgets.problems import edits_of, example_link, problem, without_keys
 from estimation import EngelError, Finding, Result, StudyError
@@ -50,7 +56,8 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
         headline, warnings = [], []
         before, shown = (_leading(step.chart, each) for each in (before, shown))
     routine = _notes([note for note in remarks if not is_warning(note)], state, glossed, "remarks")
-    cards = [card(block, page, seen, glossed, result.errors) for block in (*before, *shown)]
+    about = result.errors, settings_in_words(page, seen, pin)
+    cards = [card(block, page, seen, glossed, *about) for block in (*before, *shown)]
     line = html.P(glossed(result.errors), id="errors", className="caption")
     cards[:1] = [html.Div([cards[0], line, *routine], key="first")] if cards else routine
     # In a lesson the chart has the room, and the tabs come after it.

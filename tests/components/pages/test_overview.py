@@ -99,3 +99,10 @@ def test_a_pin_and_a_saved_study_keep_the_types(workspace):
     assert 'group_by = ["children"]' in study_file(first, page)[0]
     state = first.changed({"view.types": "age", "view.pin": pin_of(first)})
     assert Pin.of(page, state).differences == [("Groups", "children", "age")]
+
+
+def test_an_image_names_its_method_and_that_of_the_pin(workspace):
+    first = State(workspace, {"data": {"example": "uk-1980"}})
+    state = first.changed({"curves.method": "quadratic", "view.pin": pin_of(first)})
+    words = "Settings (method: quadratic). Pinned, dashed (method: spline)."
+    assert words in text(page_body(PAGES["curves"], state))
