@@ -59,6 +59,7 @@
     else if (enlarged) enlarge(enlarged);
     else if (root.hasAttribute("data-presenting")) present(false);
   });
+  document.addEventListener("toggle", ({ target }) => target.closest("#lesson") && root.hasAttribute("data-presenting") && refit(), true);
   document.addEventListener("fullscreenchange", () => (document.fullscreenElement ? refit() : present(false)));
   addEventListener("resize", () => matchMedia("(pointer: fine)").matches && refit());
 })();

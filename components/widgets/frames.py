@@ -51,11 +51,11 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
     if page.needs_households and result.withheld:
         headline.append(html.Div(example_link(page), className="actions", key="example"))
     warnings = _notes(list(filter(is_warning, remarks)), state, own)
-    lesson = lesson_card(state, page.path, glossed, [*headline, *warnings])
+    routine = _notes([note for note in remarks if not is_warning(note)], state, own, "remarks")
+    lesson = lesson_card(state, page.path, glossed, [*headline, *warnings, *routine])
     if step:
-        headline, warnings = [], []
+        headline, warnings, routine = [], [], []
         before, shown = (_leading(step.chart, each) for each in (before, shown))
-    routine = _notes([note for note in remarks if not is_warning(note)], state, glossed, "remarks")
     about = result.errors, settings_in_words(page, seen, pin)
     cards = [card(block, page, seen, glossed, *about) for block in (*before, *shown)]
     line = html.P(glossed(result.errors), id="errors", className="caption")
