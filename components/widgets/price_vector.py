@@ -57,14 +57,16 @@ def sliders(state: State, menu: PriceMenu, key: str, prices: list[float]) -> lis
 
 
 def changes(state: State, menu: PriceMenu, given: dict[str, float]) -> list[Component]:
-    """A box and a slider for each good's change, in percent."""
+    """A box and a slider for each good's change, in percent. The user's first change takes the
+    place of the one that the page opens with."""
     key, rows = "welfare.change", []
+    own = given if state.get(key) or state.get("welfare.to") else {}
     for name, good in zip(menu.names, menu.goods, strict=True):
         percent = round(100 * given.get(name, 0), 4)
         binding = {
             "key": key,
             "path": [name],
-            "base": given,
+            "base": own,
             "percent": True,
             "resets": ["welfare.to"],
         }

@@ -121,7 +121,7 @@ def weighed(test: RankTest, meaning: str) -> str:
     if test.at_least:
         return f"{meaning}."
     p_value = test.p_value[test.nulls == test.rank][0]
-    return f"{meaning}. There is no evidence of more ({p_phrase(p_value)})."
+    return f"{meaning}. There is no evidence of a rank above {test.rank} ({p_phrase(p_value)})."
 
 
 def _refusal(row: str) -> str:

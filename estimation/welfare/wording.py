@@ -41,11 +41,13 @@ def in_words(changes: pd.DataFrame, prices: pd.DataFrame, survey: Survey) -> str
     middle = changes.sort_values("total").iloc[len(changes) // 2]
     total, cv = middle.total, middle.cv
     verb = f"needs {amount(cv)} more" if cv >= 0 else f"needs {amount(-cv)} less"
+    low, high = middle.cv_lower / total, middle.cv_upper / total
+    form = "+.1%" if high - low > 0.002 else "+.2%"
     return (
         f"With {moved}, a household that spends {amount(total)} {verb} "
-        f"({cv / total:+.1%}; {survey.design.law.level}: {middle.cv_lower / total:+.1%} to "
-        f"{middle.cv_upper / total:+.1%}) to be as well off. Its old basket would cost "
-        f"{middle.basket / total:+.1%}."
+        f"({cv / total:{form}}; {survey.design.law.level}: {low:{form}} to "
+        f"{high:{form}}) to be as well off. Its old basket would cost "
+        f"{middle.basket / total:{form}}."
     )
 
 

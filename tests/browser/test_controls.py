@@ -52,8 +52,9 @@ def test_groups_and_methods_are_overlaid(dashboard):
     dashboard.open(UK)
     dashboard.choose("select.group_by", "children")
     dashboard.choose("curves.compare", "Working-Leser")
-    legend = dashboard.page.locator('[data-chart="curve"] .legendtext')
-    expect(legend).to_have_text(["children: 1", "children: 2", "Working-Leser"])
+    chart = dashboard.page.locator('[data-chart="curve"]')
+    expect(chart.locator(".legendtext")).to_have_text(["Working-Leser"])
+    expect(chart.locator(".annotation-text")).to_contain_text(["children: 1", "children: 2"])
 
 
 def test_a_click_on_a_small_chart_shows_it_large(dashboard):

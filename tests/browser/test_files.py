@@ -95,7 +95,7 @@ def test_codes_merging_cuts_and_scales(dashboard, files):
     dashboard.choose("select.scale", "OECD scale")
     dashboard.go("Curves")
     chart = dashboard.page.locator('[data-chart="curve"]')
-    expect(chart.locator(".legendtext").last).to_have_text("children: 2+")
+    expect(chart).to_contain_text("children: 2+")
     expect(chart).to_contain_text("per equivalent adult")
 
 

@@ -30,9 +30,7 @@ def test_all_mexican_vectors_are_a_long_job_and_the_map_picks_one(dashboard):
 def test_overlays_own_functions_and_the_kernel_test(dashboard):
     dashboard.open("basis?data.example=italy-1973")
     dashboard.choose("local_rank.compare", re.compile(r"No\. 200 "))
-    expect(dashboard.page.locator('[data-chart="basis"] .legendtext').last).to_have_text(
-        "Overlay 1"
-    )
+    expect(dashboard.page.locator('[data-chart="basis"]')).to_contain_text("Overlay 1")
     dashboard.unfold("Your own functions")
     dashboard.type("local_rank.matrix", "1, 0 0")
     assert dashboard.study["local_rank"]["matrix"] == [[1, 0, 0]]
@@ -46,7 +44,7 @@ def test_a_slider_changes_the_cost(dashboard):
     dashboard.open("welfare?data.example=simulated-rank-2")
     expect(dashboard.answer).to_contain_text("With Food +10%, a household")
     dashboard.slide("Change in the price of Housing", "End")
-    expect(dashboard.answer).to_contain_text(re.compile(r"Food \+10% and Housing \+\d\d%"))
+    expect(dashboard.answer).to_contain_text(re.compile(r"With Housing \+\d\d%"))
 
 
 @pytest.mark.slow
