@@ -36,7 +36,9 @@ _THEME: Any = {
     "components": dict.fromkeys(
         ["Select", "MultiSelect", "NumberInput", "TextInput", "TagsInput", "Switch", "Button"],
         _SMALL,
-    ),
+    )
+    # In a drawer, a list that hides when its box seems clipped would flicker.
+    | {"Combobox": {"defaultProps": {"hideDetached": False}}},
 }
 
 
