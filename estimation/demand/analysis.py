@@ -7,7 +7,7 @@ from estimation import papers
 from estimation.analysis import Analysis, Regression
 from estimation.data.survey.needs import GOODS, PRICES
 from estimation.data.survey.survey import Survey
-from estimation.demand import coefficients, diagnostics, zeros
+from estimation.demand import coefficients, comparison, diagnostics, zeros
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.censored import Censored
 from estimation.demand.cost import demand_cost
@@ -31,6 +31,7 @@ _SOMETIMES = {
     "regularity": "period marginal_shares_inside total_above_subsistence quantities_above "
     "shares_inside regular",
     "variants": "habit variance rows parameters log_likelihood aic bic",
+    "predictions": "row good share",
     "probits": "good term estimate se",
     "margins": "margin kind good by estimate se lower upper",
     "scales": "term start scale se lower upper",
@@ -42,7 +43,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     fit, point = found.fit, Point.chosen(found, options)
     own, cautions = survey.remembered(
         ("demand tables", options.of_fit, options.tests),
-        lambda: _of_fit(found, tested=options.tests),
+        lambda: _of_fit(found, options),
     )
     where = (point.money, point.shares, point.exact)
     at_point = elasticities(fit, point.at[None], *where)[0]
@@ -76,6 +77,12 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     if options.compare and options.model == "les":
         tables["variants"], failed = diagnostics.les_variants(survey, options)
         notes += failed
+    for more, remarks in (
+        comparison.compared(survey, options),
+        diagnostics.predictions(found, options.predictions),
+    ):
+        tables |= more
+        notes += remarks
     if not isinstance(options.at, str):
         notes += beyond_the_data(fit.sample, point.at)
     if unbought := [found.survey.label(g) for g in tables["point"].query("share <= 0").good]:
@@ -98,13 +105,13 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     )
 
 
-def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame], list[str]]:
+def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """What does not depend on the point."""
-    fit = found.fit
+    fit, tested = found.fit, options.tests
     fitted = fit.fitted()
     equations, notes = diagnostics.goodness(found, fitted)
-    notes[:0] = zeros.notes_on_zeros(found, fitted)
-    notes += diagnostics.autocorrelation(found, fitted, equations)
+    notes[:0] = zeros.notes_on_zeros(found, options, fitted)
+    notes += diagnostics.autocorrelation(found, options, fitted, equations)
     tests, failed = specification_tests(fit) if tested else (pd.DataFrame(columns=COLUMNS), [])
     latent = fit.model.latent if isinstance(fit.model, Censored) else fit.model
     about = {
@@ -133,6 +140,7 @@ def _of_fit(found: SurveyFit, *, tested: bool) -> tuple[dict[str, pd.DataFrame],
         tables["curves"] = diagnostics.engel_comparison(found, fitted)
     except FitError as error:
         notes.append(f"There is no spline to compare the Engel curves with. {error}")
+    notes += diagnostics.too_many_shapes(found, options) if tested else []
     rejected = tests[(tests.p_value < 0.05) & tests["null"].isin(_imposed(found))]
     notes += [
         warning(

@@ -1,14 +1,29 @@
 """What a demand system will take."""
 
+from dataclasses import replace
+
 from estimation.cost import Cost
 from estimation.data.survey.controls import count_terms
 from estimation.data.survey.survey import Survey
+from estimation.demand.comparison import rivals
 from estimation.demand.fit import MAX_GOODS
 from estimation.demand.options import DemandOptions
 from estimation.phrases import counted
 
 
 def demand_cost(survey: Survey, options: DemandOptions) -> Cost:
+    own = _of_one(survey, options)
+    others = [
+        _of_one(survey, each.model_copy(update={"tests": False})) for each in rivals(options)[1:]
+    ]
+    return replace(
+        own,
+        seconds=own.seconds + sum(each.seconds for each in others),
+        memory=max(each.memory for each in (own, *others)),
+    )
+
+
+def _of_one(survey: Survey, options: DemandOptions) -> Cost:
     # Too many goods are refused by the fit, in words of their own.
     rows, goods = len(survey), len(survey.priced_goods) * (len(survey.priced_goods) <= MAX_GOODS)
     terms, les = count_terms(survey, options.demographics), options.model == "les"

@@ -8,7 +8,7 @@ import pandas as pd
 from estimation.curves.estimate import engel_curves
 from estimation.data.survey.survey import Survey
 from estimation.demand.autocorrelated import HIGHEST, whitening
-from estimation.demand.fit import Fit, fit_system
+from estimation.demand.fit import fit_system
 from estimation.demand.les import FLOOR, POWERS, LinearExpenditure, Variance
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.survey_fit import SurveyFit, demand_sample, is_time_series
@@ -18,7 +18,10 @@ from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.phrases import counted, listed
 from estimation.progress import tracked
+from estimation.rank.series import rank_test
 from estimation.result import long_table
+
+_MOST_PREDICTIONS = 500_000
 
 
 def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
@@ -55,7 +58,9 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
     return table, notes
 
 
-def autocorrelation(found: SurveyFit, fitted: Array, equations: pd.DataFrame) -> list[str]:
+def autocorrelation(
+    found: SurveyFit, options: DemandOptions, fitted: Array, equations: pd.DataFrame
+) -> list[str]:
     """Adds Durbin and Watson's statistic to the ``equations`` of a time series. Where
     autocorrelation is fitted, it is that of the innovations."""
     fit, equations["durbin_watson"] = found.fit, np.nan
@@ -74,7 +79,7 @@ def autocorrelation(found: SurveyFit, fitted: Array, equations: pd.DataFrame) ->
             f"The residuals are {still}autocorrelated ({words}). Intervals are too narrow, and "
             "tests reject too often."
         )
-        notes.append(warning("autocorrelation", text, None if still else _with_ar1(fit)))
+        notes.append(warning("autocorrelation", text, None if still else _with_ar1(options)))
     if rho > HIGHEST - 0.01:
         text = (
             f"The errors' autocorrelation is {rho:.3f}, all but a random walk: the shares drift "
@@ -85,13 +90,10 @@ def autocorrelation(found: SurveyFit, fitted: Array, equations: pd.DataFrame) ->
     return notes
 
 
-def _with_ar1(fit: Fit) -> dict[str, Any]:
-    chosen, keys = fit.specification, dict[str, Any](autocorrelation="ar1")
-    keys |= {"model": "quaids"} if chosen.model == "easi" else {}
-    keys |= {"censored": False} if chosen.censored else {}
-    keys |= {"estimator": "ml"} if chosen.estimator != "ml" else {}
-    pollak_wales = chosen.model == "les" and chosen.variance in POWERS
-    return {"demand": keys | ({"variance": "free-shares"} if pollak_wales else {})}
+def _with_ar1(options: DemandOptions) -> dict[str, Any]:
+    keys = {"autocorrelation": "ar1", "censored": False, "estimator": "ml"}
+    model = "quaids" if options.model == "easi" else options.model
+    return {"demand": options.changes_to(options.model_copy(update=keys).for_model(model))}
 
 
 def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
@@ -180,3 +182,47 @@ def les_variants(survey: Survey, options: DemandOptions) -> tuple[pd.DataFrame, 
         rows.append((habit, variance, len(sample), size, value, aic, bic))
     columns = ["habit", "variance", "rows", "parameters", "log_likelihood", "aic", "bic"]
     return pd.DataFrame(rows, columns=columns).sort_values("bic", ignore_index=True), failed
+
+
+def too_many_shapes(found: SurveyFit, options: DemandOptions) -> list[str]:
+    """No other system here has a rank above 3."""
+    sample, at = found.fit.sample, found.fit.sample.households
+    plain = options.model != "easi" and not options.censored
+    if not (plain and found.names.of_households and found.fit.model.goods > 3):
+        return []
+    real = sample.real_log_total(np.zeros_like(sample.mean_shares))
+    try:
+        test = rank_test(
+            np.exp(real - real.mean()),
+            sample.shares,
+            weights=sample.weights,
+            controls=np.hstack([at.traits, at.log_prices]),
+            level=0.01,
+            design=sample.design,
+            income=None if sample.log_income is None else np.exp(sample.log_income),
+        )
+    except FitError as error:
+        return [f"The rank of the curves could not be checked. {error}"]
+    if test.rank <= 3:
+        return []
+    text = (
+        f"The Engel curves have rank {test.rank} or more, and the {options.title} has fewer shapes "
+        f"than that. The fourth moves a share by {100 * test.sizes[2]:.2f} points. EASI has more."
+    )
+    remedy = options.changes_to(options.for_model("easi"))
+    return [warning("model-rejected", text, {"demand": remedy})]
+
+
+def predictions(found: SurveyFit, wanted: bool | None) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    rows, goods = found.fit.sample.shares.shape
+    if wanted is None and rows * goods > _MOST_PREDICTIONS:
+        note = "Each household's fitted shares are too many to keep unasked (`predictions = true`)."
+        return {}, [note]
+    if wanted is False:
+        return {}, []
+    columns = {
+        "row": found.survey.rows.repeat(goods),
+        "good": pd.Index(found.survey.goods).take(np.tile(np.arange(goods), rows)),
+        "share": found.fit.fitted().ravel(),
+    }
+    return {"predictions": pd.DataFrame(columns)}, []

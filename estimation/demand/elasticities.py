@@ -8,7 +8,7 @@ from estimation.demand.censored import Censored
 from estimation.demand.fit import Fit
 from estimation.demand.sample import Households, Response
 from estimation.inference.uncertain import Uncertain
-from estimation.numerics.arrays import Array
+from estimation.numerics.arrays import Array, Mask
 
 __all__ = ["Elasticities"]
 
@@ -89,6 +89,16 @@ def slutsky_eigenvalues(
 
     turn = np.linalg.eigh(matrix(fit.estimate.parameters))[1][:, ::-1]
     return fit.delta(lambda batch: (turn * (matrix(batch) @ turn)).sum(-2), at.log_prices.size)
+
+
+def is_regular(fit: Fit, at: Households) -> Mask:
+    """For each household: no fitted share is below zero, and no Slutsky eigenvalue above."""
+    response = fit.respond(fit.estimate.parameters, at[:, None])
+    shares, *_, substitution = _averaged(response, np.ones(1))
+    roots = np.linalg.eigvalsh(np.nan_to_num(substitution + substitution.mT) / 2)
+    # A censored system is not homogeneous, so its zero eigenvalue is only near zero.
+    highest = 1e-3 if fit.specification.censored else 1e-9
+    return (shares[..., 0] >= 0).all(axis=1) & (roots[:, -1] < highest)
 
 
 def margins(fit: Fit, model: Censored, at: Households, money: Array) -> Uncertain:

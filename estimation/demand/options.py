@@ -11,7 +11,17 @@ from estimation.options import Positive
 __all__ = ["DemandOptions"]
 
 Habit = Literal["none", "last", "max3", "mean3"]
-_OF_REPORT = {"at", "group", "at_shares", "means", "formula", "compare", "tests"}
+_OF_REPORT = {
+    "at",
+    "group",
+    "at_shares",
+    "means",
+    "formula",
+    "compare",
+    "tests",
+    "compare_with",
+    "predictions",
+}
 
 
 class DemandOptions(Specification):
@@ -29,6 +39,8 @@ class DemandOptions(Specification):
     formula: Literal["textbook", "exact"] | None = None
     compare: bool = False
     tests: bool = True
+    compare_with: tuple[ModelName, ...] = ()
+    predictions: bool | None = None
 
     @property
     def of_fit(self) -> dict[str, Any]:

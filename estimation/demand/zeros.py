@@ -5,6 +5,7 @@ import pandas as pd
 
 from estimation.demand.censored import Censored
 from estimation.demand.elasticities import margins
+from estimation.demand.options import DemandOptions
 from estimation.demand.point import Point
 from estimation.demand.survey_fit import SurveyFit
 from estimation.findings import warning
@@ -16,7 +17,7 @@ from estimation.result import long_table
 _COMMON = 0.05
 
 
-def notes_on_zeros(found: SurveyFit, fitted: Array) -> list[str]:
+def notes_on_zeros(found: SurveyFit, options: DemandOptions, fitted: Array) -> list[str]:
     fit, survey = found.fit, found.survey
     zeros = weighted.mean(fit.sample.shares == 0, fit.sample.weights)
     if isinstance(fit.model, Censored):
@@ -25,11 +26,9 @@ def notes_on_zeros(found: SurveyFit, fitted: Array) -> list[str]:
     if not len(common):
         return []
     goods = listed((f"{survey.label(survey.goods[g])} ({zeros[g]:.0%})" for g in common), most=4)
-    chosen = fit.specification
-    keys: dict[str, object] = {"censored": True} | ({} if chosen.translog else {"model": "quaids"})
-    keys |= {"estimator": "ml"} if chosen.estimator != "ml" else {}
-    keys |= {"autocorrelation": "none"} if chosen.autocorrelation != "none" else {}
-    keys |= {"habit": "none"} if fit.sample.households.habits.any() else {}
+    model = options.model if options.translog else "quaids"
+    censored = {"censored": True, "estimator": "ml", "autocorrelation": "none"}
+    keys = options.changes_to(options.for_model(model).model_copy(update=censored))
     ways = {"They never buy it": {"demand": keys}}
     if fit.sample.log_income is not None:
         seldom = "the instrument already allows for it"
