@@ -61,7 +61,7 @@ class Terms:
         return self.beta + self.curvature * (2 * self.real * self.shrink)
 
     def shares(self, log_prices: Array) -> Array:
-        return self.alpha + log_prices @ self.gamma + self.beta * self.real + self.bend
+        return self.alpha + times(log_prices, self.gamma) + self.beta * self.real + self.bend
 
 
 @dataclass(frozen=True)
@@ -138,14 +138,14 @@ class AlmostIdeal:
         table, prices = self.table(parameters), at.log_prices
         traits = with_constant(at.traits)
         alpha, beta, curvature = (
-            traits[..., :size] @ table[..., self.rows[name], :]
+            times(traits[..., :size], table[..., self.rows[name], :])
             for name, size in zip(("alpha", "beta", "lambda"), self.sizes, strict=True)
         )
         gamma, total = table[..., self.rows["gamma"], :], at.log_total[..., None]
         if self.scales:
             total = total - np.log(self.scale(parameters, at.traits))
         if self.index is None:
-            real = total - self.alpha0 - dot(alpha + prices @ gamma / 2, prices)
+            real = total - self.alpha0 - dot(alpha + times(prices, gamma / 2), prices)
             return Terms(alpha, gamma, beta, curvature, real, np.exp(-dot(beta, prices)))
         if shares is None:
             real = total - self.index.value(prices, alpha + prices @ gamma)[..., None]
@@ -204,7 +204,12 @@ def price_effects(turn: Array, goods: int, restrict: Restriction) -> Array:
 
 
 def with_constant(traits: Array) -> Array:
-    return np.concatenate([np.ones((*traits.shape[:-1], 1)), traits], axis=-1)
+    return np.concatenate([np.ones((*traits.shape[:-2], 1, traits.shape[-2])), traits.mT], -2).mT
+
+
+def times(rows: Array, matrix: Array) -> Array:
+    """Their product, stored by columns: with few goods, NumPy is then several times as fast."""
+    return (matrix.mT @ rows.mT).mT
 
 
 def dot(left: Array, right: Array) -> Array:

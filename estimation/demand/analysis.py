@@ -16,6 +16,7 @@ from estimation.demand.options import DemandOptions
 from estimation.demand.point import Point, beyond_the_data
 from estimation.demand.restrictions import COLUMNS, specification_tests
 from estimation.demand.survey_fit import SurveyFit, fit_survey
+from estimation.demand.units import unit_notes
 from estimation.errors import FitError
 from estimation.findings import warning
 from estimation.inference.instruments import strength, weak_notes
@@ -140,6 +141,7 @@ def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.Data
         tables["curves"] = diagnostics.engel_comparison(found, fitted)
     except FitError as error:
         notes.append(f"There is no spline to compare the Engel curves with. {error}")
+    notes += unit_notes(fit, found.survey, tested=tested)
     notes += diagnostics.too_many_shapes(found, options) if tested else []
     rejected = tests[(tests.p_value < 0.05) & tests["null"].isin(_imposed(found))]
     notes += [

@@ -11,7 +11,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal
+from estimation.demand.almost_ideal import AlmostIdeal, times
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
 from estimation.demand.censored import Censored, probit_terms
 from estimation.demand.cross_products import Linearised
@@ -64,7 +64,7 @@ class _Squares(System):
 
     @cached_property
     def _buying(self) -> tuple[Array, Array]:
-        return self.whole.buying(self.terms @ self.probits)
+        return self.whole.buying(times(self.terms, self.probits))
 
     def position(self, parameters: Array) -> Position:
         delta, shares = self.model.table(parameters)[-1], self.sample.shares

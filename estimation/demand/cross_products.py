@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal, with_constant
+from estimation.demand.almost_ideal import AlmostIdeal, times, with_constant
 from estimation.demand.sample import Households
 from estimation.numerics.arrays import Array, Index
 
@@ -34,7 +34,7 @@ class Linearised:
     ) -> "Linearised":
         terms, traits = model.terms(parameters, at, shares), with_constant(at.traits)
         levels, slopes, bends = model.sizes
-        regressors = np.hstack(
+        regressors = _beside(
             [
                 traits[:, :levels],
                 at.log_prices,
@@ -46,7 +46,7 @@ class Linearised:
         )
         through = []
         if model.index is None:
-            in_a = np.hstack([traits[:, :levels], at.log_prices / 2])
+            in_a = _beside([traits[:, :levels], at.log_prices / 2])
             through.append((slice(0, in_a.shape[1]), in_a, at.log_prices, terms.slope))
             if bends:
                 through.append((model.rows["beta"], traits[:, :slopes], at.log_prices, terms.bend))
@@ -54,7 +54,7 @@ class Linearised:
             in_scale = at.traits / model.scale(parameters, at.traits)
             parts = np.broadcast_to(1 / model.goods, shares.shape)
             through.append((model.rows["scale"], in_scale, parts, terms.slope))
-        residuals = shares - regressors @ model.table(parameters)[: regressors.shape[1]]
+        residuals = shares - times(regressors, model.table(parameters)[: regressors.shape[1]])
         return cls(regressors, residuals, through)
 
     def __getitem__(self, rows: Index) -> "Linearised":
@@ -63,11 +63,11 @@ class Linearised:
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         """J'v for each household, (n, KG). Unless ``full``, the indices count as data."""
-        scores = self.regressors[:, :, None] * vectors[:, None, :]
+        scores, goods = _outer(self.regressors, vectors), vectors.shape[1]
         for rows, entering, factors, effect in self.through if full else []:
             moved = entering * np.einsum("ng,ng->n", effect, vectors)[:, None]
-            scores[:, rows] -= moved[:, :, None] * factors[:, None, :]
-        return scores.reshape(len(scores), -1)
+            scores[:, rows.start * goods : rows.stop * goods] -= _outer(moved, factors)
+        return scores
 
     def score(self, vectors: Array, *, full: bool) -> Array:
         """The sum of ``scores``."""
@@ -81,7 +81,11 @@ class Linearised:
         """The weighted sum of J'WJ, where ``left`` and ``right`` say which J is the full one."""
         weighted = self.regressors * weights[:, None]
         total = np.kron(weighted.T @ self.regressors, precision)
-        return self._with_indices(total, lambda e: e @ precision, weights, left) if right else total
+        return (
+            self._with_indices(total, lambda e: times(e, precision), weights, left)
+            if right
+            else total
+        )
 
     def diagonal_information(self, precisions: Array, weights: Array) -> Array:
         """Where W is diagonal, and each household has its own (n, G)."""
@@ -129,4 +133,11 @@ class Linearised:
 
 
 def _outer(left: Array, right: Array) -> Array:
-    return np.einsum("nk,ng->nkg", left, right).reshape(len(left), -1)
+    left, right = np.ascontiguousarray(left.T), np.ascontiguousarray(right.T)
+    return (left[:, None] * right).reshape(-1, left.shape[1]).T
+
+
+def _beside(columns: list[Array]) -> Array:
+    """Stored by columns, as from ``times``."""
+    joined = np.empty((sum(part.shape[1] for part in columns), len(columns[0])))
+    return np.concatenate([part.T for part in columns], out=joined).T

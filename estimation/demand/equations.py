@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
+from estimation.demand.almost_ideal import times
 from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError
 from estimation.inference.uncertain import flat_direction, inverse
@@ -104,7 +105,7 @@ class Equations(Generic[M]):
 
     def pulls(self, at: Position) -> Iterator[tuple[slice, Block, Array]]:
         for rows, part in at.parts:
-            yield rows, part, part.residuals @ at.precision * self.sample.weights[rows, None]
+            yield rows, part, times(part.residuals, at.precision) * self.sample.weights[rows, None]
 
     def score(self, at: Position) -> Array:
         total = np.sum([part.score(pull, full=self.ml) for _, part, pull in self.pulls(at)], axis=0)

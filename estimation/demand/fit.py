@@ -101,7 +101,11 @@ def fit_system(
     if start:
         seen = start.seen
     else:
-        seen = replace(sample, households=origin.moved(sample.households))
+        at = origin.moved(sample.households)
+        shares, prices, traits = map(np.asfortranarray, (sample.shares, at.log_prices, at.traits))
+        seen = replace(
+            sample, shares=shares, households=replace(at, log_prices=prices, traits=traits)
+        )
         check_sample(seen, specification)
     known = start.model.coefficients(start.estimate.parameters) if start else None
     model, estimate = _estimated(seen, specification, errors, known)

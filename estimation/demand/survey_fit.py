@@ -13,7 +13,7 @@ from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.sample import DemandSample, Households, design_for
-from estimation.demand.units import fit_or_explain, unit_notes
+from estimation.demand.units import fit_or_explain
 from estimation.errors import DataError, StudyError
 from estimation.findings import warning
 from estimation.inference.clusters import FEW
@@ -60,8 +60,7 @@ def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
             )
         series = is_time_series(used) and not np.ptp(sample.weights) and sample.design.independent
         errors = options.errors or ("classical" if series else None)
-        found = fit_or_explain(sample, options, errors)
-        return SurveyFit(used, terms, found, [*unit_notes(found, used), *notes])
+        return SurveyFit(used, terms, fit_or_explain(sample, options, errors), notes)
 
     return survey.remembered(("demand", options.of_fit), fit)
 

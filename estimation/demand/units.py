@@ -15,6 +15,7 @@ from estimation.inference.uncertain import Uncertain
 
 # A change in an elasticity matters if it passes both this, and half of its standard error.
 _LEAST_CHANGE = 0.02
+_SMALL = 2000
 
 
 def _freeing(specification: Specification) -> dict[str, Any]:
@@ -68,12 +69,15 @@ def _leading(fit: Fit) -> Uncertain:
     return Uncertain(np.array([p.estimate for p in parts]), np.array([p.se for p in parts]))
 
 
-def unit_notes(fit: Fit, survey: Survey) -> list[str]:
+def unit_notes(fit: Fit, survey: Survey, *, tested: bool) -> list[str]:
+    """It takes another fit, which a large sample gets only if it is ``tested``."""
     if fit.specification.unit_free and fit.specification.model != "les":
         return [
             "The coefficients are for totals and prices divided by their geometric means. All "
             "else is in the data's own units."
         ]
+    if not (tested or len(fit.sample) <= _SMALL):
+        return []
     if (free := _freed(fit.sample, fit.specification, fit.errors)) is None:
         return []
     own, other = _leading(fit), _leading(free)

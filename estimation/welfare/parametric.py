@@ -12,8 +12,9 @@ from estimation.demand.options import DemandOptions
 from estimation.demand.point import beyond_the_data
 from estimation.demand.sample import Households
 from estimation.demand.survey_fit import SurveyFit, fit_survey
+from estimation.demand.units import unit_notes
 from estimation.errors import FitError
-from estimation.findings import warning
+from estimation.findings import is_warning, warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, blocks
 from estimation.result import Result, long_table
@@ -119,6 +120,10 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         notes.append("A cost function needs symmetry, so it is imposed here.")
     if demand.censored:
         notes.append("A censored system has no cost function, so zeros are taken as they are here.")
+    notes += survey.remembered(
+        ("units", settings.of_fit, demand.tests),
+        lambda: list(filter(is_warning, unit_notes(fit, survey, tested=demand.tests))),
+    )
     notes += above_the_basket(tables["changes"])
     answer = in_words(tables["changes"], tables["prices"], survey)
     return Result(
