@@ -143,5 +143,12 @@ def _coefficients(result: Result, vectors: dict[int, str], good: str) -> list[Bl
 
 
 PAGE = Page(
-    "basis", "Basis functions", "local_rank", _options, _blocks, _METHOD, long_options=long_options
+    "basis",
+    "Basis functions",
+    "local_rank",
+    _options,
+    _blocks,
+    _METHOD,
+    long_options=long_options,
+    needs_households=True,
 )

@@ -28,7 +28,7 @@ def test_all_mexican_vectors_are_a_long_job_and_the_map_picks_one(dashboard):
 
 @pytest.mark.slow
 def test_overlays_own_functions_and_the_kernel_test(dashboard):
-    dashboard.open("basis?data.example=italy-1973")
+    dashboard.open("basis?data.example=italy-1973&data.rows=households")
     dashboard.choose("local_rank.compare", re.compile(r"No\. 200 "))
     expect(dashboard.page.locator('[data-chart="basis"]')).to_contain_text("Overlay 1")
     dashboard.unfold("Your own functions")
