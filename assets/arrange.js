@@ -136,20 +136,20 @@
       const names = part(xaxis.ticktext);
       const across = { ...xaxis, title: {}, automargin: false, ticktext: [...names, ...Array(size - names.length).fill("")] };
       Object.assign(across, { tickvals: xaxis.tickvals.slice(0, size), range: [-0.5, size - 0.5] });
-      return { across, above: fitAcross(across, inner) + 14, z: whole.z.map(part) };
+      return { across, above: fitAcross(across, inner) + 14, z: whole.z.map(part), text: whole.text.map(part) };
     });
     const title = xaxis.title.text ? 22 : 0;
     const body = 24 * rows;
     const high = parts.reduce((sum, { above }) => sum + above + body, -parts[0].above);
     let used = -parts[0].above;
-    figure.data = parts.map(({ across, above, z }, i) => {
+    figure.data = parts.map(({ across, above, z, text }, i) => {
       const n = i ? i + 1 : "";
       used += above + body;
       const domain = [Math.max(1 - used / high, 0), Math.min(1 - (used - body) / high, 1)];
       layout[`xaxis${n}`] = { ...across, anchor: `y${n}` };
       layout[`yaxis${n}`] = { ...yaxis, automargin: false, anchor: `x${n}`, domain };
       const textfont = { ...whole.textfont, size: inner / size < 52 ? 10 : 12 };
-      return { ...whole, z, textfont, xaxis: `x${n}`, yaxis: `y${n}` };
+      return { ...whole, z, text, textfont, xaxis: `x${n}`, yaxis: `y${n}` };
     });
     layout.annotations.push(note(xaxis.title.text, 1, 1, { xanchor: "right", yanchor: "bottom", yshift: parts[0].above - 4 }));
     const stamp = stampOf(layout);

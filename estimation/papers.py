@@ -10,6 +10,10 @@ LEE = (
     "Lee, S. K. A note on a method for estimating the linear expenditure system with one "
     "restriction."
 )
+EXTENSIONS = (
+    "Where they are chosen: Lewbel and Pendakur (2009) for EASI, Ray (1983) for scaling, "
+    "Shonkwiler and Yen (1999) for censoring, and Berndt and Savin (1975) for autocorrelation."
+)
 LEWBEL = "Lewbel (1991), for the rank; Robin and Smith (2000), for the statistic."
 VENTURA_SATORRA = (
     "Ventura, E. and Satorra, A. (2001). Product expenditure patterns in the ECPF survey: an "

@@ -21,9 +21,51 @@ def expenditure(result: Result) -> Figure:
 
 def price_matrix(result: Result, kind: str) -> Figure:
     table, goods = result.tables["elasticities"], result.names.goods
-    cells = table[table.kind == kind].pivot(index="good", columns="by", values="estimate")
-    cells = cells.loc[list(goods), list(goods)].rename(index=goods, columns=goods)
-    return heat_map(cells, result.names, digits=".2f", across="When this price rises by 1%")
+    rows = table[table.kind == kind].assign(clear=lambda own: (own.lower > 0) | (own.upper < 0))
+    cells, clear = (
+        rows.pivot(index="good", columns="by", values=name)
+        .loc[list(goods), list(goods)]
+        .rename(index=goods, columns=goods)
+        for name in ("estimate", "clear")
+    )
+    across = "When this price rises by 1%"
+    return heat_map(cells, result.names, digits=".2f", across=across, clear=clear)
+
+
+def side_by_side(result: Result, rows: pd.DataFrame, by: str, title: str, mark: float) -> Figure:
+    """Goods down the side, each with a marker for each value of ``by``."""
+    names, kinds = result.names, list(rows[by].unique())
+    place, traces = {good: at for at, good in enumerate(names.goods)}, []
+    for number, kind in enumerate(kinds):
+        own = rows[rows[by] == kind]
+        down = own.good.map(place) + 0.7 * ((number + 0.5) / len(kinds) - 0.5)
+        trace = style.whiskers(down, own, "estimate", _capital(kind), style.PALETTE[number])
+        trace |= {"x": trace["y"], "y": style.numbers(down), "error_x": trace.pop("error_y")}
+        traces.append(trace | {"hovertemplate": f"{_capital(kind)}: %{{x}}<extra></extra>"})
+    labels = style.category_axis(list(names.goods.values()))
+    upright = {"xref": "x", "x0": mark, "x1": mark, "yref": "paper", "y0": 0, "y1": 1}
+    height = 100 + len(place) * max(28, 11 * len(kinds) + 8)
+    return style.figure(
+        traces,
+        names,
+        height=height,
+        xaxis=style.axis(title, hoverformat=".2f"),
+        yaxis=labels | {"range": [len(place) - 0.5, -0.5], "fixedrange": True},
+        shapes=[style.level(mark) | upright],
+        meta={"least_height": height},
+    )
+
+
+def _capital(name: str) -> str:
+    return name[0].upper() + name[1:]
+
+
+def scales(result: Result) -> Figure:
+    rows = result.tables["scales"]
+    labels = [f"{row.term}: {row.start + 1:g}, not {row.start:g}" for row in rows.itertuples()]
+    across = style.axis("Spending needed, as a multiple", hoverformat=".2f")
+    shades = [style.PALETTE[0]] * len(rows)
+    return style.ladder(rows, "scale", labels, shades, result.names, across, 1)
 
 
 def _by_good(
@@ -71,6 +113,24 @@ def misfit(result: Result, *, log: bool) -> Figure:
         (result.names.spending, style.spending_axis("", rows.total, log=log, ticks=4)),
         ("Share of the budget", style.share_axis("")),
     )
+
+
+def compared_curves(result: Result, *, log: bool) -> Figure:
+    rows, models = result.tables["curves"], result.tables["compared_curves"]
+
+    def draw(part: pd.DataFrame, shade: str) -> list[Trace]:
+        own = models[models.good == part.good.iloc[0]].groupby("model", sort=False)
+        return [
+            *style.banded(part.total, part, "spline", "Spline", style.NEUTRAL, dash="dot"),
+            *(
+                style.line(curve.total, curve.share, _capital(str(model)), style.PALETTE[number])
+                for number, (model, curve) in enumerate(own)
+            ),
+        ]
+
+    across = style.spending_axis("", rows.total, log=log, ticks=4)
+    up = "Share of the budget", style.share_axis("")
+    return _by_good(result, rows, draw, (result.names.spending, across), up)
 
 
 def over_time(result: Result, table: str, observed: str, modelled: str, title: str) -> Figure:

@@ -9,8 +9,21 @@ from estimation.workbench import Names
 _DIVERGING = [[0, "#e08a4a"], [0.5, "#f4f4f2"], [1, "#5aa5d8"]]
 
 
-def heat_map(cells: pd.DataFrame, names: Names, *, digits: str, across: str = "") -> Figure:
-    """``cells`` has the labels as its index and columns. Each cell shows its number."""
+def heat_map(
+    cells: pd.DataFrame,
+    names: Names,
+    *,
+    digits: str,
+    across: str = "",
+    clear: pd.DataFrame | None = None,
+) -> Figure:
+    """``cells`` has the labels as its index and columns. Each cell shows its number. If some are
+    marked as ``clear``, they have a star, and the others no colour."""
+    words = cells.map(
+        lambda value: "" if pd.isna(value) else f"{value:z{digits}}".replace("-", "−")
+    )
+    if clear is not None:
+        words, cells = words.mask(clear, words + "*"), cells.where(clear, 0)
     reach = float(cells.abs().max(axis=None)) or 1.0
     trace = {
         "type": "heatmap",
@@ -19,7 +32,8 @@ def heat_map(cells: pd.DataFrame, names: Names, *, digits: str, across: str = ""
         "zmax": reach,
         "colorscale": _DIVERGING,
         "showscale": False,
-        "texttemplate": f"%{{z:{digits}}}",
+        "texttemplate": "%{text}",
+        "text": words.to_numpy().tolist(),
         "textfont": {"color": "#1c2430"},
         "hoverinfo": "skip",
         "xgap": 2,

@@ -1,7 +1,10 @@
 """The Demand page."""
 
+import math
+
 from components.figures import demand as figures
-from components.pages.demand_options import HABITS, VARIANCES, options
+from components.pages import demand_models as models
+from components.pages.demand_options import HABITS, INTERACTIONS, VARIANCES, options
 from components.widgets.blocks import (
     Block,
     Chart,
@@ -30,6 +33,11 @@ p_j^{\beta_j}$. *AIDS* has no square, and *LA-AIDS* also replaces $a(p)$ by a si
 **Homogeneity** says that doubling all prices and the total changes nothing. **Symmetry** says that
 the compensated effect of one price on another good equals the reverse effect.
 
+*EASI* makes each share a polynomial in utility $y$, which is log spending less a Stone index of the
+household's own shares, corrected for substitution. So its curves can have any number of shapes.
+**Ray's scaling** divides spending by $1 + \rho'z$ for the demographics $z$. A **censored** system
+multiplies each share by the chance that the household buys the good at all, from a probit.
+
 In the *linear expenditure system* a household first buys a subsistence quantity $b_i$ of each good,
 and then spends what is left in fixed marginal shares $a_i$:
 
@@ -42,6 +50,7 @@ shows substitution alone. Elasticities differ from point to point, so each table
 
 Lee, *A note on a method for estimating the linear expenditure system with one restriction*. Blow
 (2003), *Explaining trends in household spending*, IFS Working Paper 03/06, section 3.2.
+Lewbel and Pendakur (2009); Ray (1983); Shonkwiler and Yen (1999); Berndt and Savin (1975).
 """
 _PARAMETERS = {
     "alpha": "Intercept α",
@@ -53,15 +62,24 @@ _PARAMETERS = {
     "subsistence": "Subsistence",
     "habit": "Habit",
     "sigma": "Error's deviation σ",
+    "scale": "Ray's scale",
+    "delta": "Selection δ",
+    **{f"beta{power}": f"Power {power} of utility" for power in range(2, 7)},
 }
+_USUAL_RIVALS = ["les", "aids", "quaids", "easi"]
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
-    log = study.view.log_axis
+    log, tables = study.view.log_axis, result.tables
+    rivals = {} if len(tables["comparison"]) else {"demand.compare_with": _USUAL_RIVALS}
     return [
         Section("elasticities", "Elasticities", lambda: _elasticities(result)),
+        *[Section("buying", "Who buys", lambda: models.margins(result))]
+        * bool(len(tables["margins"])),
+        *[Section("scales", "Scales", lambda: models.scales(result))] * bool(len(tables["scales"])),
         Section("spending", "From poor to rich", lambda: _along_spending(result, log)),
         Section("fit", "Fit", lambda: _fit(result, log)),
+        Section("models", "Compare models", lambda: models.comparison(result, log), rivals),
         Section("tests", "Tests", lambda: _tests(result)),
         Section("coefficients", "Coefficients", lambda: _coefficients(result)),
     ]
@@ -98,7 +116,7 @@ def _elasticities(result: Result) -> list[Block]:
                 kind,
                 title,
                 figures.price_matrix(result, kind),
-                f"{reading} {point}",
+                f"{reading} Starred: the {result.level} interval leaves out zero. {point}",
                 "elasticities",
             )
             for kind, title, reading in (
@@ -154,7 +172,7 @@ def _fit(result: Result, log: bool) -> list[Block]:
         if tables[table].period.nunique() > 1:
             chart = figures.over_time(result, table, observed, modelled, unit)
             blocks.append(Chart(table, title, chart, table=table))
-    return blocks + listing(
+    blocks += listing(
         result,
         "equations",
         "Each equation",
@@ -163,13 +181,28 @@ def _fit(result: Result, log: bool) -> list[Block]:
             "r_squared": ("R² of the share", decimals(3)),
             "zeros": ("Zero shares", percent()),
             "outside": ("Predicted outside 0-100%", percent()),
+            "durbin_watson": ("Durbin–Watson", decimals(2)),
         },
+        frame=tables["equations"].dropna(axis=1, how="all"),
     )
+    return blocks + listing(
+        result,
+        "predictions",
+        "Each row's fitted shares",
+        {"good": "Good", "row": ("Row", str), "share": ("Share", percent(2))},
+        caption="Rows count from zero, as in the download of the households on the Data page.",
+        folded=True,
+    )
+
+
+def _null(name: str) -> str:
+    terms = INTERACTIONS.get(name.removeprefix("no "))
+    return f"No interaction of {terms.lower()}" if terms else name.capitalize()
 
 
 def _tests(result: Result) -> list[Block]:
     tables = result.tables
-    tests = tables["tests"].assign(null=tables["tests"]["null"].map(str.capitalize))
+    tests = tables["tests"].assign(null=tables["tests"]["null"].map(_null))
     regular: dict[str, Column] = {
         "period": "Period",
         "marginal_shares_inside": (
@@ -235,6 +268,12 @@ def _parameter(name: str) -> str:
 
 def _coefficients(result: Result) -> list[Block]:
     fit, table = result.tables["fit"].iloc[0], result.tables["coefficients"]
+    likelihood = f", at a log-likelihood of {fit.log_likelihood:,.3f}"
+    series = (
+        f" The errors' autocorrelation is {fit.autocorrelation:.3f}."
+        if math.isfinite(fit.autocorrelation)
+        else ""
+    )
     return list(
         listing(
             result,
@@ -249,7 +288,7 @@ def _coefficients(result: Result) -> list[Block]:
             },
             frame=table.assign(parameter=table.parameter.map(_parameter)),
             caption=f"{fit.rows:,} rows and {fit.parameters} free parameters. Converged in "
-            f"{fit.iterations} iterations, at a log-likelihood of {fit.log_likelihood:,.3f}.",
+            f"{fit.iterations} iterations{likelihood * math.isfinite(fit.log_likelihood)}.{series}",
         )
     )
 

@@ -6,7 +6,18 @@ from dash.development.base_component import Component
 from components.study.state import State
 from components.widgets import controls
 
-MODELS = {"quaids": "QUAIDS", "aids": "AIDS", "la-aids": "LA-AIDS", "les": "Linear expenditure"}
+MODELS = {
+    "quaids": "QUAIDS",
+    "aids": "AIDS",
+    "la-aids": "LA-AIDS",
+    "easi": "EASI",
+    "les": "Linear expenditure",
+}
+INTERACTIONS = {
+    "y*prices": "Spending and prices",
+    "y*demographics": "Spending and demographics",
+    "prices*demographics": "Prices and demographics",
+}
 _RESTRICTIONS = {"symmetry": "Symmetry", "homogeneity": "Homogeneity only", "none": "None"}
 _ESTIMATORS = {"ml": "Maximum likelihood", "ille": "Iterated least squares"}
 _INDICES = {"stone": "Stone", "laspeyres": "Laspeyres", "tornqvist": "Törnqvist"}
@@ -14,6 +25,7 @@ _REACH = {
     "intercepts": "Intercepts",
     "slopes": "Intercepts and slopes",
     "quadratic": "Also the quadratic terms",
+    "ray": "Spending (Ray's scaling)",
 }
 _ALPHA0 = {0: "0", "lowest": "Lowest log real total"}
 HABITS = {
@@ -29,7 +41,13 @@ VARIANCES = {
     "quantity": "As the quantity",
     "quantity-squared": "As its square",
 }
-_OF_ONE_MODEL = ["demand.habit", "demand.estimator", "demand.compare"]
+_SERIES = {"none": "Independent", "ar1": "Autocorrelated"}
+
+
+def _of_one_model(state: State) -> list[str]:
+    keys = ["habit", "estimator", "compare", "censored"]
+    keys += ["demographics_in"] * (state.get("demand.demographics_in") == "ray")
+    return [f"demand.{key}" for key in keys]
 
 
 def options(state: State) -> list[Component | None]:
@@ -40,22 +58,38 @@ def options(state: State) -> list[Component | None]:
 
     les = model == "les"
     translog = model in ("aids", "quaids")
+    easi, names = model == "easi", state.summary.names if state.summary else None
+    series = state.get("demand.autocorrelation") != "none" or (names and not names.of_households)
+    reach = {key: text for key, text in _REACH.items() if translog or key != "ray"}
     errors = {"classical": "Classical", "robust": "Robust"}
     return [
         html.H2("Demand system"),
-        controls.select(state, "demand.model", "Model", MODELS, resets=_OF_ONE_MODEL),
+        controls.select(state, "demand.model", "Model", MODELS, resets=_of_one_model(state)),
+        choice("degree", "Degree", {degree: str(degree) for degree in range(1, 7)}, easi),
+        controls.several(state, "demand.interactions", "Interactions", INTERACTIONS)
+        if easi
+        else None,
+        controls.switch(state, "demand.censored", "Censored: some never buy") if translog else None,
+        choice("autocorrelation", "Errors over time", _SERIES, bool(series) and not easi),
+        controls.several(state, "demand.compare_with", "Compare with", MODELS)
+        if state.get("demand.compare_with") or state.get("view.section") == "models"
+        else None,
         choice("restrict", "Restrictions", _RESTRICTIONS, not les),
         choice("habit", "Habit", HABITS, les),
         choice("variance", "Error variances", VARIANCES, les),
         controls.switch(state, "demand.compare", "Compare all variants") if les else None,
         controls.control_columns(state, "demand.demographics", "Demographics"),
         choice(
-            "demographics_in", "They shift", _REACH, state.get("demand.demographics") and not les
+            "demographics_in",
+            "They shift",
+            reach,
+            state.get("demand.demographics") and not (les or easi),
         ),
-        *_point(state, les),
+        *_point(state, les or easi or state.get("demand.censored")),
         controls.folded(
             "Estimation",
             [
+                None if les else controls.switch(state, "demand.unit_free", "Free of units"),
                 choice("estimator", "Estimator", _ESTIMATORS, translog),
                 choice("index", "Price index", _INDICES, model == "la-aids"),
                 controls.select(state, "demand.alpha0", "Alpha 0", _ALPHA0, name="rule")
@@ -82,13 +116,15 @@ def options(state: State) -> list[Component | None]:
                     placeholder="As in the design",
                 ),
                 controls.switch(state, "demand.tests", "Test the restrictions"),
+                controls.switch(state, "demand.predictions", "Keep fitted shares, however many"),
                 controls.log_axis(state),
             ],
         ),
     ]
 
 
-def _point(state: State, les: bool) -> list[Component | None]:
+def _point(state: State, exact: bool) -> list[Component | None]:
+    """Some models are always ``exact``, and at fitted shares."""
     at, names = state.get("demand.at"), state.summary.names if state.summary else None
     groups = (
         {group: names.group(group) for group in names.groups} if names and names.grouped else {}
@@ -103,10 +139,10 @@ def _point(state: State, les: bool) -> list[Component | None]:
         controls.select(
             state, "demand.at_shares", "Shares", {"observed": "Observed mean", "fitted": "Fitted"}
         )
-        if at == "means" and not les
+        if at == "means" and not exact
         else None,
         None
-        if les
+        if exact
         else controls.select(
             state,
             "demand.formula",

@@ -19,8 +19,8 @@ The **compensating variation** is the extra money that keeps a household as well
 change. The **equivalent variation** is what it would pay to avoid the change. A **fixed basket**
 overstates the first, because it lets nobody switch to what has become cheaper.
 
-With the *LES*, *AIDS* or *QUAIDS*, both come from the cost function of the system on the Demand
-page, with its settings. Intervals are by the delta method, and a new price needs no new fit.
+With the *LES*, *AIDS*, *QUAIDS* or *EASI*, both come from the cost function of the system on the
+Demand page, with its settings. Intervals are by the delta method, and a new price needs no new fit.
 
 *Reverse modelling* assumes no demand system. It takes each share to be straight in log spending
 $c$, with an intercept $A_1(p)$ and a slope $A_2(p)$ that are estimated at each price vector. By
@@ -46,7 +46,13 @@ _HEADINGS = {
     "ev_upper": "to",
     "basket": "Fixed basket",
 }
-_MODELS = {"reverse": "Reverse modelling", "les": "LES", "aids": "AIDS", "quaids": "QUAIDS"}
+_MODELS = {
+    "reverse": "Reverse modelling",
+    "les": "LES",
+    "aids": "AIDS",
+    "quaids": "QUAIDS",
+    "easi": "EASI",
+}
 
 
 def _opens_with(state: State) -> dict[str, Any]:
@@ -160,6 +166,14 @@ def _from_system(result: Result, amounts: dict[str, Column]) -> list[Block]:
             Chart("groups", "By group and tenth", figures.by_decile(result), who, "by_decile")
         )
         blocks += listing(result, "by_group", "By group", {"group": "Group", **amounts})
+    blocks += listing(
+        result,
+        "households",
+        "Each household, with its own tastes",
+        {"row": ("Row", str), **amounts},
+        caption="Rows count from zero, as in the download of the households on the Data page.",
+        folded=True,
+    )
     keys: dict[str, Column] = {"group": "Group", "decile": "Tenth"}
     return blocks + listing(
         result, "by_decile", "By tenth of spending", keys | amounts, caption=who, folded=True

@@ -262,5 +262,5 @@ DEMAND = Analysis(
     cost=demand_cost,
     regression=demand_regression,
     needs=(GOODS, PRICES),
-    citations=(papers.LEE, papers.BLOW),
+    citations=(papers.LEE, papers.BLOW, papers.EXTENSIONS),
 )

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import real_file
+from tests.trials.systems import households
 
 
 @pytest.mark.slow
@@ -60,3 +61,26 @@ def test_a_demand_system_its_point_and_its_what_if(dashboard):
     expect(dashboard.box("welfare.model")).to_have_value("QUAIDS")
     dashboard.slide("Change in the price of Food", "End")
     expect(dashboard.page.locator('[data-chart="shares"]')).to_be_visible()
+
+
+@pytest.mark.slow
+def test_zeros_are_censored_in_a_click_and_the_models_compared(dashboard, tmp_path):
+    households("censored", 0).drop(columns=["unit", "weight"]).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    dashboard.open()
+    dashboard.upload(tmp_path / "a.csv")
+    dashboard.go("Demand")
+    dashboard.press("They never buy it")
+    expect(dashboard.answer).to_contain_text("censored QUAIDS")
+    for section, chart in (
+        ("Who buys", "margins-expenditure"),
+        ("Compare models", "compared-curves"),
+    ):
+        dashboard.press(section)
+        expect(dashboard.page.locator(f'[data-chart="{chart}"] .main-svg').first).to_be_visible()
+    expect(dashboard.page.locator('[data-table="comparison"]')).to_contain_text("EASI")
+    dashboard.press("Fit")
+    dashboard.unfold("Each row's fitted shares")
+    link = dashboard.page.locator('[data-table="predictions"]').get_by_role("link", name="CSV")
+    assert dashboard.download(link).count(b"\n") == 1 + 4 * 3000
