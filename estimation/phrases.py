@@ -51,7 +51,3 @@ def duration(seconds: float) -> str:
     units = {"day": 86_400, "hour": 3600, "minute": 60}
     unit = next((name for name, length in units.items() if seconds >= 1.5 * length), "second")
     return counted(max(1, round(seconds / units.get(unit, 1))), unit)
-
-
-def is_food(name: str) -> bool:
-    return "food" in name.lower().replace("seafood", "")

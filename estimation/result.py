@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimation.findings import Finding, finding_of
-from estimation.phrases import amount, is_food
+from estimation.phrases import amount
 
 __all__ = ["Names", "Result"]
 
@@ -60,7 +60,7 @@ class Names:
         """``good`` if it is one; otherwise food if there is such a good, or else the first."""
         if good in self.goods:
             return str(good)
-        foods = (name for name in self.goods if is_food(f"{name} {self.goods[name]}"))
+        foods = (name for name in self.goods if _is_food(f"{name} {self.goods[name]}"))
         return next(foods, next(iter(self.goods)))
 
 
@@ -112,6 +112,10 @@ class Result:
             parts.append(f"<details{' open' * (not position)}>{title}{body}</details>")
         # Notebooks would read dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _is_food(name: str) -> bool:
+    return "food" in name.lower().replace("seafood", "")
 
 
 def _wrapped(finding: Finding) -> str:

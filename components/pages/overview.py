@@ -22,7 +22,7 @@ from components.widgets.controls import action, link
 from components.widgets.page import Page
 from components.widgets.problems import example_link, problem, without_keys
 from estimation import EngelError, Result, Study
-from estimation.phrases import counted, is_food, listed
+from estimation.phrases import counted, listed
 from estimation.workbench import is_warning, kinds_answer
 
 _INTRODUCTION = (
@@ -55,7 +55,7 @@ class _Question:
     def asked(self, state: State) -> str:
         names = state.summary.names if state.summary else None
         label = names.goods[names.focus()] if names else "food"
-        return self.words.format(good="food" if is_food(label) else label)
+        return self.words.format(good="food" if label.lower() == "food" else label)
 
 
 _TOGETHER = {"select.group_by": None, "curves.compare": None}
