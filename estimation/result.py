@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from html import escape
 from typing import Any
 
@@ -133,11 +134,26 @@ class Results(dict[str, Result]):
         return "".join(f"<h4>{name}</h4>{result._repr_html_()}" for name, result in self.items())
 
 
+@cache
+def _empty(columns: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(columns))
+
+
+def empty_table(*columns: str) -> pd.DataFrame:
+    """A copy takes a tenth of the time of a new one."""
+    return _empty(columns).copy()
+
+
+def joined(pieces: list[dict[str, Any]]) -> pd.DataFrame:
+    """A table from pieces of its columns. Many small frames would spend the time in pandas."""
+    return pd.DataFrame({key: np.concatenate([own[key] for own in pieces]) for key in pieces[0]})
+
+
 def stack(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     """Put pieces of a table together. With no pieces, the table still has its columns."""
     filled = [frame for frame in frames if len(frame)]
     if not filled:
-        return pd.DataFrame(columns=columns)
+        return empty_table(*columns)
     return pd.concat(filled, ignore_index=True)[columns]
 
 
@@ -154,8 +170,4 @@ def long_table(axes: Mapping[str, Any], **values: ArrayLike) -> pd.DataFrame:
 
 
 def gather(pieces: list[dict[str, dict[str, Any]]]) -> dict[str, pd.DataFrame]:
-    """Tables from pieces of their columns. Many small frames would spend the time in pandas."""
-    return {
-        name: pd.DataFrame({key: np.concatenate([p[name][key] for p in pieces]) for key in columns})
-        for name, columns in (pieces[0] if pieces else {}).items()
-    }
+    return {name: joined([own[name] for own in pieces]) for name in (pieces[0] if pieces else {})}

@@ -80,9 +80,14 @@ def analyse(name, roles, frame=None, *, select=None, **options):
 
 def assert_same_tables(left, right, tolerance=1e-9):
     assert left.tables.keys() == right.tables.keys()
-    for name, table in left.tables.items():
+    for name in left.tables:
+        one, other = left.tables[name], right.tables[name]
+        if "row" in one:
+            # Rows may come in another order, under other numbers.
+            one, other = (own.drop(columns="row") for own in (one, other))
+            one, other = (own.sort_values(list(own), ignore_index=True) for own in (one, other))
         pd.testing.assert_frame_equal(
-            table, right.tables[name], rtol=tolerance, atol=tolerance, obj=name, check_dtype=False
+            one, other, rtol=tolerance, atol=tolerance, obj=name, check_dtype=False
         )
 
 

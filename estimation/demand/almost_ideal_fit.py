@@ -59,5 +59,9 @@ def fit_almost_ideal(
     system: System, errors: Errors, start: Mapping[str, Array] | None = None
 ) -> Estimate:
     """``start`` has the coefficients of a like model."""
-    first = system.linear_start()
-    return system.estimate(first if start is None else system.model.parameters(start), errors)
+    if start is None:
+        return system.estimate(system.linear_start(), errors)
+    if system.model.restrict != "symmetry":
+        # With fewer restrictions, the prices may vary too little.
+        system.linear_start()
+    return system.estimate(system.model.parameters(start), errors)

@@ -11,7 +11,7 @@ from estimation.demand import coefficients, comparison, diagnostics, zeros
 from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.censored import Censored
 from estimation.demand.cost import demand_cost
-from estimation.demand.elasticities import Elasticities, elasticities, slutsky_eigenvalues
+from estimation.demand.elasticities import Elasticities, elasticities, leading, slutsky_eigenvalues
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import Point, beyond_the_data
 from estimation.demand.restrictions import COLUMNS, specification_tests
@@ -21,8 +21,9 @@ from estimation.errors import FitError
 from estimation.findings import warning
 from estimation.inference.instruments import strength, weak_notes
 from estimation.numerics import weighted
+from estimation.numerics.arrays import Mask
 from estimation.phrases import listed, p_phrase
-from estimation.result import Names, Result, long_table
+from estimation.result import Names, Result, empty_table, joined, long_columns, long_table
 
 __all__ = ["DEMAND", "analyse_demand"]
 
@@ -74,7 +75,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
                 "point, so no household that maximises utility has these demands.",
             )
         )
-    notes += _implausible(tables["elasticities"], found.survey)
+    notes += _implausible(at_point, found.survey)
     if options.compare and options.model == "les":
         tables["variants"], failed = diagnostics.les_variants(survey, options)
         notes += failed
@@ -86,7 +87,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
         notes += remarks
     if not isinstance(options.at, str):
         notes += beyond_the_data(fit.sample, point.at)
-    if unbought := [found.survey.label(g) for g in tables["point"].query("share <= 0").good]:
+    if unbought := _named(at_point.shares.estimate <= 0, found.survey):
         notes.append(
             warning(
                 "implausible-value",
@@ -95,7 +96,8 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
             )
         )
     for name, columns in _SOMETIMES.items():
-        tables.setdefault(name, pd.DataFrame(columns=columns.split()))
+        if name not in tables:
+            tables[name] = empty_table(*columns.split())
     notes += [*found.notes, *found.survey.notes]
     return Result(
         answer(tables, found.names, fit.law.level),
@@ -113,7 +115,7 @@ def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.Data
     equations, notes = diagnostics.goodness(found, fitted)
     notes[:0] = zeros.notes_on_zeros(found, options, fitted)
     notes += diagnostics.autocorrelation(found, options, fitted, equations)
-    tests, failed = specification_tests(fit) if tested else (pd.DataFrame(columns=COLUMNS), [])
+    tests, failed = specification_tests(fit) if tested else (empty_table(*COLUMNS), [])
     latent = fit.model.latent if isinstance(fit.model, Censored) else fit.model
     about = {
         "model": fit.specification.model,
@@ -143,13 +145,13 @@ def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.Data
         notes.append(f"There is no spline to compare the Engel curves with. {error}")
     notes += unit_notes(fit, found.survey, tested=tested)
     notes += diagnostics.too_many_shapes(found, options) if tested else []
-    rejected = tests[(tests.p_value < 0.05) & tests["null"].isin(_imposed(found))]
     notes += [
         warning(
             "model-rejected",
-            f"The model imposes {row.null}, which the data reject ({p_phrase(row.p_value)}).",
+            f"The model imposes {null}, which the data reject ({p_phrase(p_value)}).",
         )
-        for row in rejected.itertuples()
+        for null, p_value in zip(tests["null"], tests.p_value, strict=True)
+        if p_value < 0.05 and null in _imposed(found)
     ]
     if "regularity" in tables and (regular := tables["regularity"].regular.mean()) < 0.95:
         notes.append(
@@ -170,7 +172,7 @@ def _imposed(found: SurveyFit) -> list[str]:
 
 def _elasticities(found: Elasticities, survey: Survey) -> pd.DataFrame:
     parts = [
-        long_table(
+        long_columns(
             {"kind": [kind], "good": survey.goods, "by": by}, **getattr(found, kind).columns()
         )
         for kind, by in (
@@ -179,7 +181,7 @@ def _elasticities(found: Elasticities, survey: Survey) -> pd.DataFrame:
             ("hicksian", survey.goods),
         )
     ]
-    return pd.concat(parts, ignore_index=True)
+    return joined(parts)
 
 
 def _along_spending(found: SurveyFit, point: Point) -> pd.DataFrame:
@@ -187,28 +189,26 @@ def _along_spending(found: SurveyFit, point: Point) -> pd.DataFrame:
     sample = found.fit.sample
     real = sample.real_log_total(point.centre.log_prices[0])
     grid = weighted.central_grid(real, sample.weights, 21, tail=0.025)
-    at = point.centre.spending(grid)[:, None]
-    curves, own = (
-        elasticities(found.fit, at, np.ones(1), None, True),
-        np.arange(len(sample.mean_shares)),
-    )
-    kinds = {"expenditure": curves.expenditure, "marshallian": curves.marshallian[:, own, own]}
+    at = point.centre.spending(grid)
+    both = leading(found.fit, at)
+    kinds = {"expenditure": both[:, 0], "marshallian": both[:, 1]}
     parts = [
-        long_table(
+        long_columns(
             {"kind": [kind], "total": np.exp(grid), "good": found.survey.goods}, **values.columns()
         )
         for kind, values in kinds.items()
     ]
-    return pd.concat(parts, ignore_index=True)
+    return joined(parts)
 
 
 def answer(
     tables: dict[str, pd.DataFrame], names: Names, level: str, good: str | None = None
 ) -> str:
     good = names.focus(good)
-    rows = tables["elasticities"]
-    own = rows[(rows.good == good) & rows.by.isin(["", good])].set_index("kind")
-    spending = own.loc["expenditure"]
+    rows, at = tables["elasticities"], list(names.goods).index(good)
+    # Its rows are those of spending, then those of each good by each price.
+    places = [at, len(names.goods) + at * (len(names.goods) + 1)]
+    spending, price = (rows.iloc[place] for place in places)
     fit = tables["fit"].iloc[0]
     start = (
         f"In the {'censored ' * bool(fit.censored)}{fit.model.upper()} model, {names.goods[good]}"
@@ -217,7 +217,6 @@ def answer(
         return f"{start} has no positive share at this point, and so no elasticities."
     kind = "a luxury" if spending.lower > 1 else "a necessity" if spending.upper < 1 else ""
     kind = "an inferior good" if spending.upper < 0 else kind
-    price = own.loc["marshallian"]
     verdict = f"is {kind}" if kind else "shows no evidence of being a necessity or a luxury"
     return (
         f"{start} {verdict}: 1% more spending changes demand for it by {spending.estimate:+.2f}% "
@@ -226,15 +225,15 @@ def answer(
     )
 
 
-def _implausible(table: pd.DataFrame, survey: Survey) -> list[str]:
-    own = table[(table.kind == "marshallian") & (table.good == table.by)]
-    spending = table[table.kind == "expenditure"]
-    far = {
-        *own.good[~own.estimate.between(-4, 0) & (own.lower <= 0)],
-        *spending.good[(spending.estimate - 1).abs() > 2],
-    }
-    notes = []
-    if rising := [survey.label(good) for good in own.good[own.lower > 0]]:
+def _named(which: Mask, survey: Survey) -> list[str]:
+    return [survey.label(survey.goods[at]) for at in np.flatnonzero(which)]
+
+
+def _implausible(found: Elasticities, survey: Survey) -> list[str]:
+    own = found.marshallian[np.diag_indices(len(survey.goods))]
+    odd = ~((own.estimate >= -4) & (own.estimate <= 0)) & (own.lower <= 0)
+    far, notes = _named(odd | (abs(found.expenditure.estimate - 1) > 2), survey), []
+    if rising := _named(own.lower > 0, survey):
         text = (
             f"Demand for {listed(rising)} rises with its own price. More likely, prices move with "
             "something that the model leaves out, such as tastes over time or quality."
@@ -242,7 +241,7 @@ def _implausible(table: pd.DataFrame, survey: Survey) -> list[str]:
         notes.append(warning("positive-own-price", text))
     if far:
         text = (
-            f"The elasticities of {listed(survey.label(g) for g in survey.goods if g in far)} are "
+            f"The elasticities of {listed(far)} are "
             "hard to believe: outside -4 to 0 in the own price, or -1 to 3 in spending."
         )
         notes.append(warning("implausible-value", text))

@@ -18,12 +18,14 @@ from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Block, Position
 from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError
+from estimation.inference.uncertain import flat_direction
 from estimation.numerics.arrays import Array, Index
 from estimation.numerics.linear import independent_columns
 from estimation.numerics.probit import Slopes, probit
 
 # A probit needs this many rows of each outcome for each of its terms.
 _ROWS_A_TERM = 2
+_ROWS_A_PARAMETER = 20
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,16 @@ class _Squares(System):
         variance = np.trace(self.squares(parts)) / shares.size + 1e-16
         value = -shares.size / 2 * np.log(variance) if np.isfinite(variance) else -np.inf
         return Position(parameters, parts, np.eye(len(delta)) / variance, value)
+
+    def guide(self, at: Position, size: float) -> Array:
+        """It takes many steps, and evenly spaced rows can point the way for all but the last."""
+        step = len(self.sample) // (_ROWS_A_PARAMETER * len(at.parameters))
+        if step > 1 and size > 1:
+            some = self.parts_of(at, np.arange(0, len(self.sample), step))
+            rough = step * self.information(replace(at, parts=some))
+            if flat_direction(rough, tolerance=1e-9) is None:
+                return rough
+        return self.information(at)
 
     def covariance(self, at: Position, errors: Errors) -> Array:
         """Of the system's parameters and the probits' together."""
@@ -188,7 +200,7 @@ def fit_censored(
         error.remedies = {"Fit it without censoring": {"demand": {"censored": False}}}
         raise error
     whole = Censored(replace(model, censored=tuple(free[0].tolist())), free)
-    system = _Squares(whole.latent, sample, sample.control, True, whole, probits, terms)
+    system = _Squares(whole.latent, sample, sample.control, True, whole, probits, terms, near=1e-11)
     found = fit_almost_ideal(system, "robust", start)
     parameters = np.r_[found.parameters, probits[free]]
     return whole, replace(found, parameters=parameters, log_likelihood=np.nan)

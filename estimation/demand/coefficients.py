@@ -5,17 +5,19 @@ import pandas as pd
 
 from estimation.demand.survey_fit import SurveyFit
 from estimation.inference.uncertain import Uncertain
-from estimation.result import long_table, stack
+from estimation.result import joined, long_columns, long_table
 
 
 def tables(found: SurveyFit) -> dict[str, pd.DataFrame]:
     named = found.fit.coefficients()
     probits = named.pop("probit", None)
     parts = [
-        long_table(_axes(name, len(values.estimate), found), estimate=values.estimate, se=values.se)
+        long_columns(
+            _axes(name, len(values.estimate), found), estimate=values.estimate, se=values.se
+        )
         for name, values in named.items()
     ]
-    made = {"coefficients": stack(parts, ["parameter", "good", "by", "estimate", "se"])}
+    made = {"coefficients": joined(parts)}
     if "scale" in named:
         made["scales"] = _scales(named["scale"][:, 0], found)
     if probits:

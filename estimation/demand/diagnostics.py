@@ -34,14 +34,9 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
         outside=weighted.mean((fitted < 0) | (fitted > 1), weights),
     )
 
-    def often(column: str, least: float) -> str:
-        rows = table[table[column] > least]
-        return listed(
-            f"{survey.label(r.good)} ({getattr(r, column):.0%})" for r in rows.itertuples()
-        )
-
     notes = []
-    if goods := often("outside", 0.01):
+    outside = zip(survey.goods, table.outside, strict=True)
+    if goods := listed(f"{survey.label(g)} ({part:.0%})" for g, part in outside if part > 0.01):
         notes.append(
             warning(
                 "implausible-value",

@@ -56,11 +56,15 @@ def _averaged(response: Response, money: Array) -> tuple[Array, Array, Array, Ar
     )
 
 
+def _per_share(shares: Array) -> Array:
+    """No elasticity is defined for a good that is not bought."""
+    return 1 / np.where(shares.real > 0, shares, 1) * np.where(shares.real > 0, 1, np.nan)
+
+
 def _stacked(response: Response, money: Array) -> Array:
     """Shares, then expenditure, Marshallian and Hicksian elasticities, (..., G, 2 + 2G)."""
     shares, *slopes = _averaged(response, money)
-    # No elasticity is defined for a good that is not bought.
-    unit = 1 / np.where(shares.real > 0, shares, 1) * np.where(shares.real > 0, 1, np.nan)
+    unit = _per_share(shares)
     return np.concatenate([shares, *(slope * unit for slope in slopes)], axis=-1)
 
 
@@ -76,6 +80,20 @@ def elasticities(
     return Elasticities(
         found[..., 0], found[..., 1], found[..., 2 : 2 + goods], found[..., 2 + goods :]
     )
+
+
+def leading(fit: Fit, at: Households) -> Uncertain:
+    """Each household's expenditure and own-price elasticities, at fitted shares: (n, 2, G)."""
+
+    def both(batch: Array) -> Array:
+        found = fit.respond(batch, at)
+        own = found.own - sum(left * right for left, right in found.pairs)
+        for factor, matrix in [*found.varying, *[(1, found.fixed)] * (found.fixed.ndim > 0)]:
+            own = own + factor * np.diagonal(matrix, axis1=-2, axis2=-1)[..., None, :]
+        unit = _per_share(found.shares)
+        return np.stack([1 + found.by_total * unit, own * unit - 1], axis=-2)
+
+    return fit.delta(both, at.log_prices.size)
 
 
 def slutsky_eigenvalues(

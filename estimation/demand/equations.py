@@ -1,7 +1,7 @@
 """Solves a system's estimating equations J'Wu = 0, and gives the estimates' covariance."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -70,6 +70,8 @@ class Equations(Generic[M]):
     ml: bool
     # An extrapolated step is safe only where a likelihood can turn it down.
     extrapolates: ClassVar[bool] = True
+    # The squared distance from the solution, in standard errors, that is near enough.
+    near: float = field(default=1e-16, kw_only=True)
 
     def position(self, parameters: Array) -> Position:
         raise NotImplementedError
@@ -120,6 +122,10 @@ class Equations(Generic[M]):
             )
         return basis.T @ total @ basis
 
+    def guide(self, at: Position, size: float) -> Array:
+        """What turns the score into a step. ``size`` is that of the last one."""
+        return self.information(at, right=self.ml)
+
     def solve(self, start: Array) -> tuple[Position, int]:
         at = self.position(start)
         if not np.isfinite(at.log_likelihood):
@@ -132,9 +138,9 @@ class Equations(Generic[M]):
         for iteration in range(MAX_ITERATIONS):
             # The derivatives are the costly part: old ones serve while they make good progress.
             if iteration % 10 == 0 or size > max(1, before / 4) or gain > len(self.sample) / 20:
-                turn = inverse(self.information(at, right=self.ml))
+                turn = inverse(self.guide(at, size))
             size, before = float(score @ turn @ score), size
-            if abs(size) < 1e-16 or before <= abs(size) < 1e-9:
+            if abs(size) < self.near or before <= abs(size) < 1e-9:
                 return at, iteration
             for step in anderson.steps(score, turn):
                 trial = self.position(at.parameters + step)

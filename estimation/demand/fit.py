@@ -140,7 +140,13 @@ def _estimated(
     model = almost_ideal(sample, specification, shifts)
     if specification.censored:
         return fit_censored(model, sample, start)
-    system = System(model, sample, sample.control, specification.estimator == "ml")
+    system = System(
+        model,
+        sample,
+        sample.control,
+        specification.estimator == "ml",
+        near=1e-12 if start else 1e-16,
+    )
     return model, fit_almost_ideal(system, errors, start)
 
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
 from estimation.demand.easi import MAX_DEGREE
 from estimation.demand.fit import Fit, fit_system
 from estimation.errors import FitError
 from estimation.inference.uncertain import wald
 from estimation.numerics.arrays import Array
-from estimation.numerics.linear import chi2_tail, independent_columns
+from estimation.numerics.linear import chi2_tail
 
 COLUMNS = ["null", "statistic", "df", "p_value", "lr_statistic", "lr_p_value"]
 # Each null, the restriction of the fit that it is tested in, and that of the fit that imposes it.
@@ -94,4 +95,7 @@ def _contrasts(fit: Fit, null: str) -> Array:
         name, first = _TERMS[null]
         parts.append(found[name][:, first:])
     rows = np.hstack([part.reshape(size, -1) for part in parts]).round(12)
-    return rows[:, independent_columns(rows, np.ones(size))].T
+    triangle, order = (
+        linalg.qr(rows, mode="r", pivoting=True) if rows.size else (rows, np.arange(0))
+    )
+    return rows[:, order[: (abs(np.diagonal(triangle)) > 1e-8).sum()]].T

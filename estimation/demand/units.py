@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from estimation.data.survey.survey import Survey
-from estimation.demand.elasticities import elasticities
+from estimation.demand.elasticities import leading
 from estimation.demand.fit import Fit, fit_system
 from estimation.demand.sample import DemandSample, Errors
 from estimation.demand.specification import Specification
 from estimation.errors import FitError
 from estimation.findings import warning
-from estimation.inference.uncertain import Uncertain
 
 # A change in an elasticity matters if it passes both this, and half of its standard error.
 _LEAST_CHANGE = 0.02
@@ -58,17 +57,6 @@ def fit_or_explain(
     raise error
 
 
-def _leading(fit: Fit) -> Uncertain:
-    """Expenditure and own-price elasticities at the means, (2, G)."""
-    centre = fit.sample.households.mean(fit.sample.weights)
-    found, own = (
-        elasticities(fit, centre[None], np.ones(1), None, True)[0],
-        np.arange(fit.model.goods),
-    )
-    parts = (found.expenditure, found.marshallian[own, own])
-    return Uncertain(np.array([p.estimate for p in parts]), np.array([p.se for p in parts]))
-
-
 def unit_notes(fit: Fit, survey: Survey, *, tested: bool) -> list[str]:
     """It takes another fit, which a large sample gets only if it is ``tested``."""
     if fit.specification.unit_free and fit.specification.model != "les":
@@ -80,7 +68,8 @@ def unit_notes(fit: Fit, survey: Survey, *, tested: bool) -> list[str]:
         return []
     if (free := _freed(fit.sample, fit.specification, fit.errors)) is None:
         return []
-    own, other = _leading(fit), _leading(free)
+    centre = fit.sample.households.mean(fit.sample.weights)
+    own, other = leading(fit, centre)[0], leading(free, centre)[0]
     gaps = np.nan_to_num(abs(own.estimate - other.estimate) / np.fmax(other.se / 2, _LEAST_CHANGE))
     if gaps.max() <= 1:
         return []

@@ -101,7 +101,10 @@ class SplineSmoother:
         def score(penalty: float) -> float:
             shrink = 1 / (self.mass + penalty * self.stiffness)
             errors = outcomes - self.design @ (shrink[:, None] * moments)
-            return loss(errors / (1 - squares @ shrink).clip(1e-8)[:, None])
+            errors *= errors
+            return float(
+                loss.rows / (1 - squares @ shrink).clip(1e-8) ** 2 @ errors @ loss.outcomes
+            )
 
         return score
 
