@@ -1,11 +1,12 @@
 """Fits the almost ideal family by maximum likelihood, or by Blundell and Robin's iteration."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
+from estimation.demand.condensed import Condensed
 from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Equations, Position
 from estimation.demand.sample import Errors, Estimate, too_little_price_variation
@@ -65,3 +66,20 @@ def fit_almost_ideal(
         # With fewer restrictions, the prices may vary too little.
         system.linear_start()
     return system.estimate(system.model.parameters(start), errors)
+
+
+@dataclass(frozen=True)
+class Shortcut(System):
+    """Solved on a condensed sample. Errors that need each household come from the ``whole``."""
+
+    whole: System
+
+    @classmethod
+    def of(cls, whole: System, few: Condensed) -> "Shortcut":
+        own = (whole.model, few.sample, few.sample.control, whole.ml, whole)
+        return cls(*own, near=whole.near, scatter=few.scatter)
+
+    def covariance(self, at: Position, errors: Errors) -> Array:
+        if errors == "classical" and self.ml and not np.ptp(self.whole.sample.weights):
+            return inverse(self.information(at))
+        return self.whole.covariance(self.whole.position(at.parameters), errors)

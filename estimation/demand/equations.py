@@ -72,6 +72,8 @@ class Equations(Generic[M]):
     extrapolates: ClassVar[bool] = True
     # The squared distance from the solution, in standard errors, that is near enough.
     near: float = field(default=1e-16, kw_only=True)
+    # What a condensed sample leaves out of the residuals' sum of squares.
+    scatter: Array | float = field(default=0.0, kw_only=True)
 
     def position(self, parameters: Array) -> Position:
         raise NotImplementedError
@@ -96,14 +98,14 @@ class Equations(Generic[M]):
 
     def gaussian(self, parameters: Array, parts: list[tuple[slice, Block]]) -> Position:
         """With a free covariance of all residuals but the last."""
-        sample, squares = self.sample, self.squares(parts)
+        rows, squares = self.sample.weights.sum(), self.squares(parts) + self.scatter
         free, precision = len(squares) - 1, np.zeros_like(squares)
-        covariance = squares[:free, :free] / len(sample) + _LEAST_VARIANCE * np.eye(free)
+        covariance = squares[:free, :free] / rows + _LEAST_VARIANCE * np.eye(free)
         if not np.isfinite(covariance).all() or flat_direction(covariance) is not None:
             return Position(parameters, parts, precision, -np.inf)
         precision[:free, :free] = inverse(covariance)
         spread = np.linalg.slogdet(2 * np.pi * np.e * covariance)[1]
-        return Position(parameters, parts, precision, -len(sample) / 2 * spread)
+        return Position(parameters, parts, precision, -rows / 2 * spread)
 
     def pulls(self, at: Position) -> Iterator[tuple[slice, Block, Array]]:
         for rows, part in at.parts:
@@ -134,10 +136,10 @@ class Equations(Generic[M]):
                 "Merge those goods (`merge`)."
             )
         score, size, before, gain = self.score(at), np.inf, np.inf, 0.0
-        anderson = Anderson()
+        anderson, rows = Anderson(), self.sample.weights.sum()
         for iteration in range(MAX_ITERATIONS):
             # The derivatives are the costly part: old ones serve while they make good progress.
-            if iteration % 10 == 0 or size > max(1, before / 4) or gain > len(self.sample) / 20:
+            if iteration % 10 == 0 or size > max(1, before / 4) or gain > rows / 20:
                 turn = inverse(self.guide(at, size))
             size, before = float(score @ turn @ score), size
             if abs(size) < self.near or before <= abs(size) < 1e-9:

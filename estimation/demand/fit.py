@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
-from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
+from estimation.demand.almost_ideal_fit import Shortcut, System, fit_almost_ideal
 from estimation.demand.autocorrelated import fit_autocorrelated
 from estimation.demand.censored_fit import fit_censored
+from estimation.demand.condensed import Condensed, condense
 from estimation.demand.easi import Easi
 from estimation.demand.easi_fit import fit_easi
 from estimation.demand.les import LinearExpenditure
@@ -40,6 +41,7 @@ class Fit:
     errors: Errors
     origin: Origin
     seen: DemandSample
+    condensed: Condensed | None
 
     @property
     def law(self) -> Law:
@@ -99,7 +101,7 @@ def fit_system(
     specification.check()
     errors, origin = _kind_of_errors(sample, specification, errors), _origin(sample, specification)
     if start:
-        seen = start.seen
+        seen, few = start.seen, start.condensed
     else:
         at = origin.moved(sample.households)
         shares, prices, traits = map(np.asfortranarray, (sample.shares, at.log_prices, at.traits))
@@ -107,8 +109,10 @@ def fit_system(
             sample, shares=shares, households=replace(at, log_prices=prices, traits=traits)
         )
         check_sample(seen, specification)
+        plain = specification.translog and not specification.censored and seen.log_income is None
+        few = condense(seen) if plain else None
     known = start.model.coefficients(start.estimate.parameters) if start else None
-    model, estimate = _estimated(seen, specification, errors, known)
+    model, estimate = _estimated(seen, specification, errors, known, few)
     if specification.autocorrelation == "ar1":
         in_money = specification.model == "les" and specification.variance == "free"
         units = np.exp(seen.households.log_total * in_money)
@@ -117,7 +121,7 @@ def fit_system(
             # As without autocorrelation, its likelihood is that of spending.
             shift = (model.goods - 1) * seen.weights @ seen.households.log_total
             estimate = replace(estimate, log_likelihood=estimate.log_likelihood - shift)
-    return Fit(specification, model, sample, estimate, errors, origin, seen)
+    return Fit(specification, model, sample, estimate, errors, origin, seen, few)
 
 
 def _estimated(
@@ -125,6 +129,7 @@ def _estimated(
     specification: Specification,
     errors: Errors,
     start: dict[str, Array] | None,
+    few: Condensed | None,
 ) -> tuple[Model, Estimate]:
     goods, traits = sample.shares.shape[1], sample.households.traits.shape[1]
     shifts = sample.control.shape[1]
@@ -147,7 +152,7 @@ def _estimated(
         specification.estimator == "ml",
         near=1e-12 if start else 1e-16,
     )
-    return model, fit_almost_ideal(system, errors, start)
+    return model, fit_almost_ideal(Shortcut.of(system, few) if few else system, errors, start)
 
 
 def _origin(sample: DemandSample, specification: Specification) -> Origin:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -262,3 +264,25 @@ def test_tests_keep_their_size_with_few_clusters():
         p_values.append(result.tables["tests"].p_value[0])
     assert np.mean(np.array(p_values) < 0.05) < 0.3
     assert any("need more than 10 clusters" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"estimator": "ille"}, {"demographics_in": "ray"}, {"weights": np.linspace(1, 3, 1500)}],
+    ids=lambda options: next(iter(options), "plain"),
+)
+def test_condensing_rows_with_the_same_prices_changes_nothing(options, monkeypatch):
+    truth = draw(3, regions=20)
+    frame = truth.frame.assign(age=truth.frame.age > 45)
+    # One cell has a single total, and another two.
+    frame.loc[frame.region == 1, "total"] = 300
+    frame.loc[frame.region == 2, "total"] = np.resize([200, 500], (frame.region == 2).sum())
+    truth = replace(truth, frame=frame)
+    short = fitted(truth, unit_free=True, **options)
+    monkeypatch.setattr("estimation.demand.fit.condense", lambda sample: None)
+    long = fitted(truth, unit_free=True, **options)
+    assert len(short._fit.condensed.sample) < 300
+    assert short.log_likelihood == pytest.approx(long.log_likelihood, abs=1e-7)
+    for name, theirs in long.coefficients.items():
+        assert_allclose(short.coefficients[name].estimate, theirs.estimate, atol=1e-8)
+        assert_allclose(short.coefficients[name].se, theirs.se, rtol=1e-6)
