@@ -53,16 +53,20 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     centre = point.at.mean(point.money)
     tables = {
         "coefficients": own["coefficients"],
-        "elasticities": _elasticities(at_point, found.survey).assign(point=point.words),
+        "elasticities": _elasticities(at_point, found.survey, point.words),
         "point": long_table(
             {"good": found.survey.goods},
             price=np.exp(centre.log_prices),
             share=at_point.shares.estimate,
-        ).assign(total=np.exp(centre.log_total[0])),
+            total=np.exp(centre.log_total).repeat(fit.model.goods),
+        ),
         "elasticity_curves": _along_spending(found, point),
         "slutsky": long_table(
-            {"order": np.arange(1, fit.model.goods + 1)}, eigenvalue=slutsky.estimate, se=slutsky.se
-        ).assign(point=point.words),
+            {"order": np.arange(1, fit.model.goods + 1)},
+            eigenvalue=slutsky.estimate,
+            se=slutsky.se,
+            point=[point.words] * fit.model.goods,
+        ),
         **{name: table.copy() for name, table in own.items()},
         **zeros.margins_table(found, point),
     }
@@ -111,7 +115,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
 def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """What does not depend on the point."""
     fit, tested = found.fit, options.tests
-    fitted = fit.fitted()
+    fitted = fit.fitted
     equations, notes = diagnostics.goodness(found, fitted)
     notes[:0] = zeros.notes_on_zeros(found, options, fitted)
     notes += diagnostics.autocorrelation(found, options, fitted, equations)
@@ -170,7 +174,7 @@ def _imposed(found: SurveyFit) -> list[str]:
     return nulls.get(chosen.restrict, []) + ["no quadratic terms"] * (chosen.model == "aids")
 
 
-def _elasticities(found: Elasticities, survey: Survey) -> pd.DataFrame:
+def _elasticities(found: Elasticities, survey: Survey, point: str) -> pd.DataFrame:
     parts = [
         long_columns(
             {"kind": [kind], "good": survey.goods, "by": by}, **getattr(found, kind).columns()
@@ -181,7 +185,7 @@ def _elasticities(found: Elasticities, survey: Survey) -> pd.DataFrame:
             ("hicksian", survey.goods),
         )
     ]
-    return joined(parts)
+    return joined([own | {"point": [point] * len(own["good"])} for own in parts])
 
 
 def _along_spending(found: SurveyFit, point: Point) -> pd.DataFrame:

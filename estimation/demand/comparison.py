@@ -52,7 +52,7 @@ def compared(survey: Survey, options: DemandOptions) -> tuple[dict[str, pd.DataF
 
 def _judged(found: SurveyFit, options: DemandOptions) -> dict[str, pd.DataFrame]:
     fit, sample, goods = found.fit, found.fit.sample, found.survey.goods
-    fitted, weights = fit.fitted(), sample.weights
+    fitted, weights = fit.fitted, sample.weights
     squares = weighted.mean((sample.shares - fitted) ** 2, weights).mean()
     curves = diagnostics.engel_comparison(found, fitted)
     # Evenly spaced from poor to rich, so that the order of the rows does not choose them.

@@ -218,6 +218,6 @@ def predictions(found: SurveyFit, wanted: bool | None) -> tuple[dict[str, pd.Dat
     columns = {
         "row": found.survey.rows.repeat(goods),
         "good": pd.Index(found.survey.goods).take(np.tile(np.arange(goods), rows)),
-        "share": found.fit.fitted().ravel(),
+        "share": found.fit.fitted.ravel(),
     }
     return {"predictions": pd.DataFrame(columns)}, []

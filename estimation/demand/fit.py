@@ -65,9 +65,13 @@ class Fit:
     @cached_property
     def tastes(self) -> Array:
         """The residuals, with what the first stage explains of them."""
-        return self.sample.shares - self.fitted(control=False)
+        return self.sample.shares - self._fitted(control=False)
 
-    def fitted(self, *, control: bool = True) -> Array:
+    @cached_property
+    def fitted(self) -> Array:
+        return self._fitted(control=True)
+
+    def _fitted(self, *, control: bool) -> Array:
         sample, parameters = self.seen, self.estimate.parameters
         shifts = sample.control * control
         return np.vstack(

@@ -26,7 +26,7 @@ def overlap_notes(table: Table, goods: Sequence[str], values: Array) -> list[str
     if not wholes:
         return []
     others = table.frame.iloc[::step].select_dtypes("number")
-    columns = {name: cells.to_numpy(dtype=float) for name, cells in others.items()} | chosen
+    columns = dict(zip(others.columns, others.to_numpy(dtype=float).T, strict=True)) | chosen
     notes = []
     for good in wholes:
         parts = parts_of(chosen[good], columns)

@@ -188,7 +188,8 @@ class Table:
                 values, remarks = column.to_numpy(dtype=float), None
             else:
                 values, remarks = self._parse(column), Remarks.of(column.astype("str"))
-            unreadable = ~np.isfinite(values) & column.notna().to_numpy()
+            if (unreadable := ~np.isfinite(values)).any():
+                unreadable &= column.notna().to_numpy()
             codes = [readings(label(code))[0] for code in self._missing(name)]
             if codes or unreadable.any():
                 values = np.where(unreadable | np.isin(values, codes), np.nan, values)
