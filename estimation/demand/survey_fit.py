@@ -1,5 +1,6 @@
 """From a survey and a study's options to a fitted demand system."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.sample import DemandSample, Households, design_for
 from estimation.demand.units import fit_or_explain
-from estimation.errors import DataError, StudyError
+from estimation.errors import DataError, FitError, StudyError
 from estimation.findings import warning
 from estimation.inference.clusters import FEW
 from estimation.inference.design import errors_in_words
@@ -58,11 +59,35 @@ def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
                 "One system is fitted to all groups. To let their tastes differ, add "
                 f"{listed(survey.select.group_by)} to the demographics."
             )
+
+        def label(number: int) -> str:
+            return used.label(used.goods[number - 1])
+
         series = is_time_series(used) and not np.ptp(sample.weights) and sample.design.independent
         errors = options.errors or ("classical" if series else None)
-        return SurveyFit(used, terms, fit_or_explain(sample, options, errors), notes)
+        try:
+            found = fit_or_explain(sample, options, errors)
+        except FitError as error:
+            error.args = (re.sub(r"good number (\d+)", lambda n: label(int(n[1])), str(error)),)
+            raise
+        return SurveyFit(used, terms, found, [*_odd_scales(found, terms), *notes])
 
     return survey.remembered(("demand", options.of_fit), fit)
+
+
+def _odd_scales(fit: Fit, terms: list[str]) -> list[str]:
+    if fit.specification.demographics_in != "ray" or not terms:
+        return []
+    slopes = fit.coefficients()["scale"][:, 0]
+    ends = 1 + slopes.estimate * np.ptp(fit.sample.households.traits, axis=0)
+    odd = (slopes.lower <= -1) | (slopes.estimate > 4) | (ends < 0.2)
+    named = listed(quoted(terms[at]) for at in np.flatnonzero(odd)) if odd.any() else ""
+    text = (
+        f"Ray's scale is hard to believe for {named}, and so is all that rests on it. It suits "
+        "counts of people. Let other demographics shift the slopes (`demographics_in`)."
+    )
+    remedy = {"demand": {"demographics_in": "slopes"}}
+    return [warning("implausible-value", text, remedy)] if odd.any() else []
 
 
 def demand_sample(

@@ -7,7 +7,7 @@ from scipy import stats
 import estimation
 from estimation import StudyError
 from tests.estimation.demand.test_demand import KINDS, values
-from tests.support import MEXICO, analyse, real_file, reference
+from tests.support import MEXICO, analyse, canada, real_file, reference
 from tests.trials.designs import GOODS, PRICES
 from tests.trials.systems import CASES, OPTIONS, ROLES, households, study, system_covers
 
@@ -147,3 +147,10 @@ def test_the_mexican_diary_is_censored_from_its_raw_files_with_its_design():
     assert (result.tables["equations"].r_squared > 0).all()
     own = result.tables["elasticities"].query("kind == 'marshallian' and good == by")
     assert (own.upper < 0).all()
+
+
+def test_a_scale_that_stands_for_tastes_is_warned_of_in_welfare_too():
+    demand = {"demographics": ["carown"], "demographics_in": "ray", "unit_free": True}
+    results = estimation.run({"data": canada(), "demand": demand, "welfare": {"model": "quaids"}})
+    for result in results.values():
+        assert any("Ray's scale is hard to believe" in note for note in result.notes)
