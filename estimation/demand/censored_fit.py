@@ -172,9 +172,15 @@ def _probits(terms: Array, sample: DemandSample) -> tuple[Array, Array]:
     """Their coefficients (terms, G), and which of those are free."""
     kept, bought = independent_columns(terms, sample.weights), sample.shares > 0
     least, counts = _ROWS_A_TERM * kept.sum(), bought.sum(axis=0)
-    free, design = np.outer(kept, len(bought) - counts >= least), terms[:, kept]
+    free = np.outer(kept, len(bought) - counts >= least)
+    dummies = [at for at in np.flatnonzero(kept)[1:] if np.isin(terms[:, at], (0, 1)).all()]
     found = np.zeros(free.shape)
     for good in np.flatnonzero(free[0]):
+        for at in dummies:
+            # If all on one side buy, or none, its coefficient has no finite value.
+            cells = np.bincount(2 * terms[:, at].astype(int) + bought[:, good], minlength=4)
+            free[at, good] = cells.all()
+        design = terms[:, free[:, good]]
         own = probit(design, bought[:, good], sample.weights) if counts[good] >= least else None
         if own is None:
             raise FitError(
@@ -182,7 +188,7 @@ def _probits(terms: Array, sample: DemandSample) -> tuple[Array, Array]:
                 "prices and demographics foretell who buys it. Drop a demographic, or merge it "
                 "with another good (`merge`)."
             )
-        found[kept, good] = own
+        found[free[:, good], good] = own
     return found, free
 
 

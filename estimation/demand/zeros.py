@@ -11,7 +11,7 @@ from estimation.demand.survey_fit import SurveyFit
 from estimation.findings import warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.phrases import listed
+from estimation.phrases import listed, quoted
 from estimation.result import long_table
 
 _COMMON = 0.05
@@ -58,6 +58,12 @@ def _of_censoring(found: SurveyFit, model: Censored, fitted: Array, zeros: Array
         f"by up to {100 * abs(after.shares - before.shares).max():.1f} points. Its errors are "
         "robust, and allow for the probits."
     ]
+    for term, free in zip(found.terms, model.free[1:], strict=False):
+        if goods := [survey.label(survey.goods[g]) for g in np.flatnonzero(model.free[0] & ~free)]:
+            notes.append(
+                f"The probit of {listed(goods)} leaves out {quoted(term)}: at one of its values, "
+                "all households buy or none does."
+            )
     if few := [survey.label(survey.goods[g]) for g in np.flatnonzero((zeros > 0) & ~model.free[0])]:
         notes.append(
             f"There are too few zeros for a probit of {listed(few)}, which is not censored."

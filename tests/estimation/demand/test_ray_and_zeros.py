@@ -127,8 +127,8 @@ def test_what_cannot_be_censored_says_why():
     frame = households("censored", 0)
     with pytest.raises(estimation.FitError, match="nothing to censor"):
         estimation.run(study("censored", "plain"), data=households("ray", 0))
-    with pytest.raises(estimation.FitError, match="probit of good number 1 has no maximum"):
-        estimation.run(study("censored", "plain"), data=frame.assign(z=1.0 * (frame.food > 0)))
+    with pytest.raises(estimation.FitError, match="probit of food has no maximum"):
+        estimation.run(study("censored", "plain"), data=frame.assign(z=frame.food))
     system = estimation.demand_system(frame.total, frame[GOODS], frame[PRICES], censored=True)
     with pytest.raises(StudyError, match="no cost function"):
         system.compensation(1, before=np.ones(4), after=np.ones(4))
@@ -154,3 +154,11 @@ def test_a_scale_that_stands_for_tastes_is_warned_of_in_welfare_too():
     results = estimation.run({"data": canada(), "demand": demand, "welfare": {"model": "quaids"}})
     for result in results.values():
         assert any("Ray's scale is hard to believe" in note for note in result.notes)
+
+
+def test_a_dummy_that_foretells_a_purchase_is_left_out_of_that_probit():
+    result = analyse("demand", canada(), censored=True, demographics=["carown"], tests=False)
+    terms = result.tables["probits"].query("term == 'carown'").good.tolist()
+    assert "sfurn" in terms
+    assert "stranop" not in terms
+    assert any('stranop leaves out "carown"' in note for note in result.notes)
