@@ -1,6 +1,6 @@
 """Fits EASI by three-stage least squares, updating utility and the covariance until they settle."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +14,12 @@ from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.arrays import Array, blocks
 
 
+@dataclass(frozen=True)
 class _ThreeStages(Equations[Easi]):
     """Utility depends on the household's own shares. Its instrument has the mean shares."""
 
     extrapolates = False
+    stride: float = 1.0
 
     @cached_property
     def instruments(self) -> list[tuple[slice, Array]]:
@@ -50,6 +52,9 @@ class _ThreeStages(Equations[Easi]):
         # There is nothing to climb: any step that stays finite will do.
         return replace(found, log_likelihood=0.0 if np.isfinite(found.log_likelihood) else -np.inf)
 
+    def guide(self, at: Position, size: float) -> Array:
+        return super().guide(at, size) / self.stride
+
     def not_converged(self) -> FitError:
         return FitError(
             "The fit did not converge. Try a lower degree (`degree`), fewer interactions or fewer "
@@ -58,7 +63,7 @@ class _ThreeStages(Equations[Easi]):
 
 
 def fit_easi(model: Easi, sample: DemandSample, errors: Errors) -> Estimate:
-    system = _ThreeStages(model, sample, sample.control, False)
+    system = _ThreeStages(model, sample, sample.control, False, patience=100)
     if len(sample) < len(system.gram) + model.goods or flat_direction(system.gram) is not None:
         simplest = replace(model, degree=1, interactions=())
         if flat_direction(_ThreeStages(simplest, sample, sample.control, False).gram) is not None:
@@ -69,4 +74,9 @@ def fit_easi(model: Easi, sample: DemandSample, errors: Errors) -> Estimate:
         )
     start = np.zeros(model.basis.shape[1])
     start[: model.goods - 1] = sample.mean_shares[:-1]
-    return replace(system.estimate(start, errors), log_likelihood=np.nan)
+    try:
+        found = system.estimate(start, errors)
+    except FitError:
+        # Where prices move far, full steps can circle the solution.
+        found = replace(system, stride=0.2, patience=None).estimate(start, errors)
+    return replace(found, log_likelihood=np.nan)

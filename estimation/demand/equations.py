@@ -72,6 +72,7 @@ class Equations(Generic[M]):
     extrapolates: ClassVar[bool] = True
     # The squared distance from the solution, in standard errors, that is near enough.
     near: float = field(default=1e-16, kw_only=True)
+    patience: int | None = field(default=None, kw_only=True)
     # What a condensed sample leaves out of the residuals' sum of squares.
     scatter: Array | float = field(default=0.0, kw_only=True)
 
@@ -137,7 +138,7 @@ class Equations(Generic[M]):
             )
         score, size, before, gain = self.score(at), np.inf, np.inf, 0.0
         anderson, rows = Anderson(), self.sample.weights.sum()
-        for iteration in range(MAX_ITERATIONS):
+        for iteration in range(self.patience or MAX_ITERATIONS):
             # The derivatives are the costly part: old ones serve while they make good progress.
             if iteration % 10 == 0 or size > max(1, before / 4) or gain > rows / 20:
                 turn = inverse(self.guide(at, size))

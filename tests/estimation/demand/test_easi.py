@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 import estimation
 from tests.estimation.demand.test_demand import KINDS, fitted, values
-from tests.support import analyse, canada, reference
+from tests.support import analyse, canada, real_file, reference
 from tests.trials.demand import draw
 
 KNOWN = reference("easi_canada")
@@ -76,3 +76,11 @@ def test_too_many_terms_are_refused_with_a_remedy():
         fitted(draw(0, households=18), model="easi", degree=6, interactions=ALL)
     with pytest.raises(estimation.StudyError, match="from 1 to 6"):
         fitted(draw(0), model="easi", degree=7)
+
+
+def test_it_settles_on_a_long_series_where_full_steps_circle():
+    goods = ["food_home", "clothing", "housing_utilities", "health"]
+    roles = {"spending": [f"x_{g}" for g in goods], "prices": [f"p_{g}" for g in goods]}
+    roles |= {"file": real_file("us_nipa_pce_1929_2020.csv"), "period": "year"}
+    result = analyse("demand", roles, model="easi", unit_free=True, tests=False)
+    assert result.tables["equations"].r_squared.min() > 0.5
