@@ -118,7 +118,8 @@ def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.Data
     fitted = fit.fitted
     equations, notes = diagnostics.goodness(found, fitted)
     notes[:0] = zeros.notes_on_zeros(found, options, fitted)
-    notes += diagnostics.autocorrelation(found, options, fitted, equations)
+    equations["durbin_watson"], serial = diagnostics.autocorrelation(found, options)
+    notes += serial
     tests, failed = specification_tests(fit) if tested else (empty_table(*COLUMNS), [])
     latent = fit.model.latent if isinstance(fit.model, Censored) else fit.model
     about = {

@@ -7,11 +7,11 @@ import pandas as pd
 
 from estimation.curves.estimate import engel_curves
 from estimation.data.survey.survey import Survey
-from estimation.demand.autocorrelated import HIGHEST, whitening
+from estimation.demand.autocorrelated import HIGHEST
 from estimation.demand.fit import fit_system
 from estimation.demand.les import FLOOR, POWERS, LinearExpenditure, Variance
 from estimation.demand.options import DemandOptions, Habit
-from estimation.demand.survey_fit import SurveyFit, demand_sample, is_time_series
+from estimation.demand.survey_fit import ONE_SERIES_EACH, SurveyFit, demand_sample, is_time_series
 from estimation.errors import FitError
 from estimation.findings import warning
 from estimation.numerics import weighted
@@ -53,20 +53,17 @@ def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
     return table, notes
 
 
-def autocorrelation(
-    found: SurveyFit, options: DemandOptions, fitted: Array, equations: pd.DataFrame
-) -> list[str]:
-    """Adds Durbin and Watson's statistic to the ``equations`` of a time series. Where
-    autocorrelation is fitted, it is that of the innovations."""
-    fit, equations["durbin_watson"] = found.fit, np.nan
+def autocorrelation(found: SurveyFit, options: DemandOptions) -> tuple[Array | float, list[str]]:
+    """Durbin and Watson's statistic of each equation's innovations, in a time series."""
+    fit = found.fit
     previous, rho = fit.sample.previous, fit.estimate.autocorrelation[0]
     if previous is None or not (later := previous >= 0).any():
-        return []
-    errors = fit.sample.shares - fitted
-    errors = errors if np.isnan(rho) else whitening(previous, rho) @ errors
+        several = found.survey.periods and not found.names.of_households
+        return np.nan, [f"Autocorrelation is not checked. {ONE_SERIES_EACH}"] * bool(several)
+    errors = fit.innovations
     changes = ((errors[later] - errors[previous[later]]) ** 2).sum(axis=0)
-    equations["durbin_watson"] = changes / (errors**2).sum(axis=0).clip(1e-300)
-    statistic, notes = float(equations.durbin_watson.mean()), []
+    each = changes / (errors**2).sum(axis=0).clip(1e-300)
+    statistic, notes = float(each.mean()), []
     words = f"Durbin and Watson's statistic is {statistic:.2f} on average, where 2 means none"
     if statistic < 2 - 4 / np.sqrt(len(errors)):
         still = "" if np.isnan(rho) else "still "
@@ -82,7 +79,7 @@ def autocorrelation(
             "the next, and its levels are unreliable."
         )
         notes.append(warning("autocorrelation", text))
-    return notes
+    return each, notes
 
 
 def _with_ar1(options: DemandOptions) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.almost_ideal_fit import Shortcut, System, fit_almost_ideal
-from estimation.demand.autocorrelated import fit_autocorrelated
+from estimation.demand.autocorrelated import fit_autocorrelated, whitening
 from estimation.demand.censored_fit import fit_censored
 from estimation.demand.condensed import Condensed, condense
 from estimation.demand.easi import Easi
@@ -70,6 +70,14 @@ class Fit:
     @cached_property
     def fitted(self) -> Array:
         return self._fitted(control=True)
+
+    @property
+    def innovations(self) -> Array:
+        """The residuals, less what any autocorrelation carries over."""
+        errors, rho = self.sample.shares - self.fitted, self.estimate.autocorrelation[0]
+        if np.isnan(rho) or self.sample.previous is None:
+            return errors
+        return whitening(self.sample.previous, rho) @ errors
 
     def _fitted(self, *, control: bool) -> Array:
         sample, parameters = self.seen, self.estimate.parameters

@@ -23,6 +23,10 @@ from estimation.numerics.arrays import Array, Index, Mask
 from estimation.phrases import counted, listed, quoted
 from estimation.result import Names
 
+ONE_SERIES_EACH = (
+    "These data have several rows a period. If they are several series, group by the column that "
+    "tells them apart (`group_by`)."
+)
 _LAGS = {"none": 0, "last": 1, "max3": 3, "mean3": 3}
 
 
@@ -131,9 +135,9 @@ def demand_sample(
         _previous(survey),
     )
     if options.autocorrelation == "ar1" and sample.previous is None:
+        way = ONE_SERIES_EACH if survey.periods else "Name the period (`period`)."
         error = DataError(
-            "Autocorrelation needs a time series, with one row for each period (in each group), "
-            "and these data are not one. Name the period, or choose none (`autocorrelation`)."
+            f"Autocorrelation needs a time series, with one row for each period. {way}"
         )
         error.remedies = {"Take the errors as independent": {"demand": {"autocorrelation": "none"}}}
         raise error

@@ -7,6 +7,7 @@ import pandas as pd
 
 from estimation.data.survey.grouping import ALL
 from estimation.data.survey.survey import Survey
+from estimation.demand.diagnostics import autocorrelation
 from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import beyond_the_data
@@ -17,6 +18,7 @@ from estimation.errors import FitError
 from estimation.findings import is_warning, warning
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, blocks
+from estimation.phrases import counted
 from estimation.result import Result, long_table
 from estimation.welfare.options import WelfareOptions
 from estimation.welfare.wording import above_the_basket, in_words, out_of_range, price_table
@@ -120,14 +122,38 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         notes.append("A cost function needs symmetry, so it is imposed here.")
     if demand.censored:
         notes.append("A censored system has no cost function, so zeros are taken as they are here.")
-    notes += survey.remembered(
-        ("units", settings.of_fit, demand.tests),
-        lambda: list(filter(is_warning, unit_notes(fit, survey, tested=demand.tests))),
-    )
+    key = ("cautions", settings.of_fit, demand.tests)
+    notes += survey.remembered(key, lambda: _cautions(found, settings))
+    if "households" in tables:
+        notes += _perverse(tables["households"], after - before)
     notes += above_the_basket(tables["changes"])
     answer = in_words(tables["changes"], tables["prices"], survey)
     return Result(
         answer, tables, [*notes, *found.notes, *survey.notes], found.names, errors=found.errors
+    )
+
+
+def _cautions(found: SurveyFit, settings: DemandOptions) -> list[str]:
+    """What undermines the fit undermines its cost function."""
+    notes = unit_notes(found.fit, found.survey, tested=settings.tests)
+    series = list(filter(is_warning, autocorrelation(found, settings)[1]))
+    if settings.model == "easi":
+        remedy = {"welfare": {"model": "quaids"}, "demand": {"autocorrelation": "ar1"}}
+        series = [
+            warning("autocorrelation", f"{n} EASI cannot allow for it.", remedy) for n in series
+        ]
+    return [*filter(is_warning, notes), *series]
+
+
+def _perverse(households: pd.DataFrame, changes: Array) -> list[str]:
+    one_way = (changes >= 0).all() or (changes <= 0).all()
+    count = int((households.cv * changes.sum() < -1e-9 * households.total).sum()) * one_way
+    text = (
+        f"For {counted(count, 'household')}, the variation has the wrong sign. They buy little or "
+        "none of a good, and at these prices their fitted share is below zero. Read it as no cost."
+    )
+    return [warning("implausible-value", text) if 100 * count > len(households) else text] * bool(
+        count
     )
 
 

@@ -84,3 +84,9 @@ def test_it_settles_on_a_long_series_where_full_steps_circle():
     roles |= {"file": real_file("us_nipa_pce_1929_2020.csv"), "period": "year"}
     result = analyse("demand", roles, model="easi", unit_free=True, tests=False)
     assert result.tables["equations"].r_squared.min() > 0.5
+
+
+def test_households_that_seem_to_gain_from_a_dearer_good_are_counted():
+    result = analyse("welfare", canada(), model="easi", change={"stranop": 0.1})
+    count = (result.tables["households"].cv < -1e-6).sum()
+    assert any(note.startswith(f"For {count} households") for note in result.notes)

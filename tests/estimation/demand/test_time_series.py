@@ -87,3 +87,11 @@ def test_the_american_accounts_are_offered_it_and_told_that_they_drift():
     fitted = analyse("demand", roles, unit_free=True, **remedy["demand"])
     assert plain.tables["equations"].durbin_watson.mean() < 0.3
     assert any("random walk" in note for note in fitted.notes)
+
+
+def test_welfare_is_warned_too_and_its_remedy_works():
+    study, frame = {"data": DATED, "welfare": {"model": "easi"}}, series("aids", 0)
+    findings = estimation.run(study, data=frame)["welfare"].findings
+    [remedy] = [found.remedy for found in findings if found.code == "autocorrelation"]
+    mended = estimation.run(study | remedy, data=frame)["welfare"]
+    assert "autocorrelation" not in {found.code for found in mended.findings}
