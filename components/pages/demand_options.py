@@ -70,7 +70,7 @@ def options(state: State) -> list[Component | None]:
         if easi
         else None,
         controls.switch(state, "demand.censored", "Censored: some never buy") if translog else None,
-        choice("autocorrelation", "Errors over time", _SERIES, bool(series) and not easi),
+        choice("autocorrelation", "Errors over time", _SERIES, bool(series)),
         controls.several(state, "demand.compare_with", "Compare with", MODELS)
         if state.get("demand.compare_with") or state.get("view.section") == "models"
         else None,

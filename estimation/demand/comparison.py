@@ -12,7 +12,7 @@ from estimation.demand.survey_fit import SurveyFit, fit_survey
 from estimation.errors import FitError
 from estimation.numerics import weighted
 from estimation.progress import tracked
-from estimation.result import long_table, stack
+from estimation.result import empty_table, long_table, stack
 
 COLUMNS = {
     "comparison": "model parameters error r_squared off_the_curves regular",
@@ -38,6 +38,11 @@ def rivals(options: DemandOptions) -> list[DemandOptions]:
 def compared(survey: Survey, options: DemandOptions) -> tuple[dict[str, pd.DataFrame], list[str]]:
     parts, notes = [], []
     for each in tracked(rivals(options), "Models to compare"):
+        if each.autocorrelation != options.autocorrelation:
+            notes.append(
+                f"The comparison leaves out the {each.title}: it takes no autocorrelation."
+            )
+            continue
         try:
             tables = _judged(fit_survey(survey, each), each)
         except FitError as error:
@@ -53,8 +58,12 @@ def compared(survey: Survey, options: DemandOptions) -> tuple[dict[str, pd.DataF
 def _judged(found: SurveyFit, options: DemandOptions) -> dict[str, pd.DataFrame]:
     fit, sample, goods = found.fit, found.fit.sample, found.survey.goods
     fitted, weights = fit.fitted, sample.weights
-    squares = weighted.mean((sample.shares - fitted) ** 2, weights).mean()
-    curves = diagnostics.engel_comparison(found, fitted)
+    squares = weighted.mean(fit.innovations**2, weights).mean()
+    try:
+        curves = diagnostics.engel_comparison(found, fitted)
+    except FitError:
+        # The result's own note says why there is no spline.
+        curves = empty_table("good", "total", "model", "lower", "upper")
     # Evenly spaced from poor to rich, so that the order of the rows does not choose them.
     some = np.argsort(sample.households.log_total)[:: -(-len(sample) // _JUDGED)]
     about = {

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimation.demand.almost_ideal import adding_up
 from estimation.demand.censored import Censored
 from estimation.demand.fit import Fit
 from estimation.demand.sample import Households, Response
@@ -113,10 +114,12 @@ def is_regular(fit: Fit, at: Households) -> Mask:
     """For each household: no fitted share is below zero, and no Slutsky eigenvalue above."""
     response = fit.respond(fit.estimate.parameters, at[:, None])
     shares, *_, substitution = _averaged(response, np.ones(1))
-    roots = np.linalg.eigvalsh(np.nan_to_num(substitution + substitution.mT) / 2)
-    # A censored system is not homogeneous, so its zero eigenvalue is only near zero.
-    highest = 1e-3 if fit.specification.censored else 1e-9
-    return (shares[..., 0] >= 0).all(axis=1) & (roots[:, -1] < highest)
+    # Only relative prices count, so that a system that is not homogeneous is judged alike.
+    relative = adding_up(fit.model.goods)
+    roots = np.linalg.eigvalsh(
+        relative.T @ np.nan_to_num(substitution + substitution.mT) @ relative
+    )
+    return (shares[..., 0] >= 0).all(axis=1) & (roots[:, -1] < 1e-9)
 
 
 def margins(fit: Fit, model: Censored, at: Households, money: Array) -> Uncertain:

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 import estimation
 from tests.support import analyse, canada
 from tests.trials.designs import GOODS
-from tests.trials.systems import ROLES, households
+from tests.trials.systems import ROLES, households, series
 
 
 def test_the_true_model_fits_best_and_each_rival_is_as_when_fitted_alone():
@@ -53,3 +53,12 @@ def test_predictions_are_the_fitted_shares_of_the_tables_rows(monkeypatch):
 def test_easi_is_offered_on_canada():
     remedies = [found.remedy for found in analyse("demand", canada()).findings]
     assert {"demand": {"model": "easi"}} in remedies
+
+
+def test_a_short_series_is_compared_by_its_innovations_and_without_easi():
+    options = {"autocorrelation": "ar1", "model": "aids", "compare_with": ["les", "easi"]}
+    result = analyse("demand", ROLES | {"period": "year"}, series("aids", 0, periods=18), **options)
+    fit = result.tables["comparison"].set_index("model")
+    assert list(fit.index) == ["AIDS", "LES"]
+    assert 0.001 < fit.error["AIDS"] < 0.004
+    assert any("leaves out the EASI" in note for note in result.notes)
