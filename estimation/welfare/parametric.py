@@ -146,7 +146,7 @@ def _cautions(found: SurveyFit, settings: DemandOptions) -> list[str]:
 
 
 def _perverse(households: pd.DataFrame, changes: Array) -> list[str]:
-    one_way = (changes >= 0).all() or (changes <= 0).all()
+    one_way = not changes.min() < 0 < changes.max()
     count = int((households.cv * changes.sum() < -1e-9 * households.total).sum()) * one_way
     text = (
         f"For {counted(count, 'household')}, the variation has the wrong sign. They buy little or "
