@@ -64,6 +64,8 @@ def cached_views(address, empty, households):
     ):
         drawn = gzip.decompress(browser.post(body))
         assert b"could not be drawn" not in drawn
+        if b"job-note" in drawn:
+            continue  # It waits for a long job, and is not cached before that is done.
         sizes.append(len(drawn))
         times = [
             (timed(lambda b=body: browser.post(b)), timed(lambda: empty.post(_EMPTY)))
