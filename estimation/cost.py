@@ -41,7 +41,8 @@ def regression_cost(survey: Survey, controls: Sequence[str], *, each: float) -> 
     rows, goods, terms = len(survey), len(survey.goods), count_terms(survey, controls)
     size = f"The fit has {counted(rows, 'household')} and {counted(goods, 'good')}"
     return Cost(
-        rows * (each * goods + 7e-9 * terms**2),
+        # The checks that run with a regression take as long on its controls as it does.
+        rows * (each * goods + 1.5e-8 * terms**2),
         64 * rows * (terms + goods + 5),
         f"{size}, and its controls make {counted(terms, 'term')}." if terms else f"{size}.",
         "Use fewer controls, or ones with fewer values." if terms else "Narrow the selection.",
