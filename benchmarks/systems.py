@@ -75,7 +75,8 @@ def time_series():
     for model in SERIES:
         for kind in ("none", "ar1"):
             *parts, rho = over_draws(series_covers, model, kind)
-            yield model, kind, *map(percent, parts), f"{rho:.2f}"
+            shown = [percent(part) for part in parts[: 2 + (model != "les")]]
+            yield model, kind, *[*shown, ""][:3], f"{rho:.2f}"
     *parts, rho = over_draws(series_covers, "aids", asymmetry=0.04, draws=100)
     yield "aids, not symmetric", "ar1", "", "", percent(parts[2]), f"{rho:.2f}"
     *parts, rho = over_draws(series_covers, "aids", instrument=True, draws=100)
