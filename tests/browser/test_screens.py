@@ -98,7 +98,8 @@ def test_on_a_phone_the_controls_are_in_drawers_and_a_swipe_scrolls(dashboard):
         points = [] if up is None else [{"x": 220, "y": box["y"] + 230 - up}]
         touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
     page.wait_for_function("scrollY > 100")
-    page.get_by_role("button", name="Pages").tap()
+    # A tap while the page still glides would only stop it.
+    page.get_by_role("button", name="Pages").click()
     dashboard.go("Rank")
     expect(page.locator("#pages")).to_be_hidden()
 
