@@ -44,6 +44,7 @@ def assert_same(shown, printed):
     np.testing.assert_allclose(numbers, pd.DataFrame(printed)[list(numbers)].astype(float), 1e-10)
 
 
+@pytest.mark.slow
 def test_the_us_diary_reaches_the_food_curve_in_under_20_actions(dashboard, tmp_path, capsys):
     path, expected = real_file("us_ce_diary21.zip"), AGENCY["ce_diary"]
     dashboard.open()
@@ -92,6 +93,7 @@ def paths(tmp_path):
     return [tmp_path / "homes.csv", tmp_path / "items.csv"]
 
 
+@pytest.mark.slow
 def test_a_link_whose_uploads_have_gone_asks_for_each_by_name(dashboard, paths, home):
     dashboard.open()
     dashboard.upload(paths)

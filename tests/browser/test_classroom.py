@@ -9,6 +9,7 @@ from components.study.state import example_study
 from components.teaching.lessons import LESSONS
 
 
+@pytest.mark.slow
 def test_pin_change_and_unpin(dashboard):
     page = dashboard.page
     dashboard.open("curves?data.example=uk-1980")

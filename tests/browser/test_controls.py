@@ -85,6 +85,7 @@ def test_typed_prices(dashboard):
     assert dashboard.study["local_rank"]["at"][0] == 1.25
 
 
+@pytest.mark.slow
 def test_faults_in_an_upload_are_named(dashboard, tmp_path):
     frame = uk().astype({"wfuel": object}).assign(kind=["rare"] * 3 + ["usual"] * 1516)
     frame.loc[10, "wfuel"], frame.loc[11, "totexp"] = "n.k.", 0

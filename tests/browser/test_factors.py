@@ -25,6 +25,7 @@ def test_every_section_and_the_slider_over_windows(dashboard):
     expect(dashboard.box("factors.weight_cells")).not_to_be_checked()
 
 
+@pytest.mark.slow
 def test_the_bootstrap_shows_progress_and_then_its_bands(dashboard):
     dashboard.open(FACTORS)
     dashboard.page.get_by_role("button", name="Run the bootstrap").click()

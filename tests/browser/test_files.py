@@ -20,6 +20,7 @@ def test_a_file_of_389_columns_reaches_the_curves(dashboard):
     expect(dashboard.page.locator(".notes")).to_contain_text("is zero or less")
 
 
+@pytest.mark.slow
 def test_goods_short_of_the_total_reach_the_curves_unaided(dashboard):
     dashboard.open()
     dashboard.upload(real_file("uk_fes_1995.csv"))

@@ -15,6 +15,7 @@ def start(dashboard):
     expect(dashboard.page.locator("#job")).to_contain_text("of 5,000")
 
 
+@pytest.mark.slow
 def test_after_a_reload_one_cancel_stops_the_work_and_keeps_the_page(dashboard, server):
     start(dashboard)
     (job,) = until(lambda: (busy := working(server.process)) and len(busy) == 1 and busy)

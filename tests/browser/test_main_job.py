@@ -4,12 +4,14 @@ import re
 import shutil
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import app
 from tests.support import CANADA, real_file
 
 
+@pytest.mark.slow
 def test_a_real_survey_from_upload_to_every_page_and_the_command(dashboard, tmp_path, capsys):
     survey, page = real_file("canada_famex_hix.csv"), dashboard.page
     dashboard.open()

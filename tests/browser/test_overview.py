@@ -31,6 +31,7 @@ def test_a_first_visit_opens_on_a_real_survey_and_loads_only_what_it_shows(dashb
     expect(page.locator("mjx-container").first).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_cost_of_dearer_food_in_canada_takes_four_actions(dashboard):
     page = dashboard.page
     dashboard.open("")

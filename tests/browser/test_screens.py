@@ -84,6 +84,7 @@ def test_a_real_survey_with_many_goods_and_groups_fits(dashboard):
 
 
 @pytest.mark.parametrize("screen", [PHONE])
+@pytest.mark.slow
 def test_on_a_phone_the_controls_are_in_drawers_and_a_swipe_scrolls(dashboard):
     page = dashboard.page
     assert faults_of(dashboard, "curves?data.example=uk-1980") == []

@@ -22,6 +22,7 @@ def added(figure, layer):
 
 
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
+@pytest.mark.slow
 def test_each_step_shows_what_its_answer_rests_on(workspace, lesson):
     for number, step in enumerate(lesson.steps, 1):
         path, query = lesson.place(number)

@@ -131,6 +131,7 @@ def test_names_come_out_unique_and_no_data_is_lost(header):
     assert all(name and name == name.strip() for name in tidy.columns)
 
 
+@pytest.mark.slow
 def test_damaged_files_raise_only_engel_errors(tmp_path):
     outcomes = {try_mutation(seed, tmp_path) for seed in range(300)}
     assert outcomes == {"read", "refused"}
