@@ -21,7 +21,6 @@ from estimation.errors import FitError
 from estimation.findings import warning
 from estimation.inference.instruments import strength, weak_notes
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Mask
 from estimation.phrases import listed, p_phrase
 from estimation.result import Names, Result, empty_table, joined, long_columns, long_table
 
@@ -52,6 +51,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
     slutsky = slutsky_eigenvalues(fit, point.at, *where)
     centre = point.at.mean(point.money)
     tables = {
+        # It is named here to come first.
         "coefficients": own["coefficients"],
         "elasticities": _elasticities(at_point, found.survey, point.words),
         "point": long_table(
@@ -79,7 +79,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
                 "point, so no household that maximises utility has these demands.",
             )
         )
-    notes += _implausible(at_point, found.survey)
+    notes += _implausible(at_point, found)
     if options.compare and options.model == "les":
         tables["variants"], failed = diagnostics.les_variants(survey, options)
         notes += failed
@@ -91,7 +91,7 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
         notes += remarks
     if not isinstance(options.at, str):
         notes += beyond_the_data(fit.sample, point.at)
-    if unbought := _named(at_point.shares.estimate <= 0, found.survey):
+    if unbought := found.labels(at_point.shares.estimate <= 0):
         notes.append(
             warning(
                 "implausible-value",
@@ -115,9 +115,8 @@ def analyse_demand(survey: Survey, options: DemandOptions) -> Result:
 def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """What does not depend on the point."""
     fit, tested = found.fit, options.tests
-    fitted = fit.fitted
-    equations, notes = diagnostics.goodness(found, fitted)
-    notes[:0] = zeros.notes_on_zeros(found, options, fitted)
+    equations, notes = diagnostics.goodness(found)
+    notes[:0] = zeros.notes_on_zeros(found, options)
     equations["durbin_watson"], serial = diagnostics.autocorrelation(found, options)
     notes += serial
     tests, failed = specification_tests(fit) if tested else (empty_table(*COLUMNS), [])
@@ -143,9 +142,9 @@ def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.Data
         "equations": equations,
         "tests": tests,
     }
-    tables |= diagnostics.by_period(found, fitted)
+    tables |= diagnostics.by_period(found)
     try:
-        tables["curves"] = diagnostics.engel_comparison(found, fitted)
+        tables["curves"] = diagnostics.engel_comparison(found)
     except FitError as error:
         notes.append(f"There is no spline to compare the Engel curves with. {error}")
     notes += unit_notes(fit, found.survey, tested=tested)
@@ -230,15 +229,11 @@ def answer(
     )
 
 
-def _named(which: Mask, survey: Survey) -> list[str]:
-    return [survey.label(survey.goods[at]) for at in np.flatnonzero(which)]
-
-
-def _implausible(found: Elasticities, survey: Survey) -> list[str]:
-    own = found.marshallian[np.diag_indices(len(survey.goods))]
+def _implausible(at_point: Elasticities, found: SurveyFit) -> list[str]:
+    own = at_point.marshallian[np.diag_indices(found.fit.model.goods)]
     odd = ~((own.estimate >= -4) & (own.estimate <= 0)) & (own.lower <= 0)
-    far, notes = _named(odd | (abs(found.expenditure.estimate - 1) > 2), survey), []
-    if rising := _named(own.lower > 0, survey):
+    far, notes = found.labels(odd | (abs(at_point.expenditure.estimate - 1) > 2)), []
+    if rising := found.labels(own.lower > 0):
         text = (
             f"Demand for {listed(rising)} rises with its own price. More likely, prices move with "
             "something that the model leaves out, such as tastes over time or quality."

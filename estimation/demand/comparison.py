@@ -29,7 +29,7 @@ def rivals(options: DemandOptions) -> list[DemandOptions]:
     found = [options, options.model_copy(update={"censored": False})]
     for model in options.compare_with:
         other = options.for_model(model)
-        if model == "les" != options.model and other.variance == "free":
+        if model == "les" and options.model != "les" and other.variance == "free":
             other = other.model_copy(update={"variance": "free-shares"})
         found.append(other)
     return list({each.title: each for each in found}.values())
@@ -57,10 +57,10 @@ def compared(survey: Survey, options: DemandOptions) -> tuple[dict[str, pd.DataF
 
 def _judged(found: SurveyFit, options: DemandOptions) -> dict[str, pd.DataFrame]:
     fit, sample, goods = found.fit, found.fit.sample, found.survey.goods
-    fitted, weights = fit.fitted, sample.weights
+    weights = sample.weights
     squares = weighted.mean(fit.innovations**2, weights).mean()
     try:
-        curves = diagnostics.engel_comparison(found, fitted)
+        curves = diagnostics.engel_comparison(found)
     except FitError:
         # The result's own note says why there is no spline.
         curves = empty_table("good", "total", "model", "lower", "upper")

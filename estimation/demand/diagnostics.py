@@ -24,8 +24,8 @@ from estimation.result import long_table
 _MOST_PREDICTIONS = 500_000
 
 
-def goodness(found: SurveyFit, fitted: Array) -> tuple[pd.DataFrame, list[str]]:
-    sample, survey = found.fit.sample, found.survey
+def goodness(found: SurveyFit) -> tuple[pd.DataFrame, list[str]]:
+    sample, survey, fitted = found.fit.sample, found.survey, found.fit.fitted
     weights, errors = sample.weights, sample.shares - fitted
     table = long_table(
         {"good": survey.goods},
@@ -88,7 +88,7 @@ def _with_ar1(options: DemandOptions) -> dict[str, Any]:
     return {"demand": options.changes_to(options.model_copy(update=keys).for_model(model))}
 
 
-def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
+def engel_comparison(found: SurveyFit) -> pd.DataFrame:
     """The model's curves at the means, and a spline through those curves plus the residuals.
 
     So the two differ by misfit alone, and not by prices or demographics.
@@ -101,7 +101,7 @@ def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
     def curves(log_total: Array) -> Array:
         return fit.respond(fit.estimate.parameters, centre.spending(log_total)).shares
 
-    adjusted = curves(real) + sample.shares - fitted
+    adjusted = curves(real) + sample.shares - fit.fitted
     spline = engel_curves(
         np.exp(real), adjusted, at=np.exp(grid), weights=sample.weights, design=sample.design
     )
@@ -114,9 +114,9 @@ def engel_comparison(found: SurveyFit, fitted: Array) -> pd.DataFrame:
     )
 
 
-def by_period(found: SurveyFit, fitted: Array) -> dict[str, pd.DataFrame]:
+def by_period(found: SurveyFit) -> dict[str, pd.DataFrame]:
     """Mean spending, and for the LES quantities and subsistence. Without periods, one row."""
-    fit, survey = found.fit, found.survey
+    fit, survey, fitted = found.fit, found.survey, found.fit.fitted
     present, at = survey.present_periods, fit.sample.households
     periods = [survey.periods[code] for code in present] if survey.periods else ["all"]
     weights = fit.sample.weights[:, None]

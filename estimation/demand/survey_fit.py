@@ -43,6 +43,9 @@ class SurveyFit:
     def names(self) -> Names:
         return self.survey.names
 
+    def labels(self, goods: Mask) -> list[str]:
+        return [self.survey.label(self.survey.goods[at]) for at in np.flatnonzero(goods)]
+
     @property
     def errors(self) -> str:
         if self.fit.estimate.df is not None and self.fit.sample.design.independent:

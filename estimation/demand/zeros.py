@@ -17,11 +17,11 @@ from estimation.result import long_table
 _COMMON = 0.05
 
 
-def notes_on_zeros(found: SurveyFit, options: DemandOptions, fitted: Array) -> list[str]:
+def notes_on_zeros(found: SurveyFit, options: DemandOptions) -> list[str]:
     fit, survey = found.fit, found.survey
     zeros = weighted.mean(fit.sample.shares == 0, fit.sample.weights)
     if isinstance(fit.model, Censored):
-        return _of_censoring(found, fit.model, fitted, zeros)
+        return _of_censoring(found, fit.model, zeros)
     common = np.flatnonzero(zeros > _COMMON)
     if not len(common):
         return []
@@ -45,8 +45,8 @@ def notes_on_zeros(found: SurveyFit, options: DemandOptions, fitted: Array) -> l
     return [warning("zero-shares", text, {"demand": keys}, choices=ways)]
 
 
-def _of_censoring(found: SurveyFit, model: Censored, fitted: Array, zeros: Array) -> list[str]:
-    survey, sums = found.survey, fitted.sum(axis=1)
+def _of_censoring(found: SurveyFit, model: Censored, zeros: Array) -> list[str]:
+    sums = found.fit.fitted.sum(axis=1)
     centre = found.fit.sample.households.mean(found.fit.sample.weights)
     doubled = centre.facing(centre.log_prices + np.log(2)).spending(centre.log_total + np.log(2))
     before, after = (
@@ -59,12 +59,12 @@ def _of_censoring(found: SurveyFit, model: Censored, fitted: Array, zeros: Array
         "robust, and allow for the probits."
     ]
     for term, free in zip(found.terms, model.free[1:], strict=False):
-        if goods := [survey.label(survey.goods[g]) for g in np.flatnonzero(model.free[0] & ~free)]:
+        if goods := found.labels(model.free[0] & ~free):
             notes.append(
                 f"The probit of {listed(goods)} leaves out {quoted(term)}: at one of its values, "
                 "all households buy or none does."
             )
-    if few := [survey.label(survey.goods[g]) for g in np.flatnonzero((zeros > 0) & ~model.free[0])]:
+    if few := found.labels((zeros > 0) & ~model.free[0]):
         notes.append(
             f"There are too few zeros for a probit of {listed(few)}, which is not censored."
         )
