@@ -49,3 +49,11 @@ class AmbiguityError(DataError):
         super().__init__(message)
         self.key = key
         self.choices = dict(choices or {})
+
+
+def with_way_on(
+    error: EngelError, words: str, table: str, keys: Mapping[str, object]
+) -> EngelError:
+    """With one remedy: these ``keys`` in that ``table`` of the study."""
+    error.remedies = {words: {table: keys}}
+    return error

@@ -17,7 +17,7 @@ from estimation.demand.censored import Censored, probit_terms
 from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Block, Position
 from estimation.demand.sample import DemandSample, Errors, Estimate
-from estimation.errors import FitError
+from estimation.errors import FitError, with_way_on
 from estimation.inference.uncertain import flat_direction
 from estimation.numerics.arrays import Array, Index
 from estimation.numerics.linear import independent_columns
@@ -203,8 +203,7 @@ def fit_censored(
             "No good has enough zeros for a probit, so there is nothing to censor. Fit the system "
             "without (`censored`)."
         )
-        error.remedies = {"Fit it without censoring": {"demand": {"censored": False}}}
-        raise error
+        raise with_way_on(error, "Fit it without censoring", "demand", {"censored": False})
     whole = Censored(replace(model, censored=tuple(free[0].tolist())), free)
     system = _Squares(whole.latent, sample, sample.control, True, whole, probits, terms, near=1e-11)
     found = fit_almost_ideal(system, "robust", start)

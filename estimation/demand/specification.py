@@ -7,7 +7,7 @@ from pydantic import Field
 from estimation.demand.almost_ideal import PriceIndex, Restriction
 from estimation.demand.easi import MAX_DEGREE, Interaction
 from estimation.demand.les import POWERS, Variance
-from estimation.errors import StudyError
+from estimation.errors import StudyError, with_way_on
 from estimation.options import Options
 
 ModelName = Literal["les", "la-aids", "aids", "quaids", "easi"]
@@ -110,6 +110,4 @@ class Specification(Options):
             ),
         ):
             if clash:
-                error = StudyError(text)
-                error.remedies = {way_on: {"demand": keys}}
-                raise error
+                raise with_way_on(StudyError(text), way_on, "demand", keys)

@@ -15,7 +15,7 @@ from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions, Habit
 from estimation.demand.sample import DemandSample, Households, design_for
 from estimation.demand.units import fit_or_explain
-from estimation.errors import DataError, FitError, StudyError
+from estimation.errors import DataError, FitError, StudyError, with_way_on
 from estimation.findings import warning
 from estimation.inference.clusters import FEW
 from estimation.inference.design import errors_in_words
@@ -142,8 +142,8 @@ def demand_sample(
         error = DataError(
             f"Autocorrelation needs a time series, with one row for each period. {way}"
         )
-        error.remedies = {"Take the errors as independent": {"demand": {"autocorrelation": "none"}}}
-        raise error
+        keys = {"autocorrelation": "none"}
+        raise with_way_on(error, "Take the errors as independent", "demand", keys)
     return survey, terms, sample, [*dropped, *notes]
 
 

@@ -9,7 +9,7 @@ from estimation.demand.elasticities import leading
 from estimation.demand.fit import Fit, fit_system
 from estimation.demand.sample import DemandSample, Errors
 from estimation.demand.specification import Specification
-from estimation.errors import FitError
+from estimation.errors import FitError, with_way_on
 from estimation.findings import warning
 
 # A change in an elasticity matters if it passes both this, and half of its standard error.
@@ -53,8 +53,7 @@ def fit_or_explain(
         "The fit fails in these units of money and prices, and succeeds when both are divided by "
         "their means. Make it free of units (`unit_free = true`)."
     )
-    error.remedies = {"Make it free of units": {"demand": _freeing(specification)}}
-    raise error
+    raise with_way_on(error, "Make it free of units", "demand", _freeing(specification))
 
 
 def unit_notes(fit: Fit, survey: Survey, *, tested: bool) -> list[str]:

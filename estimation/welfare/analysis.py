@@ -21,7 +21,7 @@ from estimation.rank.local import SeriesModel
 from estimation.rank.local_analysis import priced_sample
 from estimation.rank.priced import PricedSample
 from estimation.rank.series import LEVEL
-from estimation.result import Result, long_table
+from estimation.result import Result, empty_table, long_table
 from estimation.welfare.options import WelfareOptions
 from estimation.welfare.parametric import from_system
 from estimation.welfare.reverse import WelfareChange, along_paths
@@ -49,7 +49,7 @@ def analyse_welfare(survey: Survey, options: WelfareOptions, demand: DemandOptio
     )
     result.notes[:0] = options.left_out(survey)
     for name, columns in _TABLES.items():
-        result.tables.setdefault(name, pd.DataFrame(columns=columns.split()))
+        result.tables.setdefault(name, empty_table(*columns.split()))
     return result
 
 

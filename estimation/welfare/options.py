@@ -7,7 +7,7 @@ from pydantic import Field
 
 from estimation.data.spec import Columns
 from estimation.data.survey.survey import Survey
-from estimation.errors import StudyError
+from estimation.errors import EngelError, StudyError, with_way_on
 from estimation.findings import warning
 from estimation.numerics.arrays import Array
 from estimation.options import Bandwidth, Options, Positive, Seed
@@ -79,7 +79,5 @@ class WelfareOptions(Options):
         return {"change": {k: v for k, v in (self.change or {}).items() if k not in names}}
 
 
-def _refusal(text: str, way_on: str, keys: dict[str, Any]) -> StudyError:
-    error = StudyError(text)
-    error.remedies = {way_on: {"welfare": keys}}
-    return error
+def _refusal(text: str, way_on: str, keys: dict[str, Any]) -> EngelError:
+    return with_way_on(StudyError(text), way_on, "welfare", keys)
