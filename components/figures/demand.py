@@ -39,20 +39,16 @@ def side_by_side(result: Result, rows: pd.DataFrame, by: str, title: str, mark: 
     for number, kind in enumerate(kinds):
         own = rows[rows[by] == kind]
         down = own.good.map(place) + 0.7 * ((number + 0.5) / len(kinds) - 0.5)
-        trace = style.whiskers(down, own, "estimate", _capital(kind), style.PALETTE[number])
-        trace |= {"x": trace["y"], "y": style.numbers(down), "error_x": trace.pop("error_y")}
-        traces.append(trace | {"hovertemplate": f"{_capital(kind)}: %{{x}}<extra></extra>"})
-    labels = style.category_axis(list(names.goods.values()))
-    upright = {"xref": "x", "x0": mark, "x1": mark, "yref": "paper", "y0": 0, "y1": 1}
+        shade = style.PALETTE[number]
+        traces.append(style.sideways(down.tolist(), own, "estimate", _capital(kind), shade))
     height = 100 + len(place) * max(28, 11 * len(kinds) + 8)
     return style.figure(
         traces,
         names,
         height=height,
         xaxis=style.axis(title, hoverformat=".2f"),
-        yaxis=labels | {"range": [len(place) - 0.5, -0.5], "fixedrange": True},
-        shapes=[style.level(mark) | upright],
         meta={"least_height": height},
+        **style.rungs(list(names.goods.values()), mark, grid=False),
     )
 
 

@@ -182,23 +182,33 @@ def ladder(
     mark: float,
 ) -> Figure:
     """A marker with bars for each row, down the side, and a dotted line at ``mark``."""
-    traces = []
-    for at, (name, shade) in enumerate(zip(labels, shades, strict=True)):
-        trace = whiskers([at], rows.iloc[[at]], column, name, shade)
-        trace |= {"x": trace["y"], "y": [at], "error_x": trace.pop("error_y")}
-        traces.append(trace | {"hovertemplate": f"{text(name)}: %{{x}}<extra></extra>"})
-    down = category_axis(labels) | {"range": [len(labels) - 0.5, -0.5], "showgrid": True}
-    upright = {"xref": "x", "x0": mark, "x1": mark, "yref": "paper", "y0": 0, "y1": 1}
+    traces = [
+        sideways([at], rows.iloc[[at]], column, name, shade)
+        for at, (name, shade) in enumerate(zip(labels, shades, strict=True))
+    ]
     return figure(
         traces,
         names,
         height=70 + max(len(labels) * (28 if len(labels) < 12 else 20), 110),
         showlegend=False,
         xaxis=across,
-        yaxis=down | {"fixedrange": True},
-        shapes=[level(mark) | upright],
         meta={"least_height": 70 + 15 * len(labels)},
+        **rungs(labels, mark, grid=True),
     )
+
+
+def sideways(down: list[float], rows: pd.DataFrame, column: str, name: str, shade: str) -> Trace:
+    """``whiskers`` that lie along the axis across."""
+    trace = whiskers(down, rows, column, name, shade)
+    trace |= {"x": trace["y"], "y": trace["x"], "error_x": trace.pop("error_y")}
+    return trace | {"hovertemplate": f"{text(name)}: %{{x}}<extra></extra>"}
+
+
+def rungs(labels: Sequence[str], mark: float, *, grid: bool) -> dict[str, Any]:
+    """The part of a layout that has ``labels`` down the side, and a dotted line at ``mark``."""
+    down = {"range": [len(labels) - 0.5, -0.5], "showgrid": grid, "fixedrange": True}
+    upright = {"xref": "x", "x0": mark, "x1": mark, "yref": "paper", "y0": 0, "y1": 1}
+    return {"yaxis": category_axis(labels) | down, "shapes": [level(mark) | upright]}
 
 
 def category_axis(labels: Sequence[str], title: str = "") -> dict[str, Any]:

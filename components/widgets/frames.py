@@ -48,7 +48,7 @@ def page_body(page: Page, state: State, pending: Sequence[Component] = ()) -> li
     # What a lesson folds away does not use up the first mention of a term.
     own = Glossed() if step else glossed
     headline = _headline(answer, result, page, state, own, level=html.H2 if step else html.H1)
-    if page.needs_households and result.withheld:
+    if result.withheld:
         headline.append(html.Div(example_link(page), className="actions", key="example"))
     warnings = _notes(list(filter(is_warning, remarks)), state, own)
     routine = _notes([note for note in remarks if not is_warning(note)], state, own, "remarks")
@@ -187,8 +187,7 @@ def _notes(
 
 def _remedy(finding: Finding, state: State) -> list[Component]:
     ways = finding.choices or ({"Do that": finding.remedy} if finding.remedy else {})
-    pin, hint = (
-        {"view.pin": pin_of(state)} if ways else {},
-        "The present result stays pinned beside the new one",
-    )
+    if not ways:
+        return []
+    pin, hint = {"view.pin": pin_of(state)}, "The present result stays pinned beside the new one"
     return [_button(words, edits_of(remedy) | pin, hint) for words, remedy in ways.items()]
