@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,9 +19,12 @@ from estimation.numerics.arrays import Array, blocks
 class System(Equations[AlmostIdeal]):
     """Without ``ml``, its solution is the fixed point of iterated linear least squares."""
 
+    # The size of a block of households, in cells of its Jacobian's rows.
+    cells: ClassVar[int] = 150_000
+
     def linearised(self, parameters: Array) -> Iterator[tuple[slice, Linearised]]:
         sample, model = self.sample, self.model
-        for rows in blocks(len(sample), len(model.basis), cells=150_000):
+        for rows in blocks(len(sample), len(model.basis), cells=self.cells):
             own = (sample.households[rows], sample.shares[rows], self.shifts[rows])
             yield rows, Linearised.at(model, parameters, *own)
 

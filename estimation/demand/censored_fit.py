@@ -7,7 +7,7 @@ give up the fit of each share for that of their sum.
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
@@ -63,6 +63,8 @@ class _Squares(System):
     whole: Censored
     probits: Array
     terms: Array
+    # Most of its steps make no Jacobian, so NumPy's overhead counts for more than the cache.
+    cells: ClassVar[int] = 1_000_000
 
     @cached_property
     def _buying(self) -> tuple[Array, Array]:
@@ -89,10 +91,13 @@ class _Squares(System):
                 return rough
         return self.information(at)
 
+    def _steps(self, at: Position, parts: list[tuple[Any, Block]]) -> list["_Step"]:
+        return [_Step(self, at, rows, cast(_Part, part)) for rows, part in parts]
+
     def covariance(self, at: Position, errors: Errors) -> Array:
         """Of the system's parameters and the probits' together."""
         sample, free = self.sample, self.whole.free
-        steps = [_Step(self, at, rows, cast(_Part, part)) for rows, part in at.parts]
+        steps = self._steps(at, at.parts)
         effect = np.sum([step.first_stage() for step in steps], 0) if sample.first_stage else None
 
         def scores() -> Iterator[tuple[slice, Array]]:
@@ -102,15 +107,15 @@ class _Squares(System):
                     own += sample.first_stage_errors(rows) @ effect.T
                 yield rows, own
 
-        def information(parts: list[tuple[Any, Any]]) -> Array:
-            own = self.information(replace(at, parts=parts))
-            rest = np.sum([_Step(self, at, *each).by_probits() for each in parts], axis=0)
+        def information(some: list[_Step]) -> Array:
+            own = self.information(replace(at, parts=[(step.rows, step.part) for step in some]))
+            rest = np.sum([step.by_probits() for step in some], axis=0)
             return np.hstack([np.vstack([own, np.zeros((free.sum(), len(own)))]), rest])
 
         return sample.design.sandwich(
             scores(),
-            information(at.parts),
-            lambda each: [information(self.parts_of(at, rows)) for rows in each],
+            information(steps),
+            lambda each: [information(self._steps(at, self.parts_of(at, rows))) for rows in each],
         )
 
 
@@ -121,7 +126,7 @@ class _Step:
 
     system: _Squares
     at: Position
-    rows: slice | Index
+    rows: Any
     part: _Part
 
     @property
@@ -132,7 +137,7 @@ class _Step:
     def weights(self) -> Array:
         return self.system.sample.weights[self.rows, None]
 
-    @property
+    @cached_property
     def slopes(self) -> Slopes:
         bought = self.system.sample.shares[self.rows] > 0
         return Slopes.at(self.terms @ self.system.probits, bought)

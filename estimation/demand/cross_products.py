@@ -44,16 +44,16 @@ class Linearised:
                 shifts,
             ]
         )
-        through = []
+        through, slope = [], terms.slope
         if model.index is None:
             in_a = _beside([traits[:, :levels], at.log_prices / 2])
-            through.append((slice(0, in_a.shape[1]), in_a, at.log_prices, terms.slope))
+            through.append((slice(0, in_a.shape[1]), in_a, at.log_prices, slope))
             if bends:
                 through.append((model.rows["beta"], traits[:, :slopes], at.log_prices, terms.bend))
         if model.scales:
             in_scale = at.traits / model.scale(parameters, at.traits)
             parts = np.broadcast_to(1 / model.goods, shares.shape)
-            through.append((model.rows["scale"], in_scale, parts, terms.slope))
+            through.append((model.rows["scale"], in_scale, parts, slope))
         residuals = shares - times(regressors, model.table(parameters)[: regressors.shape[1]])
         return cls(regressors, residuals, through)
 
