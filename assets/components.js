@@ -75,12 +75,15 @@
         waiting.set(outer, draw);
         drawLater();
       }
-      // A phone's address bar changes the height while one scrolls, so only the width counts.
-      let wide = outer.clientWidth;
-      const resized = new ResizeObserver(() => wide !== (wide = outer.clientWidth) && requestAnimationFrame(fit));
+      // A phone's address bar changes the height while one scrolls, so that does not count.
+      // The lists above the result are another request's, and may come after it.
+      const above = [...document.querySelectorAll("#pages, #tabs")];
+      const sizes = () => [outer.clientWidth, ...above.map((list) => list.offsetHeight)].join();
+      let measured = sizes();
+      const resized = new ResizeObserver(() => measured !== (measured = sizes()) && requestAnimationFrame(fit));
       Object.assign(outer, { chart: { figure, about } });
       fit();
-      resized.observe(outer);
+      [outer, ...above].forEach((part) => resized.observe(part));
       scrolledTo.observe(outer);
       addEventListener("refit", fit);
       return () => {

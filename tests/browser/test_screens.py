@@ -1,6 +1,7 @@
 """Every page and lesson on a phone and on a small laptop."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -130,3 +131,20 @@ def test_presenting_and_full_screen_enlarge_the_chart(dashboard):
     expect(dashboard.answer).to_contain_text("Food is a necessity")
     page.get_by_role("button", name="Stop presenting").click()
     expect(page.locator("#sidebar")).to_be_visible()
+
+
+@pytest.mark.parametrize("screen", [PHONE])
+def test_a_chart_still_fits_when_the_line_above_it_comes_late(dashboard):
+    page, held = dashboard.page, []
+
+    def hold_the_controls(route):
+        late = "pages.children" in route.request.post_data
+        held.append(route) if late else route.continue_()
+
+    page.route(re.compile("_dash-update"), hold_the_controls)
+    page.goto(f"{dashboard.origin}/{''.join(LESSONS['types'].place(1))}")
+    expect(page.locator(".js-plotly-plot")).not_to_have_count(0)
+    held[0].continue_()
+    expect(page.locator(".where")).to_be_visible()
+    page.wait_for_timeout(500)
+    assert page.evaluate(FAULTS) == []
