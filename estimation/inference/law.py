@@ -8,6 +8,8 @@ from scipy import special
 
 from estimation.numerics.arrays import Array
 
+_DRAWS = 10_000
+
 
 @dataclass(frozen=True)
 class Law:
@@ -39,6 +41,23 @@ class Law:
         """A bootstrap's percentiles, set as much further apart as Student's law asks."""
         ends = np.quantile(draws, [(1 - self.confidence) / 2, (1 + self.confidence) / 2], axis=0)
         return estimate + (ends - estimate) * (self.critical / self._normal)
+
+    def uniform(self, covariances: Array) -> Array:
+        """The half-width of a band that holds all of m estimates at once, for each of several
+        ``covariances`` (G, m, m): a quantile of the largest |t|, over fixed normal draws."""
+        draws = np.random.default_rng(0).standard_normal((_DRAWS, covariances.shape[1]))
+        widths = []
+        for covariance in np.nan_to_num(covariances):
+            se = np.sqrt(np.diag(covariance).clip(1e-300))
+            sizes, axes = np.linalg.eigh(covariance / np.outer(se, se))
+            # The symmetric root does not depend on the signs of the axes.
+            root = axes * np.sqrt(sizes * (sizes > 1e-9)) @ axes.T
+            widths.append(np.quantile(np.abs(draws @ root).max(axis=1), self.confidence))
+        normal = np.maximum(np.array(widths) * (draws.shape[1] > 1), self._normal)
+        if self.normal_limits or self.df == math.inf:
+            return normal
+        # Each estimate's error has a noise of its own, so Student's law applies to each tail.
+        return special.stdtrit(self.df, special.ndtr(normal))
 
     def p_value(self, statistic: Array | float, restrictions: int) -> Array:
         """Of a Wald statistic. It is NaN with more restrictions than degrees of freedom."""
