@@ -6,6 +6,7 @@
 
 from estimation.curves.diagnostics import ChiSquareTest, form_test
 from estimation.curves.estimate import EngelCurves, engel_curves
+from estimation.curves.quantiles import QuantileCurves, quantile_curves
 from estimation.data.examples.incomes import simulate_incomes
 from estimation.data.simulated.surveys import Simulation, simulate_survey
 from estimation.demand.elasticities import Elasticities
@@ -57,6 +58,7 @@ __all__ = [
     "LocalRank",
     "MissingRoleError",
     "Outliers",
+    "QuantileCurves",
     "RankTest",
     "Result",
     "Rotation",
@@ -80,6 +82,7 @@ __all__ = [
     "load_study",
     "local_rank_test",
     "propose_study",
+    "quantile_curves",
     "rank_test",
     "reverse_welfare",
     "run",

@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from estimation.curves.analysis import CURVES, CurvesOptions
+from estimation.curves.analysis import CURVES
 from estimation.curves.estimate import engel_curves
+from estimation.curves.options import CurvesOptions
 from estimation.curves.sample import Method
 from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.prices import in_chosen_money

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from estimation import papers
 from estimation.analysis import Analysis, Regression
 from estimation.cost import Cost, regression_cost
 from estimation.curves.diagnostics import ChiSquareTest, form_test
-from estimation.curves.estimate import GRID_POINTS, EngelCurves, engel_curves
-from estimation.curves.sample import DEGREES, Method
+from estimation.curves.estimate import EngelCurves, engel_curves, fit_curves
+from estimation.curves.fan import fan_of
+from estimation.curves.options import CurvesOptions
+from estimation.curves.sample import DEGREES, Method, Sample
 from estimation.curves.verdicts import answer, implausible, is_clumped
-from estimation.data.spec import Columns
 from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.groupwise import fit_groups
 from estimation.data.survey.prices import in_chosen_money
@@ -26,11 +26,10 @@ from estimation.inference.instruments import weak_notes
 from estimation.inference.uncertain import Uncertain
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
-from estimation.options import Bandwidth, Options, Positive
 from estimation.phrases import amount, counted
 from estimation.result import Result, long_table, stack
 
-__all__ = ["CURVES", "CurvesOptions", "analyse_curves"]
+__all__ = ["CURVES", "analyse_curves"]
 
 _SHOWN_HOUSEHOLDS = 2000
 _COLUMNS = {
@@ -48,25 +47,15 @@ _COLUMNS = {
 _POWERS = ["const", "log_total", "log_total_sq"]
 
 
-class CurvesOptions(Options):
-    """The ``[curves]`` table."""
-
-    method: Method = "spline"
-    bandwidth: Bandwidth | None = None
-    at: Annotated[tuple[Positive, ...], Field(max_length=2000)] = ()
-    controls: Columns = ()
-    instrument: bool = False
-    compare: tuple[Method, ...] = ()
-
-
 @dataclass(frozen=True)
 class _GroupFit:
     tables: dict[str, pd.DataFrame]
     notes: list[str]
+    grid: Array
 
 
-def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
-    survey, controls = with_controls(survey, options.controls)
+def analyse_curves(whole: Survey, options: CurvesOptions) -> Result:
+    survey, controls = with_controls(whole, options.controls)
     income = None
     if options.instrument:
         survey, income = with_income(survey)
@@ -84,7 +73,10 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         }
         return _fit_group(group, members, options, inputs, terms, notes)
 
-    fits, failures = fit_groups(survey.by_group(), fit, grouped=survey.grouped)
+    fits, failures = whole.remembered(
+        ("curves", options.model_dump(exclude={"quantiles"})),
+        lambda: fit_groups(survey.by_group(), fit, grouped=survey.grouped),
+    )
     tables = {
         name: stack(
             [fit.tables[name].assign(group=g) for g, fit in fits.items() if name in fit.tables],
@@ -92,7 +84,10 @@ def analyse_curves(survey: Survey, options: CurvesOptions) -> Result:
         )
         for name, columns in _COLUMNS.items()
     }
-    notes = [*failures, *(note for fit in fits.values() for note in fit.notes), *survey.notes]
+    grids = {group: fit.grid for group, fit in fits.items()}
+    tables["quantiles"], remarks = fan_of(survey, controls, grids, options)
+    notes = [*failures, *(note for fit in fits.values() for note in fit.notes)]
+    notes += [*remarks, *survey.notes]
     notes += implausible(tables, survey.names)
     if options.bandwidth and not {options.method, *options.compare} & {"kernel", "local-linear"}:
         notes.append(f"The bandwidth is for kernel methods; {options.method} does not use it.")
@@ -109,16 +104,14 @@ def _fit_group(
     notes: list[str],
 ) -> _GroupFit:
     goods, subject = survey.goods, survey.describe_group(group)
-    grid = np.array(options.at, dtype=float)
-    if not options.at:
-        grid = np.exp(weighted.central_grid(np.log(survey.total), survey.weights, GRID_POINTS))
+    sample = Sample.checked(survey.total, survey.shares, **inputs)
+    grid = sample.grid(options.at or None)
     # The median rides along as a last point, so that one fit serves the curve and the summary.
     at = np.r_[grid, weighted.quantiles(survey.total, survey.weights, 0.5)]
 
     def estimate(method: Method) -> EngelCurves:
-        return engel_curves(
-            survey.total, survey.shares, method=method, at=at, bandwidth=options.bandwidth, **inputs
-        )
+        over = grid if options.bands == "uniform" else None
+        return fit_curves(sample, method, at, options.bandwidth, over)
 
     def along(**columns: Array) -> pd.DataFrame:
         return long_table(
@@ -187,7 +180,7 @@ def _fit_group(
         table = along(share=other.share, lower=other.lower, upper=other.upper)
         others.append(table.assign(method=method))
     tables["comparison"] = stack(others, _COLUMNS["comparison"])
-    return _GroupFit(tables, notes + _cautions(subject, survey, grid))
+    return _GroupFit(tables, notes + _cautions(subject, survey, grid), grid)
 
 
 def _kinds(lower: Array, upper: Array) -> Array:
@@ -241,7 +234,8 @@ def _households(survey: Survey) -> pd.DataFrame:
 
 def _cost(survey: Survey, options: CurvesOptions) -> Cost:
     methods = len({options.method, *options.compare})
-    return regression_cost(survey, options.controls, each=1e-6).times((1 + methods) / 2)
+    fits = (1 + methods) / 2 + len(options.quantiles) * (1 + len(options.controls)) / 8
+    return regression_cost(survey, options.controls, each=1e-6).times(fits)
 
 
 CURVES = Analysis(

@@ -7,19 +7,17 @@ from numpy.typing import ArrayLike
 
 from estimation.curves.diagnostics import ChiSquareTest, first_stage_f, polynomial_exogeneity
 from estimation.curves.parametric import PolynomialCurves
-from estimation.curves.sample import DEGREES, CurvePoints, Method, Sample
+from estimation.curves.sample import DEGREES, Bands, CurvePoints, Method, Sample, spanning
 from estimation.curves.semiparametric import PartiallyLinear
 from estimation.errors import FitError
 from estimation.inference.design import Design
 from estimation.inference.law import NORMAL, Law
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, as_positive, check_bandwidth
+from estimation.numerics.arrays import Array, check_bandwidth
 from estimation.numerics.linear import independent_columns
 from estimation.options import check_choice
 
 __all__ = ["EngelCurves", "engel_curves"]
-
-GRID_POINTS = 61
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +28,7 @@ class EngelCurves:
     the derivative in log total. ``coefficients`` (k, G) are those of the powers of log total
     (parametric methods), the controls, and the first stage's residual (smoothers with an
     instrument). The four fields before ``law`` are None where they do not apply.
+    ``critical`` (G,) is the half-width of a uniform band, in standard errors.
     """
 
     method: Method
@@ -48,14 +47,19 @@ class EngelCurves:
     first_stage_f: Array | None
     exogeneity: ChiSquareTest | None
     law: Law = field(default=NORMAL, kw_only=True, repr=False)
+    critical: Array | None = field(default=None, kw_only=True)
+
+    @property
+    def _margin(self) -> Array:
+        return self.se * (self.law.critical if self.critical is None else self.critical)
 
     @property
     def lower(self) -> Array:
-        return self.share - self.law.critical * self.se
+        return self.share - self._margin
 
     @property
     def upper(self) -> Array:
-        return self.share + self.law.critical * self.se
+        return self.share + self._margin
 
 
 def engel_curves(
@@ -69,21 +73,29 @@ def engel_curves(
     income: ArrayLike | None = None,
     bandwidth: float | None = None,
     design: Design | None = None,
+    bands: Bands = "pointwise",
 ) -> EngelCurves:
-    """Fit ``shares`` (n, G) as functions of the log of ``total`` (n,), with pointwise bands.
+    """Fit ``shares`` (n, G) as functions of the log of ``total`` (n,), with bands.
 
     ``total``, ``at`` and ``income`` are in levels; giving ``income`` makes its log the
     instrument. Curves are for the mean of ``controls`` (n, k). ``bandwidth`` is the Gaussian
     kernel's standard deviation in log total. Smoothing is otherwise cross-validated, and is
-    the same for all goods, so that fitted shares add up.
+    the same for all goods, so that fitted shares add up. ``bands = "uniform"`` hold each good's
+    whole curve at once.
     """
     check_choice("method", method, Method)
+    check_choice("kind of bands", bands, Bands)
     check_bandwidth(bandwidth)
     sample = Sample.checked(total, shares, weights, controls, income, design)
-    if at is None:
-        totals = np.exp(weighted.central_grid(sample.log_total, sample.weights, GRID_POINTS))
-    else:
-        totals = as_positive(at, "at")
+    totals = sample.grid(at)
+    return fit_curves(sample, method, totals, bandwidth, totals if bands == "uniform" else None)
+
+
+def fit_curves(
+    sample: Sample, method: Method, totals: Array, bandwidth: float | None, over: Array | None
+) -> EngelCurves:
+    """The bands are uniform ``over`` some totals, or else pointwise."""
+    law, instrumented = sample.design.law, sample.log_income is not None
     degree = DEGREES.get(method, 1)
     _check_instrument(sample)
 
@@ -92,15 +104,13 @@ def engel_curves(
     if method in DEGREES:
         fit = PolynomialCurves.fit(sample, degree)
         errors = fit.standard_errors
-        if income is not None:
+        if instrumented:
             exogeneity = polynomial_exogeneity(sample, degree)
     else:
         fit = PartiallyLinear.fit(sample, method, None if method == "spline" else bandwidth)
         smoother, errors = fit.smoother, fit.standard_errors
-        if income is not None:
-            exogeneity = ChiSquareTest(
-                _ratio(fit.coefficients[-1], errors[-1]) ** 2, 1, law=sample.design.law
-            )
+        if instrumented:
+            exogeneity = ChiSquareTest(_ratio(fit.coefficients[-1], errors[-1]) ** 2, 1, law=law)
 
     points = fit.at(np.log(totals))
     elasticity, elasticity_se = _elasticities(points)
@@ -119,9 +129,10 @@ def engel_curves(
         effective_df=float(smoother.leverage.sum()) if smoother else degree + 1.0,
         bandwidth=getattr(smoother, "bandwidth", None),
         penalty=getattr(smoother, "penalty", None),
-        first_stage_f=None if income is None else first_stage_f(sample, degree),
+        first_stage_f=first_stage_f(sample, degree) if instrumented else None,
         exogeneity=exogeneity,
-        law=sample.design.law,
+        law=law,
+        critical=None if over is None else law.uniform(fit.joint(spanning(over))),
     )
 
 

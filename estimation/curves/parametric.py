@@ -36,10 +36,18 @@ class PolynomialCurves:
     def standard_errors(self) -> Array:
         return np.sqrt(np.einsum("gkk->kg", self.covariances))
 
+    def _terms(self, points: Array) -> Array:
+        powers = np.vander(points, self.degree + 1, increasing=True)
+        return np.column_stack([powers, np.tile(self.mean_controls, (len(points), 1))])
+
     def at(self, points: Array) -> CurvePoints:
         """The curves of a household with the mean controls."""
-        powers = np.vander(points, self.degree + 1, increasing=True)
-        level = np.column_stack([powers, np.tile(self.mean_controls, (len(points), 1))])
+        level = self._terms(points)
         slope = np.zeros_like(level)
-        slope[:, 1 : self.degree + 1] = powers[:, :-1] * np.arange(1, self.degree + 1)
+        slope[:, 1 : self.degree + 1] = level[:, : self.degree] * np.arange(1, self.degree + 1)
         return CurvePoints.linear(level, slope, self.coefficients, self.covariances)
+
+    def joint(self, points: Array) -> Array:
+        """The covariances (G, m, m) of each curve's errors at m points."""
+        level = self._terms(points)
+        return level @ self.covariances @ level.T

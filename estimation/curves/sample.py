@@ -14,7 +14,9 @@ from estimation.numerics.linear import LinearFit, least_squares
 from estimation.phrases import counted
 
 Method = Literal["working-leser", "quadratic", "kernel", "local-linear", "spline"]
+Bands = Literal["pointwise", "uniform"]
 DEGREES = {"working-leser": 1, "quadratic": 2}
+GRID_POINTS = 61
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,12 @@ class Sample:
                 f"at least {totals}. Widen the selection or use a simpler method."
             )
 
+    def grid(self, at: ArrayLike | None) -> Array:
+        """The totals asked for, or else an even grid in logs."""
+        if at is not None:
+            return as_positive(at, "at")
+        return np.exp(weighted.central_grid(self.log_total, self.weights, GRID_POINTS))
+
     @property
     def mean_controls(self) -> Array:
         return weighted.mean(self.controls, self.weights)
@@ -99,3 +107,11 @@ class CurvePoints:
         pairs = ((level, level), (level, slope), (slope, slope))
         moments = [((left @ errors) * right).sum(axis=2).T for left, right in pairs]
         return cls(level @ coefficients, slope @ coefficients, np.array(moments))
+
+
+def spanning(totals: Array) -> Array:
+    """The logs of at most a grid's worth of them, on which a uniform band is set."""
+    distinct = np.unique(totals)
+    return np.log(
+        distinct[np.unique(np.linspace(0, len(distinct) - 1, GRID_POINTS).round().astype(int))]
+    )

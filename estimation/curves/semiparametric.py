@@ -112,13 +112,32 @@ class PartiallyLinear:
             moments.append(operators.bias + self.sample.design.moments(scores, self._errors))
         return CurvePoints(np.vstack(shares), np.vstack(slopes), np.concatenate(moments, axis=1))
 
+    def joint(self, points: Array) -> Array:
+        """The covariances (G, m, m) of each curve's errors at m points, with its bias."""
+        if isinstance(self.smoother, SplineSmoother):
+            level = self.smoother.terms(points)
+            return level @ self._spline_errors @ level.T
+        level, bias = np.empty((len(points), len(self.adjusted))), []
+        for block in blocks(*level.shape, cells=4_000_000):
+            operators = self.smoother.operators(points[block], self.adjusted)
+            level[block] = operators.level
+            bias.append(operators.bias[0])
+        noise = self.sample.design.spreads([own.T for own in self.scores(level)], self._errors)
+        # The estimated bias is rougher than the curve, and so is taken as unrelated between points.
+        return noise + np.eye(len(points)) * np.vstack(bias).T[:, None]
+
+    @cached_property
+    def _spline_errors(self) -> Array:
+        assert isinstance(self.smoother, SplineSmoother)
+        scores = [own.T for own in self.scores(self.smoother.influence)]
+        bias = np.diag(self.smoother.bias_variance) * self.noise[:, None, None]
+        return self.sample.design.spreads(scores, self._errors) + bias
+
     def _spline_at(self, spline: SplineSmoother, points: Array) -> CurvePoints:
         """Through its few coefficients, whose covariance serves every point."""
-        scores = [own.T for own in self.scores(spline.influence)]
-        bias = np.diag(spline.bias_variance) * self.noise[:, None, None]
-        errors = self.sample.design.spreads(scores, self._errors) + bias
         level, slope = spline.terms(points), spline.basis.slopes(points) @ spline.rotation
-        return CurvePoints.linear(level, slope, spline.influence @ self.adjusted, errors)
+        coefficients = spline.influence @ self.adjusted
+        return CurvePoints.linear(level, slope, coefficients, self._spline_errors)
 
 
 def _choose_smoother(

@@ -37,6 +37,8 @@ def answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str, level: s
         start = (
             f"{label} is {_KINDS[row.kind]}{names.only(row.group)}, with an elasticity of {figure}."
         )
+    if fan := _spread(tables["quantiles"], names, good):
+        return f"{start} {fan}"
     curve, along, fit = (
         tables[name][(tables[name].good == good) & (tables[name].group == row.group)]
         for name in ("curves", "elasticities", "fit")
@@ -138,6 +140,20 @@ def implausible(tables: Mapping[str, pd.DataFrame], names: Names) -> list[str]:
         else ""
     )
     return [warning("implausible-value", text)] if far else []
+
+
+def _spread(quantiles: pd.DataFrame, names: Names, good: str) -> str:
+    """How far apart the outer quantiles lie, a fifth of the way in from each end."""
+    rows = quantiles[quantiles.good == good]
+    if rows.group.nunique() != 1 or rows["quantile"].nunique() < 2 or rows.total.nunique() < 5:
+        return ""
+    shares = rows.pivot_table(index="total", columns="quantile", values="share")
+    low, high, inside = shares.columns[0], shares.columns[-1], len(shares) // 5
+    poor, rich = (
+        f"between {max(own[low], 0):.1%} and {own[high]:z.1%} at a total of {amount(total)}"
+        for total, own in shares.iloc[[inside, -1 - inside]].to_dict("index").items()
+    )
+    return f"For {100 * (high - low):.3g}% of {names.row}s its share lies {poor}, and {rich}."
 
 
 def _across_groups(label: str, overall: pd.DataFrame, names: Names, level: str) -> str:

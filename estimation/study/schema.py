@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from estimation.analysis import Analysis
 from estimation.checks.repeats import LAB, LabOptions
 from estimation.checks.robustness import ROBUSTNESS, RobustnessOptions
-from estimation.curves.analysis import CURVES, CurvesOptions
+from estimation.curves.analysis import CURVES
+from estimation.curves.options import CurvesOptions
 from estimation.data.examples import example
 from estimation.data.spec import DataSpec, Selection
 from estimation.demand.analysis import DEMAND
