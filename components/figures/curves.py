@@ -23,7 +23,7 @@ MOST_BANDS = 6
 MOST_SMALL = 12
 
 
-def _shade(names: Names, group: str, good: str) -> str:
+def shade_of(names: Names, group: str, good: str) -> str:
     grouped = names.grouped
     return style.group_colour(names, group) if grouped else style.good_colour(names, good)
 
@@ -34,7 +34,7 @@ def _by_group(rows: pd.DataFrame, y: str, names: Names, good: str, alone: str) -
     for group, curve in rows[rows.good == good].sort_values("total").groupby("group", sort=False):
         name = names.group(group) if names.grouped else alone
         rank = {"legendrank": names.groups.index(group)}
-        pair = style.banded(curve.total, curve, y, name, _shade(names, group, good), **rank)
+        pair = style.banded(curve.total, curve, y, name, shade_of(names, group, good), **rank)
         traces += pair if rows.group.nunique() <= MOST_BANDS else pair[1:]
     return traces
 
@@ -52,11 +52,26 @@ def _compared(result: Result, good: str, only: str | None = None) -> list[Trace]
             traces.append(style.key(name, dash))
         for group, curve in fits.sort_values("total").groupby("group", sort=False):
             trace = style.line(
-                curve.total, curve.share, name, _shade(names, group, good), dash=dash
+                curve.total, curve.share, name, shade_of(names, group, good), dash=dash
             )
             trace["line"]["width"] = 1.7
             traces.append(trace | {"showlegend": not grouped})
     return traces
+
+
+def household_dots(sample: pd.Series, names: Names, good: str) -> list[Trace]:
+    look: dict[str, Any] = {"hoverinfo": "skip", "hovertemplate": None, "showlegend": False}
+    return [
+        style.dots(
+            own.index.get_level_values("total"),
+            own,
+            names.group(str(group)) if names.grouped else "Households",
+            shade_of(names, str(group), good),
+            opacity=0.22 if len(sample) > 500 else 0.45,
+            **look,
+        )
+        for group, own in sample.groupby(level="group")
+    ]
 
 
 def one_good(result: Result, good: str, method: str, *, log: bool, households: bool) -> Figure:
@@ -67,13 +82,7 @@ def one_good(result: Result, good: str, method: str, *, log: bool, households: b
     limits: Figure = {}
     if households:
         sample = result.chart_data["households"][good]
-        for group, shares in sample.groupby(level="group"):
-            name = names.group(group) if names.grouped else "Households"
-            totals = shares.index.get_level_values("total")
-            look = {"hoverinfo": "skip", "hovertemplate": None, "showlegend": False}
-            opacity = 0.22 if len(sample) > 500 else 0.45
-            shade = _shade(names, group, good)
-            traces.append(style.dots(totals, shares, name, shade, opacity=opacity, **look))
+        traces += household_dots(sample, names, good)
         top = max(sample.quantile(0.99), curves.share[curves.good == good].max())
         limits = {"range": [-0.02 * top, 1.08 * top]} if top > 0 else {}
     traces += _by_group(curves, "share", names, good, METHODS[method]) + _compared(result, good)
@@ -116,7 +125,7 @@ def facets(result: Result, good: str, table: str, *, log: bool) -> Figure:
                     own,
                     y,
                     names.group(group),
-                    _shade(names, group, good),
+                    shade_of(names, group, good),
                     showlegend=False,
                 ),
                 *(_compared(result, good, group) if y == "share" else []),

@@ -21,7 +21,8 @@ def _types(state: State) -> str | None:
 
 def _own_settings(state: State) -> dict[str, Any]:
     """Without groups in the sidebar it has its own, which leave the other pages as they are."""
-    edits: dict[str, Any] = {"view.households": False, "curves.compare": None}
+    edits: dict[str, Any] = {"view.households": False}
+    edits |= {f"curves.{key}": None for key in ("compare", "quantiles", "bands")}
     return edits if state.get("select.group_by") else edits | {"select.group_by": _types(state)}
 
 

@@ -5,12 +5,22 @@ from dash.development.base_component import Component
 
 from components.figures import curves as figures
 from components.figures.curves import METHODS
+from components.figures.fan import fan
 from components.study.state import State, as_list
 from components.widgets import controls
-from components.widgets.blocks import Block, Chart, decimals, listing, p_value, percent, wide
+from components.widgets.blocks import (
+    Block,
+    Chart,
+    Column,
+    decimals,
+    listing,
+    p_value,
+    percent,
+    wide,
+)
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.phrases import counted
+from estimation.phrases import amount, counted, listed
 from estimation.workbench import curves_answer
 
 METHOD = r"""
@@ -27,7 +37,12 @@ smooth is chosen by leaving out one household at a time, and is the same for all
 the shares add up. Controls $z$ enter as in Robinson (1988); curves are drawn at their means.
 
 The **bands** hold the true curve point by point. They allow for unequal scatter, the survey's
-design and, for the smoothers, for the bias that smoothing brings.
+design and, for the smoothers, for the bias that smoothing brings. A **uniform band** is wider, and
+holds the whole curve at once.
+
+A **quantile curve** has a given part of households below it at each level of spending. It minimises
+absolute errors, weighted by the side that they fall on (Koenker and Bassett 1982). Quantiles of
+shares need not add up.
 
 The **elasticity** $1 + f'(\ln x) / f(\ln x)$ is the percentage rise in spending on the good when
 the total rises by 1%. It is below one for a necessity and above one for a luxury.
@@ -43,6 +58,22 @@ _TERMS = {
     "log_total_sq": "Log total squared",
     "first_stage_residual": "First-stage residual",
 }
+_FANS = {
+    "None": [],
+    "The median": [0.5],
+    "10, 50 and 90%": [0.1, 0.5, 0.9],
+    "10, 25, 50, 75 and 90%": [0.1, 0.25, 0.5, 0.75, 0.9],
+}
+_BANDS = {"pointwise": "Pointwise", "uniform": "Uniform"}
+
+
+def _quantiles(state: State) -> Component:
+    key = "curves.quantiles"
+    choices = {name: (name, {key: levels or None}) for name, levels in _FANS.items()}
+    given = as_list(state.get(key))
+    current = next((name for name in _FANS if as_list(_FANS[name]) == given), ", ".join(given))
+    choices.setdefault(current, (current, {}))
+    return controls.scenario(key, "Quantile curves", current, choices)
 
 
 def _options(state: State) -> list[Component | None]:
@@ -60,6 +91,8 @@ def _options(state: State) -> list[Component | None]:
         )
         if kernel
         else None,
+        _quantiles(state),
+        controls.select(state, "curves.bands", "Bands", _BANDS),
         controls.switch(
             state,
             "view.households",
@@ -86,7 +119,7 @@ def large_chart(result: Result, study: Study) -> Chart:
     assert study.curves
     view, fit = study.view, result.tables["fit"].drop_duplicates("group")
     good, shown = result.names.focus(view.good), len(result.chart_data["households"])
-    caption = f"Shaded: pointwise {result.level} bands."
+    caption = f"Shaded: {study.curves.bands} {result.level} bands."
     if view.households and len(fit) <= figures.MOST_BANDS:
         sampled = "a sample of " * int(shown < fit.households.sum())
         caption += f" Dots are {sampled}{counted(shown, result.names.row)}."
@@ -97,13 +130,61 @@ def large_chart(result: Result, study: Study) -> Chart:
     return Chart("curve", title, figure, caption, "curves")
 
 
+def _fans(result: Result, study: Study) -> list[Block]:
+    assert study.curves
+    rows, view, names = result.tables["quantiles"], study.view, result.names
+    if rows.empty:
+        return []
+    good = names.focus(view.good)
+    levels = listed((f"{100 * level:g}%" for level in rows["quantile"].unique()), most=19)
+    caption = f"The lines have {levels} of {names.row}s below them. Shaded: the spread between."
+    columns: dict[str, Column] = {
+        "group": "Group",
+        "quantile": ("Quantile", percent(0)),
+        "total": ("Spending", amount),
+        "share": ("Share", percent()),
+        "lower": (f"{result.level} from", percent()),
+        "upper": ("to", percent()),
+    }
+    own = rows[rows.good == good]
+    every = -(-own.groupby(["group", "quantile"]).size().max() // 4) - 1
+    some = own[own.groupby(["group", "quantile"]).cumcount() % max(every, 1) == 0]
+    return [
+        Chart(
+            "fan",
+            f"{names.goods[good]}: the spread of its share, by total spending",
+            fan(result, good, log=view.log_axis, households=view.households),
+            caption,
+            "quantiles",
+        ),
+        Chart(
+            "fan-in-money",
+            "The same in money",
+            fan(result, good, log=False, households=view.households, money=True),
+            caption,
+            "quantiles",
+        ),
+        *listing(
+            result,
+            "quantiles",
+            "How sure the quantile curves are",
+            columns,
+            frame=some,
+            caption=f"Limits are {study.curves.bands}. The download has every total and good.",
+            folded=True,
+        ),
+    ]
+
+
 def _blocks(result: Result, study: Study) -> list[Block]:
+    assert study.curves
     view, groups = study.view, result.tables["fit"].group.nunique()
     good = result.names.focus(view.good)
     label = result.names.goods[good]
-    bands = f" Shaded: pointwise {result.level} bands."
+    bands = f" Shaded: {study.curves.bands} {result.level} bands."
     cut = f" The panels show the first {figures.MOST_SMALL} groups." * (groups > figures.MOST_SMALL)
     return [
+        *_fans(result, study),
         large_chart(result, study),
         Chart(
             "all-goods",
@@ -117,7 +198,8 @@ def _blocks(result: Result, study: Study) -> list[Block]:
             "elasticity",
             f"{label}: elasticity along the curve",
             figures.elasticities(result, good, log=view.log_axis),
-            f"Below the dotted line the good is a necessity, above it a luxury.{bands}",
+            "Below the dotted line the good is a necessity, above it a luxury. Shaded: pointwise "
+            f"{result.level} bands.",
             "elasticities",
         ),
         *_tables(result),

@@ -58,7 +58,7 @@ class _Question:
         return self.words.format(good="food" if label.lower() == "food" else label)
 
 
-_TOGETHER = {"select.group_by": None, "curves.compare": None}
+_TOGETHER = {"select.group_by": None, "curves.compare": None, "curves.quantiles": None}
 _QUESTIONS = {
     "curve": _Question("How does the {good} share change with spending?", "curves", _TOGETHER),
     "kinds": _Question("Which goods are necessities?", "curves", _TOGETHER, _kinds),
