@@ -12,6 +12,7 @@ from itertools import combinations_with_replacement, product
 from typing import ClassVar
 
 import numpy as np
+from scipy import linalg
 
 from estimation.errors import DataError
 from estimation.inference.law import Law
@@ -86,6 +87,10 @@ class Design:
         if not (terms and self.independent):
             return total
         return total * count / (count - terms) if count > terms else total * np.nan
+
+    def variance_by(self, cells: Sequence[tuple[Rows, Array]]) -> Array:
+        """Of the sums of k columns within each of C cells that share no row: (Ck, Ck)."""
+        return linalg.block_diag(*(self.variance([cell]) for cell in cells))
 
     def spreads(self, operators: Sequence[Array], errors: Sequence[Array]) -> Array:
         """Covariances (G, k, k) of the sum of ``operator.T @ errors``, from (n, k) and (n, G)."""

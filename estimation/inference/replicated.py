@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from estimation.inference.design import Blocks, Design, in_blocks
+from estimation.inference.design import Blocks, Design, Rows, in_blocks
 from estimation.numerics.arrays import Array, Index, compact
 from estimation.numerics.linear import LinearFit
 
@@ -60,6 +60,10 @@ class Replicated(Design):
 
     def deviations(self, influence: Array | Blocks) -> Iterator[Array]:
         yield self.shifts(in_blocks(influence)) * self.scales[:, None]
+
+    def variance_by(self, cells: Sequence[tuple[Rows, Array]]) -> Array:
+        deviations = np.hstack([next(self.deviations([cell])) for cell in cells])
+        return deviations.T @ deviations
 
     def spreads(self, operators: Sequence[Array], errors: Sequence[Array]) -> Array:
         terms = zip(*map(self.shifts_by, operators, errors), strict=True)

@@ -1,6 +1,6 @@
 """Estimates with their errors, the delta method and Wald tests, for any vector of parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -77,15 +77,22 @@ def delta_method(
 ) -> Uncertain:
     """``function`` maps a batch of parameters (B, P) to values (B, ...), using ``width`` numbers
     for each. It must take complex numbers: a complex step gives derivatives to all digits."""
+    estimate = function(parameters[None])[0]
+    variance = np.zeros(np.shape(estimate))
+    for part in deviations_of(function, parameters, covariance, width):
+        variance += (part**2).sum(axis=0)
+    return Uncertain(estimate, np.sqrt(variance), law=law)
+
+
+def deviations_of(
+    function: Callable[[Array], Array], parameters: Array, covariance: Array, width: int
+) -> Iterator[Array]:
+    """How it moves along each axis of the covariance, in batches."""
     scale = _scale(covariance)
     spread, turn = np.linalg.eigh(covariance / np.outer(scale, scale))
     directions = (scale[:, None] * turn * np.sqrt(spread.clip(0))).T
-    estimate = function(parameters[None])[0]
-    variance = np.zeros(np.shape(estimate))
     for batch in blocks(len(directions), width, cells=500_000):
-        slopes = function(parameters + 1j * _STEP * directions[batch]).imag / _STEP
-        variance += (slopes**2).sum(axis=0)
-    return Uncertain(estimate, np.sqrt(variance), law=law)
+        yield function(parameters + 1j * _STEP * directions[batch]).imag / _STEP
 
 
 def wald(value: Array, covariance: Array, law: Law) -> tuple[float, int, float]:

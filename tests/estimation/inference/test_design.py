@@ -5,6 +5,7 @@ from scipy import stats
 
 import estimation
 from estimation import DataError, StudyError
+from estimation.inference.design import INDEPENDENT
 from tests.support import REFERENCE, analyse, real_file, reference
 
 R = reference("survey_design")
@@ -129,3 +130,13 @@ def test_a_row_without_its_cluster_is_left_out_and_counted():
     assert (
         'Left out 3 rows: no value in "psu".' in analyse("summary", ROLES | STRATIFIED, frame).notes
     )
+
+
+@pytest.mark.parametrize("clustered", [False, True])
+def test_sums_within_cells_have_the_variance_of_their_spread_out_columns(clustered):
+    rng = np.random.default_rng(0)
+    values, cell = rng.normal(size=(200, 2)), rng.integers(3, size=200)
+    design = estimation.survey_design(cluster=np.arange(200) % 50) if clustered else INDEPENDENT
+    found = design.variance_by([(np.flatnonzero(cell == c), values[cell == c]) for c in range(3)])
+    whole = np.hstack([values * (cell == c)[:, None] for c in range(3)])
+    np.testing.assert_allclose(found, design.variance(whole), atol=1e-10)
