@@ -21,7 +21,7 @@ class Regression:
     """What an analysis takes for granted, for the checks that run with it.
 
     ``controls`` are its own, under the study's ``key``. ``instrument`` is the remedy that would
-    give it one, or None if it has one.
+    give it one, or None if it has one. Without a ``key``, household size is no control to offer.
     """
 
     key: str
@@ -41,7 +41,8 @@ class Analysis:
 
     ``compute`` takes a survey, its ``options``, and then those of each analysis that it ``reads``.
     ``cost`` takes the same, and says quickly what ``compute`` would take.
-    ``needs`` are the roles without which no options give a result. One that is not ``routine``
+    ``needs`` are the roles without which no options give a result, and ``also_needs`` gives those
+    that its own options add. One that is not ``routine``
     goes into a saved study or a report only if it was asked for. One that goes ``by_period`` has
     estimates that rest on single periods. ``regression`` takes the options, as ``cost`` does.
     """
@@ -52,6 +53,7 @@ class Analysis:
     compute: Callable[..., Result]
     cost: Callable[..., Cost] = _slight
     needs: tuple[Need, ...] = (GOODS,)
+    also_needs: Callable[[Any], tuple[Need, ...]] = lambda options: ()
     reads: tuple["Analysis", ...] = ()
     citations: tuple[str, ...] = ()
     routine: bool = True

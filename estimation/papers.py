@@ -19,3 +19,4 @@ VENTURA_SATORRA = (
     "Ventura, E. and Satorra, A. (2001). Product expenditure patterns in the ECPF survey: an "
     "analysis using multiple group latent-variables models. Qüestiió 25(1), 93-117."
 )
+INCIDENCE = "Kakwani (1977) and Reynolds and Smolensky (1977), for the indices of a reform."

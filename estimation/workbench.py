@@ -53,7 +53,7 @@ from estimation.study.running import SIMULATED, analyse, cost_of, households_fra
 from estimation.study.schema import ANALYSES
 from estimation.summary.report import assembled_rows
 from estimation.trends.price_bias import NO_RATES
-from estimation.welfare.options import USUAL_CHANGE
+from estimation.welfare.reform import USUAL_CHANGE
 from estimation.welfare.wording import moves
 
 __all__ = [

@@ -81,7 +81,11 @@ def _omitted_size(survey: Survey, regression: Regression, by_period: bool) -> li
     columns = [spec.size] if spec.size else list(filter(None, [spec.adults, spec.children]))
     held = set(map(survey.table.find, regression.controls))
     columns = [name for name in columns if survey.table.find(name) not in held]
-    if not columns or survey.select.scale != "household" or survey.row == "period":
+    if (
+        not (columns and regression.key)
+        or survey.select.scale != "household"
+        or survey.row == "period"
+    ):
         return []
     survey, known = _held(with_controls(survey, columns)[0], regression)
     size = sum(survey.table.numbers(name).values[survey.rows] for name in columns)

@@ -177,6 +177,8 @@ def _demand(known: Known, tables: Tables) -> Tables:
 
 
 def _welfare(known: Known, tables: Tables) -> Tables:
+    if tables["changes"].empty:
+        return {}
     before, after = (
         tables["prices"][end].to_numpy() / known.overstated for end in ("before", "after")
     )

@@ -17,6 +17,7 @@ from estimation.data.assembly.households import gather
 from estimation.data.assembly.sources import read_source
 from estimation.data.examples import table_of_example
 from estimation.data.spec import DataSpec
+from estimation.data.survey.needs import PRICES, Need
 from estimation.data.survey.survey import Survey, build_survey, prepared
 from estimation.data.tables.table import Table
 from estimation.errors import FitError
@@ -81,9 +82,13 @@ def options_of(name: str, study: Study) -> list[Options]:
     return [getattr(study, each.name) or each.options() for each in (analysis, *analysis.reads)]
 
 
+def _needs(name: str, study: Study) -> tuple[Need, ...]:
+    return (*ANALYSES[name].needs, *ANALYSES[name].also_needs(options_of(name, study)[0]))
+
+
 def cost_of(name: str, survey: Survey, study: Study) -> Cost:
     analysis = ANALYSES[name]
-    for need in analysis.needs:
+    for need in _needs(name, study):
         need.require(survey.spec, analysis.subject)
     return analysis.cost(survey, *options_of(name, study))
 
@@ -108,9 +113,10 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
         regression = analysis.regression(*options_of(name, study))
         found = assumption_notes(survey, regression, by_period=analysis.by_period)
         notes += found[:1] if result.withheld else found
+    priced = PRICES in _needs(name, study)
     result = replace(
         result,
-        notes=[*notes, *sampling_notes(survey, analysis, own_clusters=own)],
+        notes=[*notes, *sampling_notes(survey, analysis, priced=priced, own_clusters=own)],
         errors=result.errors or errors_in_words(survey.design),
         level=survey.design.law.level,
     )

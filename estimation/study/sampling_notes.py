@@ -3,7 +3,6 @@
 import numpy as np
 
 from estimation.analysis import Analysis
-from estimation.data.survey.needs import PRICES
 from estimation.data.survey.sampling import codes_of
 from estimation.data.survey.survey import Survey
 from estimation.findings import warning
@@ -16,9 +15,11 @@ from estimation.study.proposal.design import ENOUGH_VECTORS, repeated_ids, share
 _FEW_EFFECTIVE = 100
 
 
-def sampling_notes(survey: Survey, analysis: Analysis, *, own_clusters: bool) -> list[str]:
+def sampling_notes(
+    survey: Survey, analysis: Analysis, *, priced: bool, own_clusters: bool
+) -> list[str]:
     """With ``own_clusters``, the analysis has been given some in place of the survey's."""
-    priced = PRICES in analysis.needs or analysis.by_period
+    priced = priced or analysis.by_period
 
     def find() -> list[str]:
         notes = _unequal_weights(survey)

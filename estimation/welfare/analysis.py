@@ -1,12 +1,14 @@
 """The ``[welfare]`` analysis."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from estimation import papers
 from estimation.analysis import Analysis, Regression
 from estimation.cost import Cost, regression_cost
-from estimation.data.survey.needs import GOODS, PRICES
+from estimation.data.survey.needs import PRICES
 from estimation.data.survey.survey import Survey
 from estimation.demand.analysis import DEMAND, demand_regression
 from estimation.demand.cost import demand_cost
@@ -24,7 +26,9 @@ from estimation.rank.series import LEVEL
 from estimation.result import Result, empty_table, long_table
 from estimation.welfare.options import WelfareOptions
 from estimation.welfare.parametric import from_system
+from estimation.welfare.reform import Reform, refusal
 from estimation.welfare.reverse import WelfareChange, along_paths
+from estimation.welfare.who_pays import from_baskets
 from estimation.welfare.wording import above_the_basket, in_words, out_of_range, price_table
 
 __all__ = ["WELFARE", "analyse_welfare"]
@@ -35,28 +39,48 @@ _TABLES = {
     "paths": "path total cv",
     "by_decile": f"group decile {_MONEY}",
     "by_group": f"group {_MONEY}",
-    "households": "row total cv ev",
+    "changes": _MONEY,
+    "households": "row total cv ev decile cost",
+    "incidence": "by cell total cost share lower upper cost_lower cost_upper of_income "
+    "of_income_lower of_income_upper gain gain_lower gain_upper rebate",
+    "revenue": "good before after change se lower upper rate_before rate_after",
+    "reform": "measure estimate se lower upper",
+    "poverty": "measure of before after change se lower upper",
     "shares": "good before after change se lower upper",
 }
+_TO_BASKETS = ("Use each household's basket", {"model": "basket"})
+_PRICES = replace(
+    PRICES,
+    complaint=f"{PRICES.complaint} Each household's basket needs none (`model`).",
+    remedies={_TO_BASKETS[0]: {"welfare": _TO_BASKETS[1]}},
+)
 _PATHS = ["straight", "first to last", "last to first"]
 
 
 def analyse_welfare(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Result:
-    result = (
-        _reverse(survey, options)
-        if options.model == "reverse"
-        else from_system(survey, options, demand)
-    )
-    result.notes[:0] = options.left_out(survey)
+    reform, notes = Reform.of(survey, options)
+    if options.model == "basket":
+        result = from_baskets(survey, reform)
+    elif options.model == "reverse":
+        result = _reverse(survey, reform)
+    else:
+        result = from_system(survey, reform, demand)
+    result.notes[:0] = notes
     for name, columns in _TABLES.items():
         result.tables.setdefault(name, empty_table(*columns.split()))
     return result
 
 
-def _reverse(survey: Survey, options: WelfareOptions) -> Result:
+def _reverse(survey: Survey, reform: Reform) -> Result:
+    if (options := reform.options).asks_who_pays:
+        text = (
+            "Taxes, rebates and poverty need each household's purchases, which reverse modelling "
+            "does not give. Choose their baskets or a demand system (`model`)."
+        )
+        raise refusal(text, *_TO_BASKETS)
     survey, _, samples = priced_sample(survey, options.controls, "The cost of a price change")
     sample = samples[False]
-    before, after = options.ends(survey, sample.price_quantiles(0.5))
+    before, after = reform.ends(sample.price_quantiles(0.5))
     nearby = sample.near(before, options.bandwidth)[0]
     deciles = np.exp(weighted.quantiles(sample.log_total, nearby, np.arange(1, 10) / 10))
     totals = np.array(options.totals) if options.totals else np.unique(deciles)
@@ -121,6 +145,8 @@ def _cautions(sample: PricedSample, ends: Array, survey: Survey, bandwidth: floa
 
 
 def _cost(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Cost:
+    if options.model == "basket":
+        return regression_cost(survey, (), each=2e-7)
     if options.model == "reverse":
         return regression_cost(survey, options.controls, each=1e-6 + 2e-9 * options.bootstrap)
     demographics = (*demand.demographics, *options.controls)
@@ -129,7 +155,9 @@ def _cost(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Cos
 
 
 def _regression(options: WelfareOptions, demand: DemandOptions) -> Regression:
-    """Reverse modelling takes no instrument."""
+    """Reverse modelling takes no instrument, and baskets need no fit."""
+    if options.model == "basket":
+        return Regression("", (), None)
     if options.model == "reverse":
         remedy = {"welfare": {"model": "quaids"}, "demand": {"instrument": True}}
         return Regression("welfare.controls", options.controls, remedy)
@@ -144,7 +172,7 @@ WELFARE = Analysis(
     analyse_welfare,
     cost=_cost,
     regression=_regression,
-    needs=(GOODS, PRICES),
+    also_needs=lambda options: () if options.model == "basket" else (_PRICES,),
     reads=(DEMAND,),
-    citations=(papers.CHEN, papers.BLOW),
+    citations=(papers.CHEN, papers.BLOW, papers.INCIDENCE),
 )

@@ -17,10 +17,10 @@ from estimation.demand.units import unit_notes
 from estimation.errors import FitError
 from estimation.findings import is_warning, warning
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, Index, blocks
-from estimation.phrases import counted
+from estimation.numerics.arrays import Array, Index
 from estimation.result import Result, long_table
-from estimation.welfare.options import WelfareOptions
+from estimation.welfare.reform import Reform
+from estimation.welfare.who_pays import from_responses
 from estimation.welfare.wording import above_the_basket, in_words, out_of_range, price_table
 
 
@@ -76,8 +76,10 @@ class _Population:
         )
 
 
-def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) -> Result:
+def from_system(whole: Survey, reform: Reform, demand: DemandOptions) -> Result:
+    options, survey = reform.options, whole
     assert options.model != "reverse"
+    assert options.model != "basket"
     changed = {
         "restrict": "symmetry",
         "demographics": (*demand.demographics, *options.controls),
@@ -88,7 +90,7 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
     people = survey.remembered(("population", settings.of_fit), lambda: _Population.of(found))
     fit, survey = found.fit, found.survey
     low, median, high = people.price_quantiles
-    before, after = options.ends(survey, median)
+    before, after = reform.ends(median)
 
     # Each total moves to the old prices by the index that made it real.
     moved = (np.log(before) - people.typical.log_prices[0]) @ fit.sample.mean_shares
@@ -103,8 +105,6 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         "by_group": cells[cells.decile == 0].drop(columns="decile").reset_index(drop=True),
         "shares": _shares(fit, typical[:1], after, survey),
     }
-    if options.model == "easi":
-        tables["households"] = _each_household(found, np.log(before), np.log(after))
     if options.totals:
         tables["changes"]["total"] = options.totals
     notes = out_of_range(survey, np.array([before, after]), low, high)
@@ -124,13 +124,15 @@ def from_system(survey: Survey, options: WelfareOptions, demand: DemandOptions) 
         notes.append("A censored system has no cost function, so zeros are taken as they are here.")
     key = ("cautions", settings.of_fit, demand.tests)
     notes += survey.remembered(key, lambda: _cautions(found, settings))
-    if "households" in tables:
-        notes += _perverse(tables["households"], after - before)
-    notes += above_the_basket(tables["changes"])
+    irregular = above_the_basket(tables["changes"])
     answer = in_words(tables["changes"], tables["prices"], survey)
-    return Result(
-        answer, tables, [*notes, *found.notes, *survey.notes], found.names, errors=found.errors
-    )
+    if options.asks_who_pays or survey.names.of_households:
+        each = from_responses(whole, found, settings.of_fit, reform.settled(before, after))
+        answer = each.answer if options.asks_who_pays else answer
+        tables, notes = tables | each.tables, [*notes, *each.notes]
+        irregular *= all(found.code != "irregular-demand" for found in each.findings)
+    notes = list(dict.fromkeys([*notes, *irregular, *found.notes, *survey.notes]))
+    return Result(answer, tables, notes, found.names, errors=found.errors)
 
 
 def _cautions(found: SurveyFit, settings: DemandOptions) -> list[str]:
@@ -143,33 +145,6 @@ def _cautions(found: SurveyFit, settings: DemandOptions) -> list[str]:
             warning("autocorrelation", f"{n} EASI cannot allow for it.", remedy) for n in series
         ]
     return [*filter(is_warning, notes), *series]
-
-
-def _perverse(households: pd.DataFrame, changes: Array) -> list[str]:
-    one_way = not changes.min() < 0 < changes.max()
-    count = int((households.cv * changes.sum() < -1e-9 * households.total).sum()) * one_way
-    text = (
-        f"For {counted(count, 'household')}, the variation has the wrong sign. They buy little or "
-        "none of a good, and at these prices their fitted share is below zero. Read it as no cost."
-    )
-    return [warning("implausible-value", text) if 100 * count > len(households) else text] * bool(
-        count
-    )
-
-
-def _each_household(found: SurveyFit, before: Array, after: Array) -> pd.DataFrame:
-    """Each keeps its own tastes, and is first given what makes it as well off at the old prices."""
-    fit, parameters = found.fit, found.fit.estimate.parameters
-    everyone, parts = replace(fit.sample.households, tastes=fit.tastes), []
-    for rows in blocks(*fit.sample.shares.shape, cells=100_000):
-        own = everyone[rows]
-        with np.errstate(all="ignore"):
-            total, needed = (fit.log_cost(parameters, own, prices) for prices in (before, after))
-            worth = fit.log_cost(parameters, replace(own, log_total=total).facing(after), before)
-        parts.append(np.exp([total, needed, worth]))
-    total, needed, worth = np.hstack(parts)
-    columns = {"total": total, "cv": needed - total, "ev": total - worth}
-    return pd.DataFrame({"row": found.survey.rows, **columns})
 
 
 def _variations(fit: Fit, at: Households, after: Array) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """What every model says of a change in prices."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from estimation.findings import warning
 from estimation.numerics.arrays import Array
 from estimation.phrases import amount, listed
 from estimation.result import Names, long_table
+from estimation.welfare.reform import Reform
 
 
 def price_table(survey: Survey, before: Array, after: Array) -> pd.DataFrame:
@@ -58,3 +61,49 @@ def above_the_basket(changes: pd.DataFrame) -> list[str]:
     )
     above = (changes.cv > changes.basket + 1e-6 * changes.total).any()
     return [warning("irregular-demand", text)] if above else []
+
+
+def reform_in_words(tables: Mapping[str, pd.DataFrame], reform: Reform, survey: Survey) -> str:
+    changes = pd.DataFrame({"good": reform.goods, "change": reform.ratios - 1})
+    if not (moved := moves(changes, survey.names)):
+        return "No price changes, so nobody gains or loses."
+    rows, level = tables["incidence"], survey.design.law.level
+    whole, tenths = rows.iloc[0], rows[rows.by == "decile"]
+    measures = tables["reform"].set_index("measure")
+    poor, rich = (_fares(share) for share in tenths.share.iloc[[0, -1]])
+    index = measures.loc["kakwani"]
+    places = 2 + int(index.upper - index.lower < 0.02)
+    kakwani = (
+        f" (Kakwani's index {index.estimate:z.{places}f}; {level}: {index.lower:z.{places}f} to "
+        f"{index.upper:z.{places}f})"
+    ) * bool(np.isfinite(index.estimate))
+    alone = _kind(measures.loc["reynolds_smolensky"])
+    if "rebate" in measures.index:
+        each, unit = measures.estimate["rebate"], reform.options.rebate.replace("-", " ")
+        what, net = "rebate" if each >= 0 else "levy", measures.loc["reynolds_smolensky_net"]
+        return (
+            f"With {moved}, and a {what} of {amount(abs(each))} {unit}, the poorest tenth {poor} "
+            f"of its spending and the richest {rich}. That is {_kind(net)}; without the {what} it "
+            f"is {alone}{kakwani}."
+        )
+    verb, sign = ("lose", 1) if whole.share >= 0 else ("gain", -1)
+    low, mean, high = sorted(sign * whole[["lower", "share", "upper"]])
+    form = f"z.{1 + int(high - low < 0.002)}%"
+    return (
+        f"With {moved}, households {verb} {mean:{form}} of their spending ({level}: {low:{form}} "
+        f"to {high:{form}}). The poorest tenth {poor} and the richest {rich}, which is "
+        f"{alone}{kakwani}."
+    )
+
+
+def _fares(share: float) -> str:
+    return f"{'loses' if share >= 0 else 'gains'} {abs(share):.{1 + (abs(share) < 0.002)}%}"
+
+
+def _kind(narrowing: pd.Series) -> str:
+    """From the fall in inequality, which is defined even where the mean cost is zero."""
+    if max(abs(narrowing.lower), abs(narrowing.upper)) < 1e-9:
+        return "proportional"
+    if narrowing.lower <= 0 <= narrowing.upper:
+        return "not clearly regressive or progressive"
+    return "progressive" if narrowing.lower > 0 else "regressive"

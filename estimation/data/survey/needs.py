@@ -1,7 +1,8 @@
 """The roles that an analysis can need. The study alone says whether they are there."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from estimation.data.spec import DataSpec
 from estimation.errors import MissingRoleError
@@ -9,15 +10,19 @@ from estimation.errors import MissingRoleError
 
 @dataclass(frozen=True)
 class Need:
-    """``name`` ends the sentence "These data lack ...". ``complaint`` may hold ``{purpose}``."""
+    """``name`` ends the sentence "These data lack ...". ``complaint`` may hold ``{purpose}``.
+    ``remedies`` are those of the error."""
 
     name: str
     met: Callable[[DataSpec], bool]
-    complaint: str
+    complaint: str = field(compare=False)
+    remedies: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def require(self, spec: DataSpec, purpose: str = "") -> None:
         if not self.met(spec):
-            raise MissingRoleError(self.complaint.format(purpose=purpose))
+            error = MissingRoleError(self.complaint.format(purpose=purpose))
+            error.remedies = self.remedies
+            raise error
 
 
 GOODS = Need(

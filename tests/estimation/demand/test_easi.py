@@ -87,6 +87,6 @@ def test_it_settles_on_a_long_series_where_full_steps_circle():
 
 
 def test_households_that_seem_to_gain_from_a_dearer_good_are_counted():
-    result = analyse("welfare", canada(), model="easi", change={"stranop": 0.1})
-    count = (result.tables["households"].cv < -1e-6).sum()
+    result = analyse("welfare", canada(), model="easi", change={"sfoodr": 0.1})
+    count = result.tables["households"].eval("cv < -1e-9 * total").sum()
     assert any(note.startswith(f"For {count} households") for note in result.notes)
