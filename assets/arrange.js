@@ -165,6 +165,7 @@
     const plain = (trace) => trace.mode?.includes("lines") && trace.x.length > 1;
     if (!lines.length || lines.length > 7 || !lines.every(plain) || layout.yaxis.type === "log") return;
     const values = figure.data.flatMap((trace) => known(trace.y));
+    if (layout.yaxis.rangemode === "tozero") values.push(0);
     const [low, high] = layout.yaxis.range ?? [Math.min(...values), Math.max(...values)];
     const unit = (1.12 * (high - low)) / (height - 70);
     const labels = lines

@@ -63,7 +63,7 @@
     if (binding.edits) return binding.edits[value] ?? {};
     if (binding.list) value = value.split(",").map((item) => item.trim()).filter(Boolean);
     if (binding.numeric) value = Array.isArray(value) ? value.map(asNumber) : asNumber(value);
-    if (binding.percent) value = Number(value) ? Number((value / 100).toPrecision(10)) : null;
+    if (binding.percent) value = Number(value) || (binding.zero && !blank(value)) ? Number((value / 100).toPrecision(10)) : null;
     if (binding.json && !blank(value)) value = Array.isArray(value) ? value.map(decode) : decode(value);
     if (binding.matrix) {
       const rows = value.split(";").filter((row) => row.trim());

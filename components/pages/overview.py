@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 
 from components.figures import curves
 from components.pages import PAGES
+from components.pages.welfare_options import NO_REFORM
 from components.services.workspace import PendingError
 from components.study.state import State
 from components.teaching.lessons import LESSONS
@@ -65,7 +66,9 @@ _QUESTIONS = {
     "types": _Question("Do household types differ?", "by-type"),
     "shapes": _Question("How many shapes?", "rank"),
     "cost": _Question(
-        "What would dearer {good} cost?", "welfare", {"welfare.to": None, "welfare.change": None}
+        "What would dearer {good} cost?",
+        "welfare",
+        {"welfare.to": None, "welfare.change": None, **NO_REFORM},
     ),
     "trend": _Question("Why did the {good} share fall?", "counterfactual"),
 }

@@ -1,23 +1,37 @@
 """The Welfare page."""
 
-from typing import Any
-
-from dash import html
-from dash.development.base_component import Component
+from functools import partial
 
 from components.figures import welfare as figures
-from components.study.state import State
-from components.widgets import controls, price_vector
-from components.widgets.blocks import Block, Chart, Column, Format, alike, listing, percent, wide
+from components.pages import incidence, welfare_options
+from components.widgets.blocks import (
+    Block,
+    Chart,
+    Column,
+    Format,
+    Section,
+    alike,
+    listing,
+    percent,
+    wide,
+)
 from components.widgets.page import Page
 from estimation import Result, Study
 from estimation.phrases import amount
-from estimation.workbench import USUAL_CHANGE, PriceMenu, moves
+from estimation.workbench import moves
 
 _METHOD = r"""
 The **compensating variation** is the extra money that keeps a household as well off after prices
 change. The **equivalent variation** is what it would pay to avoid the change. A **fixed basket**
 overstates the first, because it lets nobody switch to what has become cheaper.
+
+Who pays is worked out for every household. A tax is passed on in full, so a price changes by
+$(1 + t_1)/(1 + t_0) - 1$, and revenue is spending times $t/(1 + t)$. *Each one's own basket* holds
+quantities fixed, and needs no prices. A demand system holds total spending fixed, and lets each
+household switch from its own shares. What it loses beyond the revenue is the **excess burden**.
+
+A tax is **regressive** if it takes a larger part from the poor. **Kakwani's index** measures that:
+it is the concentration of the tax less the inequality of spending.
 
 With the *LES*, *AIDS*, *QUAIDS* or *EASI*, both come from the cost function of the system on the
 Demand page, with its settings. Intervals are by the delta method, and a new price needs no new fit.
@@ -46,71 +60,28 @@ _HEADINGS = {
     "ev_upper": "to",
     "basket": "Fixed basket",
 }
-_MODELS = {
-    "reverse": "Reverse modelling",
-    "les": "LES",
-    "aids": "AIDS",
-    "quaids": "QUAIDS",
-    "easi": "EASI",
-}
-
-
-def _opens_with(state: State) -> dict[str, Any]:
-    """The study's default assumes rank 2, which most surveys reject. QUAIDS has it as a case."""
-    return (
-        {} if "welfare" in state.tables or state.lacking("welfare") else {"welfare.model": "quaids"}
-    )
-
-
-def _changes(state: State, menu: PriceMenu) -> dict[str, float]:
-    """Of the goods that have a price, whichever way the study gives them."""
-    given = state.get("welfare.change")
-    if isinstance(given, dict):
-        return {
-            good: given[good] for good in menu.names if isinstance(given.get(good), int | float)
-        }
-    if not state.get("welfare.to"):
-        return {state.summary.names.focus(): USUAL_CHANGE} if state.summary else {}
-    result = state.result_if_any("welfare")
-    rows = result.tables["prices"].itertuples() if result else ()
-    return {row.good: change for row in rows if (change := round(row.change, 6))}
-
-
-def _options(state: State) -> list[Component | None]:
-    menu = state.of_survey(PriceMenu.of)
-    if menu is None:
-        return []
-    reverse = state.get("welfare.model") == "reverse"
-    before = price_vector.prices_of(state, menu, "welfare.from", menu.median)
-    return [
-        html.H2("What if prices change?"),
-        *price_vector.changes(state, menu, _changes(state, menu)),
-        controls.select(state, "welfare.model", "Model", _MODELS, explicit=True),
-        None if reverse else controls.hint("Its other settings are those of the Demand page."),
-        controls.folded(
-            "Old prices",
-            [
-                price_vector.chooser(state, menu, "welfare.from", "Price vector"),
-                *price_vector.sliders(state, menu, "welfare.from", before),
-            ],
-        ),
-        controls.folded(
-            "Settings",
-            [
-                controls.control_columns(state, "welfare.controls"),
-                controls.number(state, "welfare.bandwidth", "Bandwidth") if reverse else None,
-                controls.tags(state, "welfare.totals", "Totals", "The deciles"),
-                controls.log_axis(state),
-            ],
-        ),
-    ]
 
 
 def _blocks(result: Result, study: Study) -> list[Block]:
+    assert study.welfare
+    moved = moves(result.tables["prices"], result.names) or "no change"
+    sections = [
+        Section(name, title, body)
+        for table, name, title, body in (
+            ("changes", "typical", "A typical household", partial(_typical, result, study, moved)),
+            ("incidence", "incidence", "Who pays", partial(incidence.blocks, result, moved)),
+        )
+        if len(result.tables[table])
+    ]
+    if len(sections) == 1:
+        return list(sections[0].body())
+    return [*sections[:: -1 if study.welfare.asks_who_pays else 1]]
+
+
+def _typical(result: Result, study: Study, moved: str) -> list[Block]:
     money = alike(result.tables["changes"].cv)
     amounts: dict[str, Column] = {"total": ("Spending", amount)}
     amounts |= {key: (text, money) for key, text in _HEADINGS.items()}
-    moved = moves(result.tables["prices"], result.names) or "no change"
     reverse = len(result.tables["paths"]) > 0
     return [
         Chart(
@@ -166,14 +137,6 @@ def _from_system(result: Result, amounts: dict[str, Column]) -> list[Block]:
             Chart("groups", "By group and tenth", figures.by_decile(result), who, "by_decile")
         )
         blocks += listing(result, "by_group", "By group", {"group": "Group", **amounts})
-    blocks += listing(
-        result,
-        "households",
-        "Each household, with its own tastes",
-        {"row": ("Row", str), **amounts},
-        caption="Rows count from zero, as in the download of the households on the Data page.",
-        folded=True,
-    )
     keys: dict[str, Column] = {"group": "Group", "decile": "Tenth"}
     return blocks + listing(
         result, "by_decile", "By tenth of spending", keys | amounts, caption=who, folded=True
@@ -203,4 +166,14 @@ def _from_curves(result: Result, money: Format) -> list[Block]:
     ]
 
 
-PAGE = Page("welfare", "Welfare", "welfare", _options, _blocks, _METHOD, opens_with=_opens_with)
+PAGE = Page(
+    "welfare",
+    "Welfare",
+    "welfare",
+    welfare_options.options,
+    _blocks,
+    _METHOD,
+    can_be_real=True,
+    opens_with=welfare_options.opens_with,
+    own_settings=welfare_options.own_settings,
+)

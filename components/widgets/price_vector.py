@@ -56,12 +56,22 @@ def sliders(state: State, menu: PriceMenu, key: str, prices: list[float]) -> lis
     return rows
 
 
-def changes(state: State, menu: PriceMenu, given: dict[str, float]) -> list[Component]:
+def percent_box(binding: dict[str, Any], fraction: float | None, **props: Any) -> Component:
+    """For one item of a table of fractions."""
+    name = ".".join([binding["key"], *binding["path"]])
+    value = "" if fraction is None else round(100 * fraction, 4)
+    props = controls.TYPED_NUMBER | props
+    return controls.bound(
+        dmc.NumberInput, name, value, binding | {"percent": True}, suffix="%", **props
+    )
+
+
+def changes(state: State, goods: dict[str, str], given: dict[str, float]) -> list[Component]:
     """A box and a slider for each good's change, in percent. The user's first change takes the
     place of the one that the page opens with."""
     key, rows = "welfare.change", []
     own = given if state.get(key) or state.get("welfare.to") else {}
-    for name, good in zip(menu.names, menu.goods, strict=True):
+    for name, good in goods.items():
         percent = round(100 * given.get(name, 0), 4)
         binding = {
             "key": key,
@@ -70,16 +80,7 @@ def changes(state: State, menu: PriceMenu, given: dict[str, float]) -> list[Comp
             "percent": True,
             "resets": ["welfare.to"],
         }
-        box = controls.bound(
-            dmc.NumberInput,
-            f"{key}.{name}",
-            percent or "",
-            binding,
-            label=good,
-            suffix="%",
-            placeholder="0%",
-            **controls.TYPED_NUMBER,
-        )
+        box = percent_box(binding, given.get(name) or None, label=good, placeholder="0%")
         slider = controls.bound(
             dmc.Slider,
             f"{key}.{name}.slider",

@@ -84,3 +84,22 @@ def test_zeros_are_censored_in_a_click_and_the_models_compared(dashboard, tmp_pa
     dashboard.unfold("Each row's fitted shares")
     link = dashboard.page.locator('[data-table="predictions"]').get_by_role("link", name="CSV")
     assert dashboard.download(link).count(b"\n") == 1 + 4 * 3000
+
+
+def test_a_tax_reform_on_a_survey_without_prices(dashboard):
+    dashboard.open("curves?data.example=uk-1980")
+    dashboard.go("Welfare")
+    dashboard.choose("welfare.kind", "Taxes and subsidies")
+    dashboard.type("welfare.tax_before.wfuel", "8")
+    dashboard.type("welfare.tax_after.wfuel", "0")
+    dashboard.choose("welfare.rebate", "Equal per household")
+    assert dashboard.study["welfare"] == {
+        "model": "basket",
+        "tax_before": {"wfuel": 0.08},
+        "tax_after": {"wfood": 0.1, "wfuel": 0},
+        "rebate": "per-household",
+    }
+    expect(dashboard.answer).to_contain_text("Fuel -7.4%, and a rebate of 2.69 per household")
+    expect(dashboard.page.locator(".remarks")).to_contain_text("passed on in full")
+    dashboard.type("welfare.tax_after.wfuel", "")
+    assert dashboard.study["welfare"]["tax_after"] == {"wfood": 0.1}
