@@ -20,3 +20,7 @@ VENTURA_SATORRA = (
     "analysis using multiple group latent-variables models. Qüestiió 25(1), 93-117."
 )
 INCIDENCE = "Kakwani (1977) and Reynolds and Smolensky (1977), for the indices of a reform."
+SCALES = (
+    "Engel (1895) and Rothbarth (1943) for their scales, Pendakur (1999) for shape invariance, and "
+    "Fieller (1954) for the intervals of ratios."
+)

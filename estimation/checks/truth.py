@@ -245,5 +245,7 @@ _TRUE_TABLES: dict[str, Callable[[Known, Tables], Tables]] = {
     "counterfactual": _counterfactual,
     "price_bias": _price_bias,
     "groups": _groups,
+    # The Lab's households all have the same needs.
+    "scales": lambda known, tables: {"scales": tables["scales"].assign(scale=1.0)},
     "robustness": _robustness,
 }

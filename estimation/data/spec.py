@@ -281,17 +281,26 @@ class LifeCycle(Options):
     old_from: float = 65
 
 
+Cuts = dict[str, Annotated[tuple[float, ...], BeforeValidator(_as_list)]]
+
+
+class GroupScale(Options):
+    """An equivalence scale with ``values`` for the groups that ``by`` and ``cuts`` make."""
+
+    by: Annotated[Columns, Field(min_length=1, max_length=2)]
+    cuts: Cuts = Field(default_factory=dict)
+    values: Annotated[dict[str, Positive], Field(min_length=1)]
+
+
 class Selection(Options):
     """Which households are used, how they are grouped, and in what money."""
 
     periods: tuple[Moment, Moment] | None = None
     where: dict[str, Range | Values] = Field(default_factory=dict)
     group_by: Annotated[Columns, Field(max_length=2)] = ()
-    cuts: dict[str, Annotated[tuple[float, ...], BeforeValidator(_as_list)]] = Field(
-        default_factory=dict
-    )
+    cuts: Cuts = Field(default_factory=dict)
     life_cycle: LifeCycle = LifeCycle()
     trim: Annotated[float, Field(ge=0, lt=0.5)] = 0
-    scale: Scale = "household"
+    scale: Scale | GroupScale = "household"
     real: bool = False
     price_index: Literal["stone", "chained"] = "stone"

@@ -21,6 +21,8 @@ from estimation.inference.building import InferenceOptions
 from estimation.options import Options
 from estimation.rank.analysis import RANK, RankOptions
 from estimation.rank.local_analysis import LOCAL_RANK, LocalRankOptions
+from estimation.scales.analysis import SCALES
+from estimation.scales.options import ScalesOptions
 from estimation.summary.analysis import SUMMARY, SummaryOptions
 from estimation.trends.bias_options import PriceBiasOptions
 from estimation.trends.counterfactual import COUNTERFACTUAL
@@ -71,6 +73,7 @@ class Study(Options):
     counterfactual: Annotated[CounterfactualOptions | None, COUNTERFACTUAL] = None
     price_bias: Annotated[PriceBiasOptions | None, PRICE_BIAS] = None
     groups: Annotated[GroupsOptions | None, GROUPS] = None
+    scales: Annotated[ScalesOptions | None, SCALES] = None
     robustness: Annotated[RobustnessOptions | None, ROBUSTNESS] = None
     lab: Annotated[LabOptions | None, LAB] = None
     view: View = View()

@@ -235,6 +235,11 @@ TRAPS = {
     "irregular-demand": Trap("demand", own_price(0.25), AIDS),
     "implausible-value": Trap("demand", own_price(-1.1), AIDS),
     "model-rejected": Trap("demand", lambda f, _: move(f, 0.1 * np.log(f.p_housing)), AIDS),
+    "unbounded-scale": Trap(
+        "scales",
+        lambda f, rng: move(f, rng.permutation(f.food) - f.food),
+        {"select": {"group_by": "kind"}},
+    ),
     "zero-shares": Trap("demand", infrequent, AIDS | {"data": MONEY}, prepare=in_money),
     "curves-not-parallel": Trap(
         "price_bias", lambda f, _: move(f, 0.012 * (f.year - 2002) * np.log(f.total)), BIAS

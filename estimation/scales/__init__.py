@@ -1,0 +1,1 @@
+"""Equivalence scales: what one kind of household needs, to be as well off as another."""
