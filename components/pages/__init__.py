@@ -6,7 +6,7 @@ from components.widgets.page import Page
 
 _MODULES = {
     "Survey": "data",
-    "Rich and poor": "curves by_type groups robustness",
+    "Rich and poor": "curves by_type scales groups robustness",
     "Shapes of the curves": "rank local_rank factors basis",
     "Prices": "demand welfare",
     "Over time": "counterfactual price_bias",

@@ -37,6 +37,7 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
         wanted = analysis in state.tables or (page and page.analysis == analysis)
         if not wanted and (not ANALYSES[analysis].routine or state.lacking(analysis)):
             continue
+        state = next(own for own in PAGES.values() if own.analysis == analysis).kept(state)
         try:
             _without_long_jobs(state, analysis).result(analysis)
         except PendingError:
@@ -85,7 +86,7 @@ def report_of(
             continue
         sections = None if "*" in tabs[own.path] else tabs[own.path]
         chapters.append(Chapter(own, result, seen.study(own.analysis), sections))
-        settings = own.opened(state) if own.own_settings(state) else seen
+        settings = own.kept(own.opened(state)) if own.own_settings(state) else seen
         read = (other.name for other in ANALYSES[own.analysis].reads if other.name in state.tables)
         tables |= {name: settings.tables.get(name, {}) for name in (*read, own.analysis)}
     study = parse_study(tables | {"view": state.tables.get("view", {})})

@@ -52,11 +52,16 @@ def sidebar(state: State, page: Page | None) -> list[Component]:
         parts.append(controls.switch(state, "select.real", "Spending in real terms"))
     if prices and not state.get("data.deflator") and len(state.periods) > 1:
         parts.append(controls.select(state, "select.price_index", "Price index", _INDICES))
+    estimated = "An estimated scale" if isinstance(state.get("select.scale"), dict) else None
     more = [
-        controls.select(state, "select.scale", "Spending", _SCALES),
+        controls.select(state, "select.scale", "Spending", _SCALES, shown=estimated),
         controls.select(state, "select.trim", "Trim extreme totals", _TRIMS),
     ]
-    return [*parts, controls.folded("Scale and trimming", more), _count(state)]
+    return [
+        *parts,
+        controls.folded("Scale and trimming", more, opened=bool(estimated)),
+        _count(state),
+    ]
 
 
 def _groups(

@@ -60,6 +60,12 @@ class Page:
     def seen(self, state: State) -> State:
         return state.changed(edits) if (edits := self.own_settings(state)) else state
 
+    def kept(self, state: State) -> State:
+        """With those of its own settings that a saved study needs."""
+        own = self.own_settings(state).items()
+        edits = {k: v for k, v in own if k.startswith(f"{self.analysis}.") and v is not None}
+        return state.changed(edits) if edits else state
+
     def blocks(
         self, result: Result, study: Study, sections: Collection[str] | None = None
     ) -> list[Block]:

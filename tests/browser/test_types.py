@@ -36,3 +36,17 @@ def test_a_real_survey_with_no_goods(dashboard):
         dashboard.choose("groups.latent.F1", column)
     dashboard.expect_result()
     expect(dashboard.page.locator("#count")).to_contain_text("5,013")
+
+
+def test_one_click_applies_an_estimated_scale(dashboard):
+    dashboard.open("by-type?data.example=uk-1980")
+    dashboard.go("Equivalence scales")
+    expect(dashboard.answer).to_contain_text("need 1.28 times")
+    dashboard.press("Use this scale")
+    scale = {"by": ["children"], "values": {"1": 1, "2": 1.2769}}
+    assert dashboard.study["select"] == {"scale": scale}
+    expect(dashboard.page.get_by_role("button", name="Stop using it")).to_be_visible()
+    dashboard.go("Curves")
+    expect(dashboard.page.locator(".chart").first).to_contain_text("per equivalent household")
+    dashboard.choose("select.scale", "Per household")
+    assert "select" not in dashboard.study
