@@ -62,10 +62,9 @@ def form_test(
     residuals = least_squares(null, np.hstack([extra, sample.shares]), weight).residuals
     extra, errors = np.hsplit(residuals, [extra.shape[1]])
     law = sample.design.law
-    scores = (extra * (weight * error)[:, None] for error in errors.T)
-    statistic = [
-        quadratic_form(score.sum(axis=0), sample.design.variance(score)) for score in scores
-    ]
+    weighted_errors = errors * weight[:, None]
+    variances = sample.design.spreads([extra], [weighted_errors])
+    statistic = list(map(quadratic_form, weighted_errors.T @ extra, variances))
     return ChiSquareTest(np.array(statistic), extra.shape[1], law=law)
 
 

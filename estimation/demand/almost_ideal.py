@@ -209,7 +209,8 @@ def with_constant(traits: Array) -> Array:
 
 def times(rows: Array, matrix: Array) -> Array:
     """Their product, stored by columns: with few goods, NumPy is then several times as fast."""
-    return (matrix.mT @ rows.mT).mT
+    product = np.multiply if rows.shape[-1] == 1 else np.matmul
+    return product(matrix.mT, rows.mT).mT
 
 
 def dot(left: Array, right: Array) -> Array:

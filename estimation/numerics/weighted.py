@@ -18,7 +18,7 @@ def variance(values: Array, weights: Array) -> Array:
 
 def quantiles(values: Array, weights: Array, levels: ArrayLike) -> Array:
     """Invert the weighted distribution, so that a weight of two equals a repeated row."""
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     cumulative = np.cumsum(weights[order])
     # The margin keeps rounding from moving a quantile that falls exactly on a step.
     targets = (np.asarray(levels) - 1e-10) * cumulative[-1]

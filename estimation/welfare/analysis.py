@@ -40,7 +40,7 @@ _TABLES = {
     "by_decile": f"group decile {_MONEY}",
     "by_group": f"group {_MONEY}",
     "changes": _MONEY,
-    "households": "row total cv ev decile cost",
+    "households": "row total decile cv ev cost",
     "incidence": "by cell total cost share lower upper cost_lower cost_upper of_income "
     "of_income_lower of_income_upper gain gain_lower gain_upper rebate",
     "revenue": "good before after change se lower upper rate_before rate_after",

@@ -100,6 +100,14 @@ class Responding:
         )
         return Households(log_total[:, 0], prices, traits, habits, tastes), shares
 
+    @cached_property
+    def _priced(self) -> Array:
+        """The part of each cell's money that goes to the system's goods."""
+        cell, weights = self.ranking.cell, self.ranking.survey.weights
+        return np.bincount(cell, weights * self.spent) / np.bincount(
+            cell, weights * self.ranking.money
+        )
+
     def burdens(self, reform: Reform) -> tuple[Burdens, list[str]]:
         fit, (typical, shares) = self.fit, self._typical
         found, amounts = fit.estimate, np.empty((BY_GOOD + len(reform.taxed), len(self.spent)))
@@ -121,11 +129,7 @@ class Responding:
                 f"{counted(int(lost.sum()), 'household')}. They are counted with their old baskets."
             )
             notes.append(warning("partial-fit", text))
-        cells, weights = self.ranking.cell, self.ranking.survey.weights
-        inside = np.bincount(cells, weights * self.spent) / np.bincount(
-            cells, weights * self.ranking.money
-        )
-        return Burdens(amounts, np.nan_to_num(np.concatenate(doubts)) * inside), notes
+        return Burdens(amounts, np.nan_to_num(np.concatenate(doubts)) * self._priced), notes
 
 
 def _as_parts(

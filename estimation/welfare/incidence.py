@@ -62,11 +62,9 @@ class Incidence:
 
     def _each(self) -> pd.DataFrame:
         ranking, amounts = self.ranking, self.burdens.amounts
-        columns = {"row": ranking.survey.rows, "total": ranking.money}
-        columns |= {"cv": amounts[COST], "ev": amounts[EQUIVALENT]}
-        columns |= {"decile": ranking.tenths.number, "cost": self.net}
-        ordered = {name: own.take(ranking.in_file_order) for name, own in columns.items()}
-        return pd.DataFrame(ordered, copy=False)
+        costs = {"cv": amounts[COST], "ev": amounts[EQUIVALENT], "cost": self.net}
+        ordered = {name: own.take(ranking.in_file_order) for name, own in costs.items()}
+        return pd.DataFrame(ranking.in_the_file | ordered)
 
     @cached_property
     def _columns(self) -> tuple[dict[str, Array], Moves]:

@@ -60,6 +60,11 @@ class Ranking:
         return np.argsort(self.survey.rows)
 
     @cached_property
+    def in_the_file(self) -> dict[str, Array]:
+        own = {"row": self.survey.rows, "total": self.money, "decile": self.tenths.number}
+        return {name: values[self.in_file_order] for name, values in own.items()}
+
+    @cached_property
     def people(self) -> Array | None:
         """The members of each household, if all are known."""
         screen = self.survey.screen()

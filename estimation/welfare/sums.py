@@ -50,10 +50,16 @@ class Sums:
         if burdens.doubts is not None:
             count, spent = burdens.doubts.shape[2], weights * ranking.money
             deviations = np.zeros((len(burdens.doubts), *values.shape))
+
+            def sizes(reach: Array) -> Array:
+                return np.array(
+                    [np.bincount(ranking.cell[own], reach[own], count) for own in classes]
+                ).T
+
+            plain = sizes(spent)
             for name, (row, slope) in moves.items():
-                reach = spent * slope
-                sizes = [np.bincount(ranking.cell[own], reach[own], count) for own in classes]
-                deviations[..., names.index(name)] = burdens.doubts[:, row] @ np.transpose(sizes)
+                own = sizes(spent * slope) if isinstance(slope, np.ndarray) else plain * slope
+                deviations[..., names.index(name)] = burdens.doubts[:, row] @ own
             flat = deviations.reshape(len(deviations), -1)
             covariance = covariance + flat.T @ flat
         return cls(names, values, covariance, design.law)
