@@ -16,10 +16,9 @@ def test_a_first_visit_opens_on_a_real_survey_and_loads_only_what_it_shows(dashb
     page.on("request", lambda request: fetched.append(request.url))
     dashboard.open("")
     expect(dashboard.answer).to_have_text("United Kingdom, 1980–82")
-    expect(page.locator(".glance .js-plotly-plot")).to_have_count(4)
-    expect(page.locator(".glance", has_text="dearer food")).to_contain_text(
-        "These data lack prices"
-    )
+    expect(page.locator(".glance .js-plotly-plot")).to_have_count(5)
+    expect(page.locator(".glance", has_text="dearer food")).to_contain_text("regressive")
+    expect(page.locator(".glance", has_text="share fall")).to_contain_text("These data lack a")
     expect(page.get_by_role("link", name="Demand", exact=True)).to_have_class(re.compile("lacking"))
     dashboard.go("Household types")
     expect(page.locator('[data-chart="curve"] .annotation')).to_contain_text(

@@ -56,7 +56,7 @@ def test_a_post_without_our_header_is_refused(client):
 def test_a_saved_study_reproduces_the_pages_numbers_and_opens_again(client, tmp_path):
     query = f"?{upload_uk(client).query}&curves.method=kernel&select.group_by=[%22children%22]"
     saved = client.get(f"/download/study.toml{query}&page=rank").data
-    assert list(tomllib.loads(saved.decode()))[3:-1] == ["summary", "curves", "rank"]
+    assert list(tomllib.loads(saved.decode()))[3:-1] == ["summary", "curves", "rank", "welfare"]
     (tmp_path / "study.toml").write_bytes(saved)
     uk().to_csv(tmp_path / "uk.csv", index=False)
     shown = pd.read_csv(io.BytesIO(client.get(f"/download/curves/curves.csv{query}").data))

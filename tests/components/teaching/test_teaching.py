@@ -40,6 +40,7 @@ def test_each_step_shows_what_its_answer_rests_on(workspace, lesson):
 @pytest.mark.parametrize("page", [*OWN_RESULTS, PAGES["robustness"]], ids=lambda page: page.path)
 def test_every_page_draws_the_labs_truth(workspace, page):
     state = State(workspace, example_study("lab") | {"robustness": {"methods": ["quadratic"]}})
+    state = page.kept(state)
     figures = charts(
         blocks_with_truth(page, state.result(page.analysis), state.study(page.analysis))
     )
@@ -89,7 +90,7 @@ def test_categories_are_matched_by_name_and_heat_maps_follow(workspace):
 @pytest.mark.parametrize("page", OWN_RESULTS, ids=lambda page: page.path)
 def test_every_page_takes_a_pin(workspace, page):
     edits = {"select.periods": [2002, 2009], "select.group_by": "adults", "data.lab": {"seed": 1}}
-    _, figures = pinned(workspace, page.path, "lab", edits)
+    _, figures = pinned(workspace, page.path, "lab", edits | {"scales.by": "region"})
     assert any(added(figure, PINNED) for figure in figures.values())
 
 

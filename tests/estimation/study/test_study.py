@@ -113,6 +113,8 @@ def test_the_roles_say_beforehand_what_the_data_can_serve(without):
     options = {
         "groups": {"outcome": "food", "latent": {"F1": ["income", "total"]}},
         "robustness": {"grid": False},
+        "welfare": {"model": "basket"},
+        "scales": {"by": "region"},
     }
     for name, analysis in ANALYSES.items():
         try:
