@@ -10,7 +10,10 @@ import numpy as np
 from estimation.errors import FitError
 from estimation.numerics.arrays import Array
 
-_STEPS, _GAP = 100, 1e-13
+# Most fits take under 20 steps, but some of a good that few buy take over 100.
+_STEPS, _GAP = 500, 1e-13
+# How far towards its bound a step may go.
+_NEARLY = 0.98
 
 
 def regression_quantiles(terms: Array, outcomes: Array, levels: Sequence[float]) -> Iterator[Array]:
@@ -105,8 +108,8 @@ def _solve(terms: Array, y: Array, level: float, *, gap: float = _GAP) -> Array:
             step = turn @ (weighted @ pull)
             move = weights * (pull - step @ terms)
             to_below, to_above = to_below - low * move, to_above + high * move
-            primal = 1 / max(1, -(move / a).min() / 0.9995, (move / spare).max() / 0.9995)
-            dual = 1 / max(1, -min((to_below / below).min(), (to_above / above).min()) / 0.9995)
+            primal = 1 / max(1, -(move / a).min() / _NEARLY, (move / spare).max() / _NEARLY)
+            dual = 1 / max(1, -min((to_below / below).min(), (to_above / above).min()) / _NEARLY)
             if predicting:
                 moved = primal * move
                 then = (a + moved) @ (below + dual * to_below)

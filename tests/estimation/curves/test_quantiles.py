@@ -9,7 +9,7 @@ from scipy import optimize
 import estimation
 from estimation import quantile_curves
 from estimation.numerics import check_loss
-from tests.support import ROOT, analyse, reference, uk
+from tests.support import ROOT, analyse, real_file, reference, uk
 from tests.trials.spread import quantiles_cover
 
 UK = {"example": "uk-1980"}
@@ -108,3 +108,10 @@ def test_zeros_other_methods_and_thin_tails_are_told():
 def test_wrong_options_are_refused(wrong):
     with pytest.raises(estimation.StudyError):
         quantile_curves(uk().totexp, uk().wfood, **wrong)
+
+
+@pytest.mark.parametrize("name", ["enigh2010_households.RData", "fmld164.csv", "hixdata.rda"])
+def test_real_goods_that_few_buy_converge(name):
+    data = estimation.propose_study(real_file(name))["data"]
+    result = analyse("curves", data, quantiles=LEVELS)
+    assert len(result.tables["quantiles"]) == 5 * len(result.tables["curves"])
