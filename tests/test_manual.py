@@ -6,7 +6,7 @@ import pytest
 
 import estimation
 from estimation.study.parsing import parse_study, parse_toml
-from tests.support import ROOT
+from tests.support import ROOT, real_file
 
 PAGES = {
     path: path.read_text("utf-8")
@@ -50,3 +50,14 @@ def test_links_lead_somewhere(path):
             assert anchor in [
                 re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
             ]
+
+
+def test_the_worked_example_gives_the_answers_that_it_quotes():
+    text = PAGES[ROOT / "docs" / "example.md"]
+    study = parse_toml(re.search(r"```toml\n(.*?)```", text, re.S)[1].encode())
+    study["data"]["file"] = real_file(study["data"]["file"])
+    quoted = [
+        " ".join(part.replace(">", "").split()) for part in re.findall(r"(?:^>.*\n)+", text, re.M)
+    ]
+    for start, result in zip(quoted, estimation.run(study).values(), strict=True):
+        assert result.answer.startswith(start)
