@@ -15,7 +15,13 @@ from estimation.study.parsing import parse_study
 from estimation.study.running import analyse
 from tests.trials.reforms import reform_covers
 from tests.trials.scales import scale_covers
-from tests.trials.spread import METHODS, holds_it_in, holds_the_curve, quantiles_cover
+from tests.trials.spread import (
+    METHODS,
+    holds_it_in,
+    holds_the_curve,
+    quantiles_cover,
+    skewed_quantiles_cover,
+)
 
 DRAWS = 400
 WORLDS = ["Independent", "125 villages", "25 region-years"]
@@ -59,7 +65,8 @@ def quantiles():
     for method in ("working-leser", "spline"):
         for bands in ("pointwise", "uniform"):
             held = (over_draws(quantiles_cover, name, method, bands=bands) for name in WORLDS)
-            yield method, bands, *(percent(own.mean()) for own in held)
+            skewed = over_draws(skewed_quantiles_cover, method, bands=bands)
+            yield method, bands, *(percent(own.mean()) for own in (*held, skewed))
 
 
 def speed():
@@ -107,4 +114,4 @@ def main():
     table("A tax on food with a rebate", ["Model", "World", *figures], reforms())
     table("Scales", ["Method", "World", "Covers", "Bounded", "Rejected", "Error"], scales())
     table("Uniform bands", ["Method", "300 households", "1,500", *WORLDS[1:]], uniform())
-    table("Quantile curves", ["Method", "Bands", *WORLDS], quantiles())
+    table("Quantile curves", ["Method", "Bands", *WORLDS, "Skewed"], quantiles())

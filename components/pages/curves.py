@@ -138,6 +138,7 @@ def _fans(result: Result, study: Study) -> list[Block]:
     good = names.focus(view.good)
     levels = listed((f"{100 * level:g}%" for level in rows["quantile"].unique()), most=19)
     caption = f"The lines have {levels} of {names.row}s below them. Shaded: the spread between."
+    caption += " They are for average controls, and the dots are not." * bool(study.curves.controls)
     columns: dict[str, Column] = {
         "group": "Group",
         "quantile": ("Quantile", percent(0)),

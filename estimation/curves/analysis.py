@@ -15,7 +15,7 @@ from estimation.curves.estimate import EngelCurves, engel_curves, fit_curves
 from estimation.curves.fan import fan_of
 from estimation.curves.options import CurvesOptions
 from estimation.curves.sample import DEGREES, Method, Sample
-from estimation.curves.verdicts import answer, implausible, is_clumped
+from estimation.curves.verdicts import POWERS, answer, implausible, is_clumped
 from estimation.data.survey.controls import with_controls, with_income
 from estimation.data.survey.groupwise import fit_groups
 from estimation.data.survey.prices import in_chosen_money
@@ -44,7 +44,6 @@ _COLUMNS = {
     "exogeneity": ["good", "statistic", "df", "p_value"],
     "comparison": ["method", "good", "total", "share", "lower", "upper"],
 }
-_POWERS = ["const", "log_total", "log_total_sq"]
 
 
 @dataclass(frozen=True)
@@ -119,7 +118,7 @@ def _fit_group(
         )
 
     curves = estimate(options.method)
-    powers = _POWERS[: DEGREES.get(options.method, -1) + 1]
+    powers = POWERS[: DEGREES.get(options.method, -1) + 1]
     terms = [*powers, *controls, "first_stage_residual"][: len(curves.coefficients)]
     margin = curves.law.critical * curves.elasticity_se
     lower, upper = curves.elasticity - margin, curves.elasticity + margin
@@ -148,7 +147,7 @@ def _fit_group(
     if curves.first_stage_f is not None and curves.exogeneity is not None:
         strength = curves.first_stage_f
         tables["first_stage"] = long_table(
-            {"term": _POWERS[1 : len(strength) + 1]}, f_statistic=strength
+            {"term": POWERS[1 : len(strength) + 1]}, f_statistic=strength
         )
         tables["exogeneity"] = _test_table(goods, curves.exogeneity)
         notes += weak_notes(strength.min(), f"{subject}: " * survey.grouped)

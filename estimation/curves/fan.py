@@ -12,6 +12,7 @@ from estimation.data.survey.controls import Controls
 from estimation.data.survey.survey import Survey
 from estimation.errors import FitError
 from estimation.findings import warning
+from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Mask
 from estimation.phrases import counted, listed
 from estimation.result import long_table, stack
@@ -51,13 +52,13 @@ def _notes(fan: QuantileCurves, survey: Survey, subject: str) -> list[str]:
         return listed(survey.label(survey.goods[at]) for at in np.flatnonzero(marked.any((0, 1))))
 
     notes = []
-    if zero := goods(fan.share <= 0):
+    if zero := goods(np.isnan(fan.se) & (survey.shares == 0).any(axis=0)):
         notes.append(
-            f"So many buy none of {zero} that a quantile curve reaches zero. It has no band there."
+            f"So many buy none of {zero} that a quantile curve runs near zero, and has no band."
         )
     if crossing := goods(np.diff(fan.share.clip(0), axis=0) < -1e-9):
         notes.append(f"Quantile curves cross for {crossing}, where households are few.")
-    beyond = len(survey) * min(fan.quantiles[0], 1 - fan.quantiles[-1])
+    beyond = weighted.effective_size(survey.weights) * min(fan.quantiles[0], 1 - fan.quantiles[-1])
     if beyond < 20:
         text = (
             f"{subject} has only about {counted(round(beyond), survey.row)} beyond its outermost "

@@ -1,7 +1,7 @@
 """Quantile Engel curves (Koenker and Bassett 1982)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,24 +11,27 @@ from scipy import special
 from estimation.curves.sample import DEGREES, Bands, Sample, spanning
 from estimation.errors import FitError, StudyError
 from estimation.inference.design import Design
+from estimation.inference.law import Law
 from estimation.numerics import weighted
-from estimation.numerics.arrays import Array, as_positive, blocks
+from estimation.numerics.arrays import Array, Mask, as_positive
 from estimation.numerics.check_loss import regression_quantiles
 from estimation.numerics.linear import independent_columns
+from estimation.numerics.probit import density
 from estimation.numerics.splines import SplineBasis
 from estimation.options import check_choice
 
 __all__ = ["QuantileCurves", "quantile_curves"]
 
 Form = Literal["working-leser", "quadratic", "spline"]
-_ZERO = 1e-8
+_ZERO, _MOST_ZEROS = 1e-8, 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
 class QuantileCurves:
     """Q ``quantiles`` of G goods' shares at m totals; arrays along the curves are (Q, m, G).
 
-    Where a curve is zero or less, as when that many buy nothing, its error and limits are NaN.
+    Where a curve is zero, as when that many buy nothing, its error and limits are NaN. So are
+    those of a whole curve that runs close to such zeros.
     """
 
     quantiles: Array
@@ -77,16 +80,21 @@ def fit_quantiles(
     sample.require(households=20, totals=DEGREES.get(method, 4) + 1, purpose="a quantile curve")
     terms, terms_at = _terms(sample, method, knots)
     along, joint = terms_at(np.log(totals)), terms_at(spanning(totals))
-    outcomes, law = sample.shares * sample.weights[:, None], sample.design.law
-    each = []
+    outcomes, each = sample.shares * sample.weights[:, None], []
     for y, fits in zip(outcomes.T, regression_quantiles(terms, outcomes, levels), strict=True):
-        spread = _covariances(terms, y - fits @ terms, np.array(levels), sample.design)
-        critical = law.uniform(joint @ spread @ joint.T)[:, None] if bands == "uniform" else None
-        se = np.sqrt(((along @ spread) * along).sum(axis=2).clip(0))
-        each.append([fits @ along.T, se, se * (law.critical if critical is None else critical)])
-    share, se, margin = np.moveaxis(np.array(each), 0, 3)
-    share[np.abs(share) < _ZERO] = 0
-    se[share <= 0] = margin[share <= 0] = np.nan
+        residuals = (y - fits @ terms) / sample.weights
+        for fit, (spread, law) in zip(
+            fits, _errors(terms, residuals, y == 0, levels, sample), strict=True
+        ):
+            critical = (
+                law.uniform(joint @ spread[None] @ joint.T) if bands == "uniform" else law.critical
+            )
+            se = np.sqrt(((along @ spread) * along).sum(axis=1).clip(0))
+            each.append([along @ fit, se, se * critical])
+    share, se, margin = np.reshape(each, (-1, len(levels), 3, len(totals))).transpose(2, 1, 3, 0)
+    # A form can dip below zero where no share does.
+    share[(share < _ZERO) & ((share > -_ZERO) | (sample.shares.min(axis=0) >= 0))] = 0
+    se[share == 0] = margin[share == 0] = np.nan
     return QuantileCurves(np.array(levels), totals, share, se, share - margin, share + margin)
 
 
@@ -122,34 +130,36 @@ def _spline(sample: Sample, knots: Array | None) -> SplineBasis:
     return SplineBasis(np.r_[[x.min()] * 4, np.unique(knots), [x.max()] * 4])
 
 
-def _covariances(terms: Array, residuals: Array, levels: Array, design: Design) -> Array:
-    """(Q, k, k), by Powell's sandwich, from residuals (Q, n)."""
+def _errors(
+    terms: Array, residuals: Array, zeros: Mask, levels: Sequence[float], sample: Sample
+) -> Iterator[tuple[Array, Law]]:
+    """Powell's sandwich for each quantile, from residuals (Q, n).
+
+    Their density at zero is counted among those within Hall and Sheather's reach of that quantile,
+    which follows a skewed share where a kernel of one width does not. Few rows there make the
+    errors noisy, and the law allows for that. Where many are ``zeros``, there is no density.
+    """
+    design, weights, parts = sample.design, sample.weights, np.array(levels)[:, None]
     if design.independent:
         # Each row's score has a known variance, and the terms are orthonormal.
-        scores = np.multiply.outer(levels * (1 - levels), np.eye(len(terms)))
+        scores = (parts * (1 - parts))[..., None] * np.eye(len(terms))
     else:
-        signs = levels[:, None] - (residuals < -_ZERO) - levels[:, None] * (abs(residuals) <= _ZERO)
+        signs = parts * (np.abs(residuals) > _ZERO) - (residuals < -_ZERO)
         scores = design.spreads([terms.T], [signs.T])
-    turns = np.array([_sparsity(terms, *own) for own in zip(residuals, levels, strict=True)])
-    return turns @ scores @ turns
+    for level, own, middle in zip(levels, residuals, scores, strict=True):
+        # Evenly spaced rows give a large survey's limits well enough.
+        some = own[:: 1 + len(own) // 50_000]
+        reach = max(_reach(level, len(own)), 2 * len(terms) / len(own))
+        below = np.mean(some < -_ZERO) + np.mean(np.abs(some) <= _ZERO) / 2
+        low, high = np.quantile(some, np.clip([below - reach, below + reach], 0, 1))
+        near = np.flatnonzero((own >= min(low, 0) - _ZERO) & (own <= max(high, 0) + _ZERO))
+        inside = terms.take(near, axis=1)
+        turn = np.linalg.pinv(inside / weights[near] @ inside.T, hermitian=True) * (high - low)
+        turn *= np.nan if zeros[near].mean() > _MOST_ZEROS else 1
+        df = max(weighted.effective_size(weights[near]) / len(terms), 3)
+        yield turn @ middle @ turn, replace(design.law, df=min(design.law.df, df))
 
 
-def _sparsity(terms: Array, residuals: Array, level: float) -> Array:
-    """The inverse of X'FX, for the residuals' density at zero by a Gaussian kernel of Hall and
-    Sheather's width."""
-    z, rows = special.ndtri(level), len(residuals)
-    step = (1.5 * special.ndtri(0.975) ** 2 * np.exp(-(z**2)) / (2 * np.pi) / rows) ** (1 / 3)
-    step /= (2 * z**2 + 1) ** (1 / 3)
-    while not step < level < 1 - step:
-        step /= 2
-    # Evenly spaced rows give a large survey's quartiles well enough.
-    low, high = np.quantile(residuals[:: 1 + rows // 50_000], [0.25, 0.75])
-    spread = residuals.std(ddof=1)
-    spread = min(spread, (high - low) / 1.34) if high - low > _ZERO else spread
-    width = (special.ndtri(level + step) - special.ndtri(level - step)) * spread + 1e-100
-    near = np.flatnonzero(np.abs(residuals) < 7 * width)
-    total = np.zeros((len(terms), len(terms)))
-    for part in blocks(len(near), len(terms), cells=60_000):
-        own = terms.take(near[part], axis=1) * np.exp(-((residuals[near[part]] / width) ** 2) / 4)
-        total += own @ own.T
-    return np.linalg.pinv(total, hermitian=True) * width * np.sqrt(2 * np.pi)
+def _reach(level: float, rows: int) -> float:
+    z = special.ndtri(level)
+    return float(np.cbrt(1.5 * special.ndtri(0.975) ** 2 * density(z) ** 2 / (2 * z**2 + 1) / rows))

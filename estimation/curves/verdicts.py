@@ -11,6 +11,7 @@ from estimation.findings import warning
 from estimation.phrases import amount, counted, listed
 from estimation.result import Names
 
+POWERS = ["const", "log_total", "log_total_sq"]
 PLAUSIBLE = (-1, 3)
 _KINDS = {"necessity": "a necessity", "luxury": "a luxury"}
 
@@ -37,7 +38,8 @@ def answer(tables: Mapping[str, pd.DataFrame], names: Names, good: str, level: s
         start = (
             f"{label} is {_KINDS[row.kind]}{names.only(row.group)}, with an elasticity of {figure}."
         )
-    if fan := _spread(tables["quantiles"], names, good):
+    held = not tables["coefficients"].term.isin([*POWERS, "first_stage_residual"]).all()
+    if fan := _spread(tables["quantiles"], names, good, held=held):
         return f"{start} {fan}"
     curve, along, fit = (
         tables[name][(tables[name].good == good) & (tables[name].group == row.group)]
@@ -142,7 +144,7 @@ def implausible(tables: Mapping[str, pd.DataFrame], names: Names) -> list[str]:
     return [warning("implausible-value", text)] if far else []
 
 
-def _spread(quantiles: pd.DataFrame, names: Names, good: str) -> str:
+def _spread(quantiles: pd.DataFrame, names: Names, good: str, *, held: bool) -> str:
     """How far apart the outer quantiles lie, a fifth of the way in from each end."""
     rows = quantiles[quantiles.good == good]
     if rows.group.nunique() != 1 or rows["quantile"].nunique() < 2 or rows.total.nunique() < 5:
@@ -153,7 +155,8 @@ def _spread(quantiles: pd.DataFrame, names: Names, good: str) -> str:
         f"between {max(own[low], 0):.1%} and {own[high]:z.1%} at a total of {amount(total)}"
         for total, own in shares.iloc[[inside, -1 - inside]].to_dict("index").items()
     )
-    return f"For {100 * (high - low):.3g}% of {names.row}s its share lies {poor}, and {rich}."
+    who = f"{names.row}s{' with average controls' * held}"
+    return f"For {100 * (high - low):.3g}% of {who} its share lies {poor}, and {rich}."
 
 
 def _across_groups(label: str, overall: pd.DataFrame, names: Names, level: str) -> str:

@@ -49,3 +49,17 @@ def quantiles_cover(name, method, seed, bands="pointwise"):
     return (
         held.groupby([rows.good, rows["quantile"]]).all() if bands == "uniform" else held
     ).mean()
+
+
+def skewed_quantiles_cover(method, seed, bands="pointwise"):
+    """A good that 40% do not buy, with a long tail, under very unequal weights."""
+    rng, levels = np.random.default_rng(seed), np.array([0.5, 0.75, 0.9])
+    x, at = 0.5 * rng.normal(size=3000), np.log(AT[4:-4] / 400)
+    share = (0.03 + 0.01 * x) * rng.lognormal(size=len(x)) * (rng.random(len(x)) > 0.4)
+    options = {"method": method, "at": np.exp(at), "bands": bands, "quantiles": levels}
+    fit = estimation.quantile_curves(
+        np.exp(x), share, weights=rng.lognormal(0, 0.8, len(x)), **options
+    )
+    true = np.outer(np.exp(special.ndtri((levels - 0.4) / 0.6)), 0.03 + 0.01 * at)[..., None]
+    held = (fit.lower <= true) & (true <= fit.upper)
+    return (held.all(axis=1) if bands == "uniform" else held).mean()
