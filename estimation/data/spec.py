@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from estimation.data.simulated.lab import LabSettings
 from estimation.inference.replicates import Method
@@ -291,6 +291,11 @@ class GroupScale(Options):
     cuts: Cuts = Field(default_factory=dict)
     values: Annotated[dict[str, Positive], Field(min_length=1)]
 
+    @field_validator("values", mode="before")
+    @classmethod
+    def _groups_are_text(cls, values: Any) -> Any:
+        return {str(k): v for k, v in values.items()} if isinstance(values, dict) else values
+
 
 class Selection(Options):
     """Which households are used, how they are grouped, and in what money."""
@@ -304,3 +309,14 @@ class Selection(Options):
     scale: Scale | GroupScale = "household"
     real: bool = False
     price_index: Literal["stone", "chained"] = "stone"
+
+    @field_validator("scale", mode="before")
+    @classmethod
+    def _a_table_is_a_group_scale(cls, scale: Any) -> Any:
+        """Or its fault would be told as that of a name."""
+        try:
+            return GroupScale(**scale) if isinstance(scale, dict) else scale
+        except (ValidationError, TypeError):
+            raise ValueError(
+                "a table takes the columns `by`, any `cuts`, and `values` above zero by group"
+            ) from None

@@ -32,6 +32,8 @@ _TESTS = ["method", "group", "null", "statistic", "df", "p_value"]
 def analyse_scales(survey: Survey, options: ScalesOptions) -> Result:
     groups, notes = groups_of(survey, options)
     survey, named = groups.survey, options.good
+    for name in named:
+        survey.good(name)
     scales, tests, drawn = [], [], pd.DataFrame()
     for method in dict.fromkeys([options.method, *options.compare]):
         try:

@@ -96,8 +96,10 @@ def test_a_scale_applies_to_any_selection_and_leaves_its_own_estimate_alone():
     assert summary.tables["groups"].mean_total[0] == pytest.approx(total.mean())
     again = analyse("scales", UK, select={"scale": scale}, by="children")
     assert again.tables["scales"].scale[1] == pytest.approx(1.277, abs=5e-4)
-    partial = analyse("summary", UK, select={"scale": scale | {"values": {"1": 1}}})
+    partial = analyse("summary", UK, select={"scale": scale | {"values": {1: 1}}})
     assert "the scale has no value for their group" in " ".join(partial.notes)
+    with pytest.raises(estimation.StudyError, match="above zero by group"):
+        analyse("summary", UK, select={"scale": scale | {"values": {1: -1}}})
     with pytest.raises(estimation.StudyError, match="not one of its groups"):
         analyse("summary", UK, select={"scale": scale | {"values": {"3": 1}}})
 
