@@ -111,8 +111,9 @@ def _tables(result: Result) -> list[Block]:
             frame=pd.DataFrame({"measure": _MEASURES.keys()})
             .merge(tables["reform"].dropna())
             .replace({"measure": _MEASURES}),
-            caption="Kakwani's index is below zero for a regressive tax. Baskets cannot show an "
-            "excess burden, since they let nobody switch.",
+            caption="Kakwani's index is below zero if the poor have a larger part of the cost, or "
+            "of the gain, than of spending. Baskets let nobody switch, and so show no excess "
+            "burden.",
         ),
         *listing(
             result,

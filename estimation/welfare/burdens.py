@@ -18,6 +18,7 @@ from estimation.welfare.reform import Reform
 
 # The first rows of ``Burdens.amounts``. The change in the tax on each taxed good follows.
 COST, EQUIVALENT, EXCESS, RAISED, BY_GOOD = range(5)
+_MATTERS = 0.05
 
 
 @dataclass(frozen=True)
@@ -121,15 +122,30 @@ class Responding:
                 own = (self.at[rows], self.shares[rows], rest, reform)
                 amounts[:, rows] = _as_parts(fit, found.parameters, *own) * self.spent[rows]
             doubts = list(deviations_of(of_cells, found.parameters, found.covariance, shares.size))
-        notes = []
-        if (lost := ~np.isfinite(amounts[EXCESS] + amounts[COST])).any():
-            amounts[:, lost] = _fixed(reform) @ self.shares[lost].T * self.spent[lost]
-            text = (
-                "The fitted cost function is not defined for "
-                f"{counted(int(lost.sum()), 'household')}. They are counted with their old baskets."
-            )
-            notes.append(warning("partial-fit", text))
+        notes = self._within_bounds(amounts, reform)
         return Burdens(amounts, np.nan_to_num(np.concatenate(doubts)) * self._priced), notes
+
+    def _within_bounds(self, amounts: Array, reform: Reform) -> list[str]:
+        """No preferences give a cost above the old basket's, or a gain from dearer goods. A
+        household for which the model does, or has no answer, is given its basket's ``amounts``."""
+        dearer, margin = reform.ratios - 1, 1e-9 * self.spent
+        basket, cost = self.spent * (self.shares @ dearer), amounts[COST]
+        floor = np.minimum(dearer.min() * self.spent, basket)
+        possible = (
+            (floor - margin <= cost) & (cost <= basket + margin) & np.isfinite(amounts[EXCESS])
+        )
+        if not len(rows := np.flatnonzero(~possible)):
+            return []
+        amounts[:, rows] = _fixed(reform) @ self.shares[rows].T * self.spent[rows]
+        stake = self.ranking.survey.weights * self.spent * (self.shares @ np.abs(dearer))
+        start = (
+            f"For {counted(len(rows), 'household')}, the model gives a cost that cannot be, such "
+            "as one above the old basket's. They are counted with their old baskets."
+        )
+        if stake[rows].sum() <= _MATTERS * stake.sum():
+            return [f"{start} Together they buy little of these goods."]
+        text = f"{start} The fitted cost function is not regular for them, so read it with care."
+        return [warning("irregular-demand", text, {"welfare": {"model": "basket"}})]
 
 
 def _as_parts(

@@ -181,11 +181,17 @@ class Incidence:
                 for name, centre in centres.items()
             }
             gini, rebate = tilt["x"] / sums["x"], self._rebate_of(sums)
+
+            def narrowing(cost: Array, its_tilt: Array) -> Array:
+                # Its sign must not turn where the cost passes all spending.
+                left = sums["x"] - cost
+                return (its_tilt - gini * cost) / (left * np.sign(left.real))
+
             found = {"gini": gini, "kakwani": tilt["y"] / sums["y"] - gini, "mean": sums["y"]}
-            found["reynolds_smolensky"] = (tilt["y"] - gini * sums["y"]) / (sums["x"] - sums["y"])
+            found["reynolds_smolensky"] = narrowing(sums["y"], tilt["y"])
             if self._rebated:
-                net, its_tilt = sums["y"] - rebate * sums["r"], tilt["y"] - rebate * tilt["r"]
-                found["reynolds_smolensky_net"] = (its_tilt - gini * net) / (sums["x"] - net)
+                net = (own["y"] - rebate * own["r"] for own in (sums, tilt))
+                found["reynolds_smolensky_net"] = narrowing(*net)
                 found["rebate"] = rebate
             if goods:
                 found["revenue"] = sums["raised"] / sums["count"]

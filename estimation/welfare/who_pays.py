@@ -9,14 +9,16 @@ from estimation.data.survey.survey import Survey
 from estimation.demand.survey_fit import SurveyFit
 from estimation.findings import warning
 from estimation.numerics import weighted
-from estimation.phrases import amount, counted
+from estimation.phrases import amount, counted, listed, quoted
 from estimation.result import Result, long_table
-from estimation.welfare.burdens import COST, Burdens, Responding, of_baskets
+from estimation.welfare.burdens import Burdens, Responding, of_baskets
 from estimation.welfare.incidence import Incidence
 from estimation.welfare.ranking import Ranking
 from estimation.welfare.reform import Reform
 from estimation.welfare.tenths import equals
 from estimation.welfare.wording import reform_in_words
+
+_FEW = 20
 
 
 def from_baskets(survey: Survey, reform: Reform) -> Result:
@@ -31,6 +33,8 @@ def from_baskets(survey: Survey, reform: Reform) -> Result:
         ("ranking", per_head), lambda: Ranking.of(survey, per_head=per_head)
     )
     result = _result(ranking, reform, of_baskets(ranking, reform), [])
+    if reform.options.totals:
+        result.notes.append("Baskets are those of real households, so typed totals are not used.")
     ratios = {"before": 1 + 0 * reform.ratios, "after": reform.ratios, "change": reform.ratios - 1}
     result.tables["prices"] = long_table({"good": reform.goods}, **ratios)
     return result
@@ -47,24 +51,7 @@ def from_responses(survey: Survey, found: SurveyFit, key: object, reform: Reform
         return Responding.of(Ranking.of(used, per_head=per_head), found)
 
     people = survey.remembered(("responding", key, per_head), prepare)
-    burdens, notes = people.burdens(reform)
-    cost, ranking, dearer = burdens.amounts[COST], people.ranking, reform.ratios - 1
-    above = ranking.survey.weights * (cost - people.spent * (people.shares @ dearer))
-    if any(above[rows].sum() > 1e-6 * ranking.money[rows].sum() for rows in ranking.tenths.runs):
-        text = (
-            "For some tenths the cost is above that of their old baskets. The fitted cost function "
-            "is not concave there, so read the figures with care."
-        )
-        notes.append(warning("irregular-demand", text, {"welfare": {"model": "basket"}}))
-    perverse = np.count_nonzero(cost * dearer.sum() < -1e-9 * people.spent)
-    if perverse and not dearer.min() < 0 < dearer.max():
-        text = (
-            f"For {counted(int(perverse), 'household')}, the cost has the wrong sign. They buy "
-            "little or none of a good, and at the new prices the model has them buy less than "
-            "none. Read it as no cost."
-        )
-        notes.append(warning("implausible-value", text) if 100 * perverse > len(cost) else text)
-    return _result(ranking, reform, burdens, notes)
+    return _result(people.ranking, reform, *people.burdens(reform))
 
 
 def _result(ranking: Ranking, reform: Reform, burdens: Burdens, notes: list[str]) -> Result:
@@ -80,6 +67,12 @@ def _result(ranking: Ranking, reform: Reform, burdens: Burdens, notes: list[str]
     spent = " No tax is counted on what the rebate buys." * (options.rebate != "none")
     notes = [f"{passed} keep {held}{bound}.{spent}", *notes, *ranking.income[1]]
     notes += _cautions(ranking, options.poverty_line)
+    if ruined := int((tables["households"].cost >= tables["households"].total).sum()):
+        text = (
+            f"For {counted(ruined, survey.row)}, the cost is more than all that they spend. With "
+            "changes so large, the indices and the poverty gap mean little."
+        )
+        notes.append(warning("implausible-value", text) if 100 * ruined > len(survey) else text)
     return Result(
         reform_in_words(tables, reform, survey), tables, [*notes, *survey.notes], survey.names
     )
@@ -90,6 +83,9 @@ def _cautions(ranking: Ranking, line: float | None) -> list[str]:
     if (count := len(ranking.tenths.names)) < 10 or len(survey) < 200:
         empty = f", and {10 - count} of them are empty" * (count < 10)
         text = f"With {counted(len(survey), survey.row)}, the tenths are rough{empty}."
+        notes.append(warning("few-rows", text))
+    if small := [quoted(name) for name, rows in ranking.groups.items() if len(rows) < _FEW]:
+        text = f"With under {_FEW} rows, the intervals for {listed(small)} are too narrow."
         notes.append(warning("few-rows", text))
     if line is None:
         return notes

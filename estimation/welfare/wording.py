@@ -65,26 +65,29 @@ def above_the_basket(changes: pd.DataFrame) -> list[str]:
 
 def reform_in_words(tables: Mapping[str, pd.DataFrame], reform: Reform, survey: Survey) -> str:
     changes = pd.DataFrame({"good": reform.goods, "change": reform.ratios - 1})
-    if not (moved := moves(changes, survey.names)):
-        return "No price changes, so nobody gains or loses."
     rows, level = tables["incidence"], survey.design.law.level
+    if not (moved := moves(changes, survey.names)) and not rows.rebate.any():
+        return "No price changes, so nobody gains or loses."
+    moved, slight = moved or "no change in prices", 1e-4 * changes.change.abs().max() + 1e-12
     whole, tenths = rows.iloc[0], rows[rows.by == "decile"]
     measures = tables["reform"].set_index("measure")
     poor, rich = (_fares(share) for share in tenths.share.iloc[[0, -1]])
     index = measures.loc["kakwani"]
     places = 2 + int(index.upper - index.lower < 0.02)
+    # The index is of the sums, whichever way they go, so for gains it reads the other way round.
+    of = " of the gain" * bool(whole.cost + whole.rebate < 0)
     kakwani = (
-        f" (Kakwani's index {index.estimate:z.{places}f}; {level}: {index.lower:z.{places}f} to "
-        f"{index.upper:z.{places}f})"
+        f" (Kakwani's index{of} {index.estimate:z.{places}f}; {level}: "
+        f"{index.lower:z.{places}f} to {index.upper:z.{places}f})"
     ) * bool(np.isfinite(index.estimate))
-    alone = _kind(measures.loc["reynolds_smolensky"])
+    alone = _kind(measures.loc["reynolds_smolensky"], slight)
     if "rebate" in measures.index:
         each, unit = measures.estimate["rebate"], reform.options.rebate.replace("-", " ")
         what, net = "rebate" if each >= 0 else "levy", measures.loc["reynolds_smolensky_net"]
         return (
             f"With {moved}, and a {what} of {amount(abs(each))} {unit}, the poorest tenth {poor} "
-            f"of its spending and the richest {rich}. That is {_kind(net)}; without the {what} it "
-            f"is {alone}{kakwani}."
+            f"of its spending and the richest {rich}. That is {_kind(net, slight)}; without "
+            f"the {what} it is {alone}{kakwani}."
         )
     verb, sign = ("lose", 1) if whole.share >= 0 else ("gain", -1)
     low, mean, high = sorted(sign * whole[["lower", "share", "upper"]])
@@ -100,9 +103,10 @@ def _fares(share: float) -> str:
     return f"{'loses' if share >= 0 else 'gains'} {abs(share):.{1 + (abs(share) < 0.002)}%}"
 
 
-def _kind(narrowing: pd.Series) -> str:
-    """From the fall in inequality, which is defined even where the mean cost is zero."""
-    if max(abs(narrowing.lower), abs(narrowing.upper)) < 1e-9:
+def _kind(narrowing: pd.Series, slight: float) -> str:
+    """From the fall in inequality, which is defined even where the mean cost is zero. Rounded
+    shares alone can make it ``slight``."""
+    if max(abs(narrowing.lower), abs(narrowing.upper)) < slight:
         return "proportional"
     if narrowing.lower <= 0 <= narrowing.upper:
         return "not clearly regressive or progressive"

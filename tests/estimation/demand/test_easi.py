@@ -86,7 +86,14 @@ def test_it_settles_on_a_long_series_where_full_steps_circle():
     assert result.tables["equations"].r_squared.min() > 0.5
 
 
-def test_households_that_seem_to_gain_from_a_dearer_good_are_counted():
-    result = analyse("welfare", canada(), model="easi", change={"sfoodr": 0.1})
-    count = result.tables["households"].eval("cv < -1e-9 * total").sum()
-    assert any(note.startswith(f"For {count} households") for note in result.notes)
+@pytest.mark.parametrize("good", ["sfoodr", "stranop"])
+def test_households_with_an_impossible_cost_are_counted_with_their_baskets(good):
+    own, fixed = (
+        analyse("welfare", canada(), model=m, change={good: 0.1}) for m in ("easi", "basket")
+    )
+    cost, bound = (result.tables["households"].cv for result in (own, fixed))
+    assert cost.between(-1e-8, bound + 1e-8).all()
+    assert any(
+        note.startswith(f"For {(abs(cost - bound) < 1e-13).sum():,} households")
+        for note in own.notes
+    )

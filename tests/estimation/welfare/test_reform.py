@@ -122,7 +122,18 @@ def test_rounded_totals_are_shared_between_tenths():
     [
         (FOOD, "which is regressive"),
         ({"tax_after": {"wcloth": 0.15}}, "which is progressive"),
-        ({"tax_after": {"wfood": -0.15}}, "which is progressive"),
+        ({"tax_after": {"wfood": -0.15}}, "progressive (Kakwani's index of the gain"),
+        ({"tax_after": {"wfood": 3.1}}, "which is regressive"),
+        ({"tax_after": dict.fromkeys(UK_GOODS, 0.1)}, "which is proportional"),
+        (
+            {
+                "change": {"wfood": 0.1},
+                "tax_before": {"wfood": 0.1},
+                "tax_after": {"wfood": 0},
+                "rebate": "per-household",
+            },
+            "no change in prices, and a levy",
+        ),
         (FOOD | {"rebate": "per-household"}, "is progressive; without the rebate it is regressive"),
         ({"change": {"wfood": 0.1}, "rebate": "per-household"}, "a rebate of 3.3 per household"),
         ({"tax_before": {"wfood": 0.1}}, "nobody gains or loses"),
@@ -174,9 +185,8 @@ def test_reverse_modelling_offers_baskets_and_a_percent_is_doubted():
 
 
 @pytest.mark.parametrize("model", ["quaids", "easi"])
-def test_on_canada_a_system_costs_less_than_the_basket_or_warns(model):
+def test_on_canada_a_system_costs_a_little_less_than_the_basket(model):
     taxes = {"tax_after": {"sfoodh": 0.2}, "select": {"real": True}}
     own, fixed = (analyse("welfare", canada(), model=m, **taxes) for m in (model, "basket"))
     ratio = own.tables["incidence"].cost / fixed.tables["incidence"].cost
-    assert ratio.between(0.8, 1.1).all()
-    assert (ratio <= 1).all() or "irregular-demand" in codes(own)
+    assert ratio.between(0.8, 1).all()
