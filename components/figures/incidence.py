@@ -26,7 +26,10 @@ def by_tenth(result: Result) -> Figure:
     if rows.of_income.notna().any():
         traces += _line(rows, "of_income", "Of income", style.colour(1))
     if rebated:
-        gross, name = (rows.cost + rows.rebate) / rows.total, "Before the rebate"
+        gross, name = (
+            (rows.cost + rows.rebate) / rows.total,
+            f"Before the {'rebate' if rows.rebate.sum() > 0 else 'levy'}",
+        )
         traces.append(style.line(rows.cell.astype(int), gross, name, style.NEUTRAL, dash="dash"))
     up = style.share_axis(f"{'Net cost' if rebated else 'Cost'}, as a share", rangemode="tozero")
     return style.figure(

@@ -86,6 +86,12 @@ def _rates(state: State, goods: dict[str, str]) -> list[Component]:
     return rows
 
 
+def _rebates(state: State) -> dict[str, str]:
+    counted = state.get("data.size") or (state.get("data.adults") and state.get("data.children"))
+    usable = counted or state.get("welfare.rebate") == "per-head"
+    return {name: text for name, text in _REBATES.items() if usable or name != "per-head"}
+
+
 def _kind(state: State, focus: str, *, taxes: bool) -> Component:
     model = state.get("welfare.model")
     to_taxes: dict[str, Any] = {
@@ -124,9 +130,15 @@ def options(state: State) -> list[Component | None]:
     if not taxes or state.get("welfare.change"):
         parts += price_vector.changes(state, goods, _changes(state, goods, focus))
     if taxes or state.get("welfare.rebate") != "none":
-        parts.append(controls.select(state, "welfare.rebate", "Rebate of the revenue", _REBATES))
+        parts.append(
+            controls.select(state, "welfare.rebate", "Rebate of the revenue", _rebates(state))
+        )
     if not reverse or state.get("welfare.poverty_line"):
-        about = {"placeholder": "None", "description": names.spending}
+        about: dict[str, Any] = {
+            "placeholder": "None",
+            "description": names.spending,
+            "allowNegative": False,
+        }
         parts.append(controls.number(state, "welfare.poverty_line", "Poverty line", **about))
     parts.append(controls.select(state, "welfare.model", "Model", models, explicit=True))
     if not (menu and fitted):

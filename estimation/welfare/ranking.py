@@ -9,7 +9,7 @@ from estimation.data.survey.controls import with_income
 from estimation.data.survey.prices import in_chosen_money
 from estimation.data.survey.scales import read_scale
 from estimation.data.survey.survey import Survey
-from estimation.errors import DataError
+from estimation.errors import DataError, MissingRoleError, with_way_on
 from estimation.numerics.arrays import Array, Index, compact
 from estimation.phrases import counted
 from estimation.welfare.tenths import Tenths, equals
@@ -29,7 +29,11 @@ class Ranking:
         heads = np.ones(len(survey.table))
         if per_head:
             screen = survey.screen()
-            heads = read_scale(screen, survey.spec, "per-head", "A rebate per head")
+            try:
+                heads = read_scale(screen, survey.spec, "per-head", "A rebate per head")
+            except MissingRoleError as error:
+                keys = {"rebate": "per-household"}
+                raise with_way_on(error, "Give it per household", "welfare", keys) from None
             survey = survey.screened(screen)
         survey, level = in_chosen_money(survey)
         order = np.argsort(survey.total, kind="stable")

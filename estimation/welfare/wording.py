@@ -70,33 +70,56 @@ def reform_in_words(tables: Mapping[str, pd.DataFrame], reform: Reform, survey: 
         return "No price changes, so nobody gains or loses."
     moved, slight = moved or "no change in prices", 1e-4 * changes.change.abs().max() + 1e-12
     whole, tenths = rows.iloc[0], rows[rows.by == "decile"]
-    measures = tables["reform"].set_index("measure")
+    measures, gross = tables["reform"].set_index("measure"), whole.cost + whole.rebate
+    if survey.row == "period":
+        return (
+            f"With {moved}, the average period's spending {_fares(gross / whole.total)} in value. "
+            "These rows are periods, so they cannot show who pays."
+        )
     poor, rich = (_fares(share) for share in tenths.share.iloc[[0, -1]])
-    index = measures.loc["kakwani"]
-    places = 2 + int(index.upper - index.lower < 0.02)
-    # The index is of the sums, whichever way they go, so for gains it reads the other way round.
-    of = " of the gain" * bool(whole.cost + whole.rebate < 0)
-    kakwani = (
-        f" (Kakwani's index{of} {index.estimate:z.{places}f}; {level}: "
-        f"{index.lower:z.{places}f} to {index.upper:z.{places}f})"
-    ) * bool(np.isfinite(index.estimate))
-    alone = _kind(measures.loc["reynolds_smolensky"], slight)
+    alone, index = _verdict(measures, gross, slight, level)
+    poverty = _poverty(tables.get("poverty"))
     if "rebate" in measures.index:
         each, unit = measures.estimate["rebate"], reform.options.rebate.replace("-", " ")
-        what, net = "rebate" if each >= 0 else "levy", measures.loc["reynolds_smolensky_net"]
+        what = "rebate" if each >= 0 else "levy"
+        net = _kind(measures.loc["reynolds_smolensky_net"], slight)
+        without = (
+            f", as without the {what}" if net == alone else f"; without the {what} it is {alone}"
+        )
         return (
             f"With {moved}, and a {what} of {amount(abs(each))} {unit}, the poorest tenth {poor} "
-            f"of its spending and the richest {rich}. That is {_kind(net, slight)}; without "
-            f"the {what} it is {alone}{kakwani}."
+            f"of its spending and the richest {rich}. Overall that is "
+            f"{net}{without}{index}.{poverty}"
         )
     verb, sign = ("lose", 1) if whole.share >= 0 else ("gain", -1)
     low, mean, high = sorted(sign * whole[["lower", "share", "upper"]])
     form = f"z.{1 + int(high - low < 0.002)}%"
     return (
         f"With {moved}, households {verb} {mean:{form}} of their spending ({level}: {low:{form}} "
-        f"to {high:{form}}). The poorest tenth {poor} and the richest {rich}, which is "
-        f"{alone}{kakwani}."
+        f"to {high:{form}}). The poorest tenth {poor} and the richest {rich}. Overall that is "
+        f"{alone}{index}.{poverty}"
     )
+
+
+def _verdict(measures: pd.DataFrame, gross: float, slight: float, level: str) -> tuple[str, str]:
+    """Before any rebate, with Kakwani's index, which for gains reads the other way round."""
+    index, kind = measures.loc["kakwani"], _kind(measures.loc["reynolds_smolensky"], slight)
+    if kind == "proportional" or not np.isfinite(index.estimate):
+        return kind, ""
+    ends = index[["lower", "upper"]]
+    places = 2 + int(ends.abs().min() < 0.005 or index.upper - index.lower < 0.02)
+    estimate, low, high = (f"{value:.{places}f}" for value in (index.estimate, *ends))
+    words = (
+        f" (Kakwani's index{' of the gain' * bool(gross < 0)} {estimate}; {level}: {low} to {high})"
+    )
+    return _kind(np.sign(gross) * ends, 0), words
+
+
+def _poverty(table: pd.DataFrame | None) -> str:
+    if table is None:
+        return ""
+    row = table[table.measure == "headcount"].iloc[-1]
+    return f" Poverty goes from {row.before:.1%} to {row.after:.1%} of {row['of']}."
 
 
 def _fares(share: float) -> str:
@@ -104,10 +127,10 @@ def _fares(share: float) -> str:
 
 
 def _kind(narrowing: pd.Series, slight: float) -> str:
-    """From the fall in inequality, which is defined even where the mean cost is zero. Rounded
-    shares alone can make it ``slight``."""
-    if max(abs(narrowing.lower), abs(narrowing.upper)) < slight:
+    """From an interval of the fall in inequality. Rounded shares alone can make that ``slight``."""
+    low, high = sorted([narrowing.lower, narrowing.upper])
+    if max(-low, high) < slight:
         return "proportional"
-    if narrowing.lower <= 0 <= narrowing.upper:
+    if low <= 0 <= high:
         return "not clearly regressive or progressive"
-    return "progressive" if narrowing.lower > 0 else "regressive"
+    return "progressive" if low > 0 else "regressive"

@@ -120,11 +120,11 @@ def test_rounded_totals_are_shared_between_tenths():
 @pytest.mark.parametrize(
     ("options", "verdict"),
     [
-        (FOOD, "which is regressive"),
-        ({"tax_after": {"wcloth": 0.15}}, "which is progressive"),
+        (FOOD, "that is regressive"),
+        ({"tax_after": {"wcloth": 0.15}}, "that is progressive"),
         ({"tax_after": {"wfood": -0.15}}, "progressive (Kakwani's index of the gain"),
-        ({"tax_after": {"wfood": 3.1}}, "which is regressive"),
-        ({"tax_after": dict.fromkeys(UK_GOODS, 0.1)}, "which is proportional"),
+        ({"tax_after": {"wfood": 3.1}}, "that is regressive"),
+        ({"tax_after": dict.fromkeys(UK_GOODS, 0.1)}, "that is proportional"),
         (
             {
                 "change": {"wfood": 0.1},
@@ -149,7 +149,7 @@ def test_a_reform_that_raises_nothing_has_a_verdict_and_no_index():
         "welfare", UK, tax_after={"wfood": 0.1, "wother": -0.1 * spent.wfood / spent.wother}
     )
     assert np.isnan(measures(result)["kakwani"])
-    assert result.answer.endswith("which is regressive.")
+    assert result.answer.endswith("that is regressive.")
 
 
 def test_the_rest_of_the_budget_counts_under_a_system_and_can_be_taxed_under_baskets():
@@ -190,3 +190,8 @@ def test_on_canada_a_system_costs_a_little_less_than_the_basket(model):
     own, fixed = (analyse("welfare", canada(), model=m, **taxes) for m in (model, "basket"))
     ratio = own.tables["incidence"].cost / fixed.tables["incidence"].cost
     assert ratio.between(0.8, 1).all()
+
+
+def test_the_headline_gives_poverty_and_does_not_take_periods_for_households():
+    assert "Poverty goes from 8.4% to" in analyse("welfare", UK, **FOOD, poverty_line=55).answer
+    assert "cannot show who pays" in analyse("welfare", UK | {"rows": "periods"}, **FOOD).answer
