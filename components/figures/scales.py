@@ -10,7 +10,7 @@ from estimation import Result
 
 METHODS = {"engel": "Engel", "rothbarth": "Rothbarth", "shape": "Shape invariance"}
 USUAL = {"oecd": "OECD", "modified-oecd": "Modified OECD", "square-root": "Square root"}
-_SYMBOLS = ("square-open", "diamond-open", "x-thin-open")
+_SYMBOLS = ("square-open", "triangle-up-open", "x-thin-open")
 
 
 def beside_the_usual(result: Result) -> Figure:

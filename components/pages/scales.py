@@ -49,7 +49,8 @@ _NULLS = {
 
 
 def _own_settings(state: State) -> dict[str, Any]:
-    column = None if state.get("scales.by") else own_groups.column(state)
+    members = [state.get("data.children"), state.get("data.size")]
+    column = None if state.get("scales.by") else own_groups.column(state, members)
     return {"scales.by": column} if column else {}
 
 
@@ -60,7 +61,11 @@ def _options(state: State) -> list[Component | None]:
     groups = {g: summary.names.group(g) for g in summary.tables["groups"].group} if summary else {}
     compared = as_list(state.get("scales.compare"))
     others = {name: text for name, text in METHODS.items() if name != method or name in compared}
-    usual = "Alcohol and tobacco" if method == "rothbarth" else "Food"
+    usual = (
+        _label(result, result.tables["curves"].good[0])
+        if result and len(result.tables["curves"])
+        else "Choose"
+    )
     first = result.tables["scales"].group[0] if result else None
     return [
         html.H2("Equivalence scales"),
@@ -82,11 +87,16 @@ def _options(state: State) -> list[Component | None]:
     ]
 
 
+def _label(result: Result, summed: str) -> str:
+    goods = result.names.goods
+    return goods.get(summed) or listed(goods.get(good, good) for good in summed.split(" + "))
+
+
 def _applying(state: State, result: Result) -> list[Component]:
     rows = result.tables["scales"]
     rows = rows[rows.method == rows.method[0]]
-    if not ((rows.lower > 0) & (rows.upper < math.inf)).all():
-        return [controls.hint("A scale with an unbounded interval cannot be used for spending.")]
+    if not (rows.usable.all() and result.names.of_households):
+        return [controls.hint("This scale is too unsure to divide spending by.")]
     by, cuts = (
         as_list(state.get("scales.by") or state.get("select.group_by")),
         state.get("select.cuts"),
@@ -119,11 +129,14 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     ]
     if len(curves):
         good = names.focus(study.view.good) if method == "shape" else curves.good[0]
-        label = names.goods.get(good) or listed(names.goods.get(g, g) for g in good.split(" + "))
+        label, rows = _label(result, good), result.tables["scales"]
+        hidden = ~((rows.lower > 0) & (rows.upper < math.inf))[rows.method == method]
         lifted = " They are also moved up or down." * (method == "shape")
+        lifted += " A type with an unbounded scale is not shifted, or shown." * bool(hidden.any())
         parts.append(
             Chart(
-                "shift",
+                # A pin of shares must not be laid over money.
+                "shift-in-money" if method == "rothbarth" else "shift",
                 f"{label}: each type's own curve, before and after the shift",
                 figures.before_and_after(
                     result, good, money=method == "rothbarth", log=study.view.log_axis
@@ -193,5 +206,6 @@ PAGE = Page(
     prompt=lambda state: "" if state.get("scales.by") else own_groups.prompt(state),
     under="by-type",
     can_be_real=True,
+    needs_households=True,
     own_settings=_own_settings,
 )

@@ -1,6 +1,7 @@
 """For pages that compare types of household. Without groups in the sidebar they have their own,
 which leave the other pages as they are."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash.development.base_component import Component
@@ -9,11 +10,12 @@ from components.study.state import State
 from components.widgets import controls
 
 
-def column(state: State) -> str | None:
+def column(state: State, preferred: Sequence[str | None] = ()) -> str | None:
     """None if the sidebar's groups serve."""
     if state.get("select.group_by"):
         return None
-    return state.get("view.types") or next(iter(state.suitable.types), None)
+    types = sorted(state.suitable.types, key=lambda name: name not in preferred)
+    return state.get("view.types") or next(iter(types), None)
 
 
 def chooser(state: State, shown: str | None) -> list[Component | None]:

@@ -21,7 +21,7 @@ from estimation.scales.options import NAMES, Method, ScalesOptions
 from estimation.scales.ratio import ratio_scales
 from estimation.scales.sample import Groups, Scales
 from estimation.scales.shape import shape_scales
-from estimation.scales.wording import ASSUMES, answer, cautions
+from estimation.scales.wording import ASSUMES, answer, cautions, usable
 
 __all__ = ["SCALES", "analyse_scales"]
 
@@ -57,8 +57,9 @@ def analyse_scales(survey: Survey, options: ScalesOptions) -> Result:
         labels = listed(survey.label(survey.goods[at]) for at in goods)
         notes += [ASSUMES[method].format(goods=labels), *found.notes]
     usual, remarks = conventions(groups)
+    estimates = stack(scales, ["method", "group", "scale", "lower", "upper"])
     tables = {
-        "scales": stack(scales, ["method", "group", "scale", "lower", "upper"]),
+        "scales": estimates.assign(usable=usable(estimates)),
         "conventions": usual,
         "tests": pd.DataFrame(tests, columns=_TESTS),
         "curves": drawn,
@@ -86,11 +87,17 @@ def _goods(survey: Survey, method: Method, named: tuple[str, ...]) -> list[int]:
 def _fit(groups: Groups, method: Method, goods: list[int]) -> Scales:
     if method == "shape":
         return shape_scales(groups)
-    share = groups.survey.shares[:, goods].sum(axis=1)
+    survey = groups.survey
+    share, named = (
+        survey.shares[:, goods].sum(axis=1),
+        listed(survey.label(survey.goods[at]) for at in goods),
+    )
     if method == "engel":
-        return ratio_scales(groups, share, falls=True)
-    money = share * groups.survey.total
-    return ratio_scales(groups, money / (np.abs(money).mean() or 1), falls=False)
+        return ratio_scales(groups, share, f"The share of {named}", falls=True)
+    money = share * survey.total
+    return ratio_scales(
+        groups, money / (np.abs(money).mean() or 1), f"Spending on {named}", falls=False
+    )
 
 
 def _cost(survey: Survey, options: ScalesOptions) -> Cost:

@@ -9,7 +9,7 @@ from estimation.data.survey.grouping import read_groups
 from estimation.data.survey.prices import in_chosen_money
 from estimation.data.survey.survey import Survey
 from estimation.data.tables.table import label
-from estimation.errors import FitError, StudyError
+from estimation.errors import FitError, StudyError, with_way_on
 from estimation.findings import warning
 from estimation.inference.instruments import first_stage, strength, weak_notes
 from estimation.numerics.arrays import Array
@@ -30,7 +30,7 @@ def groups_of(survey: Survey, options: ScalesOptions) -> tuple[Groups, list[str]
         )
     notes = []
     if survey.select.scale != "household":
-        notes.append("Scales are estimated from whole households' totals, not from scaled ones.")
+        notes.append("Scales are estimated from whole households' totals, before any division.")
         whole = survey.select.model_copy(update={"scale": "household"})
         survey = replace(
             survey, total=survey.total * survey.scale, scale=1 + 0 * survey.scale, select=whole
@@ -85,10 +85,11 @@ def _large_enough(survey: Survey, reference: object) -> tuple[Survey, list[int],
     names = [survey.groups[code] for code in codes]
     if reference is not None:
         if (wanted := label(reference)) not in names:
-            raise StudyError(
+            error = StudyError(
                 f"The reference {quoted(wanted)} is not a group with {_FEWEST} households or more "
                 f"(`reference`). {suggestion(wanted, names)}"
             )
+            raise with_way_on(error, "Take the first group", "scales", {"reference": None})
         codes.insert(0, codes.pop(names.index(wanted)))
     screen, few = survey.screen(), np.zeros(len(survey.table), dtype=bool)
     few[survey.rows] = counts[survey.group] < _FEWEST

@@ -8,12 +8,10 @@ from estimation.numerics.arrays import Array
 from estimation.scales.sample import Groups, Scales
 
 
-def ratio_scales(groups: Groups, outcome: Array, *, falls: bool) -> Scales:
+def ratio_scales(groups: Groups, outcome: Array, subject: str, *, falls: bool) -> Scales:
     """The method needs an ``outcome`` that ``falls`` with spending, or else rises."""
     if np.ptp(outcome) < 1e-12:
-        raise FitError(
-            "The good's share is the same for every household. Choose another good (`good`)."
-        )
+        raise FitError(f"{subject} is the same for every household. Choose another good (`good`).")
     design, count = groups.survey.design, len(groups.names)
     fit = groups.lines(outcome[:, None])
     contrasts = np.eye(len(fit.coefficients))[[*range(1, count), -1]]
@@ -25,10 +23,10 @@ def ratio_scales(groups: Groups, outcome: Array, *, falls: bool) -> Scales:
         logs.append(_fieller(values[pair], covariance[np.ix_(pair, pair)], design.law.critical))
     notes, tests = [], []
     if (values[-1] < 0) != falls and np.isfinite(logs).all():
-        what = "a good whose share falls" if falls else "spending that rises"
+        moves, needed = ("rises", "falls") if falls else ("falls", "rises")
         raise FitError(
-            f"The method needs {what} as households grow richer, and this does not. Choose "
-            "another good (`good`)."
+            f"{subject} {moves} as households grow richer, and this method needs one that "
+            f"{needed}. Choose another good (`good`)."
         )
     try:
         own = groups.lines(outcome[:, None], parallel=False)

@@ -31,6 +31,11 @@ def _bounded(rows: pd.DataFrame) -> pd.Series:
     return (rows.lower > 0) & np.isfinite(rows.upper)
 
 
+def usable(rows: pd.DataFrame) -> pd.Series:
+    """Fit to divide spending by: within a factor of ten, and known to within one of two."""
+    return rows.scale.between(0.1, 10) & (rows.upper < 4 * rows.lower)
+
+
 def _named(groups: pd.Series, names: Names) -> str:
     return listed(quoted(names.group(group)) for group in groups)
 
@@ -91,10 +96,10 @@ def cautions(tables: Tables, names: Names) -> list[str]:
             )
             notes.append(warning("model-rejected", text))
         known = rows[_bounded(rows)]
-        if len(odd := known.group[(known.scale > 10) | (known.scale < 0.1)]):
+        if len(odd := known.group[~known.usable]):
             text = (
-                f"By {name}, the scale for {_named(odd, names)} is beyond a factor of "
-                "ten. The groups probably differ in tastes, and not only in needs."
+                f"By {name}, the scale for {_named(odd, names)} is extreme, or hardly known. Do "
+                "not use it: the groups may differ in tastes, and not only in needs."
             )
             notes.append(warning("implausible-value", text))
     return notes

@@ -119,7 +119,7 @@ def test_small_groups_and_controls_that_the_groups_decide_are_left_out():
     [
         ({}, {}, "Group them"),
         (BY, {"reference": 5}, 'The reference "5" is not a group'),
-        (BY, {"good": "transport"}, "needs a good whose share falls"),
+        (BY, {"good": "transport"}, "The share of transport rises"),
         (BY | {"where": {"children": [1]}}, {}, "needs two groups"),
     ],
 )
