@@ -137,7 +137,9 @@ def _fans(result: Result, study: Study) -> list[Block]:
         return []
     good = names.focus(view.good)
     levels = listed((f"{100 * level:g}%" for level in rows["quantile"].unique()), most=19)
-    caption = f"The lines have {levels} of {names.row}s below them. Shaded: the spread between."
+    caption = (
+        f"The lines have {levels} of {names.row}s below them. Shaded: the spread, not the error."
+    )
     caption += " They are for average controls, and the dots are not." * bool(study.curves.controls)
     columns: dict[str, Column] = {
         "group": "Group",
@@ -160,7 +162,7 @@ def _fans(result: Result, study: Study) -> list[Block]:
         ),
         Chart(
             "fan-in-money",
-            "The same in money",
+            f"{names.goods[good]}: the spread of what is spent on it",
             fan(result, good, log=False, households=view.households, money=True),
             caption,
             "quantiles",
@@ -172,7 +174,7 @@ def _fans(result: Result, study: Study) -> list[Block]:
             columns,
             frame=some,
             caption=f"Limits are {study.curves.bands}. The download has every total and good.",
-            folded=True,
+            folded=study.curves.bands == "pointwise",
         ),
     ]
 

@@ -113,7 +113,19 @@ def _differences(page: Page, pinned: State, state: State) -> Iterator[tuple[str,
                 )
             elif _text(old) != _text(new):
                 joint = " to " if key == "periods" else ", "
+                old, new = (_readable(name, value, state) for value in (old, new))
                 yield title, _text(old, joint), _text(new, joint)
+
+
+def _readable(name: str, value: Any, state: State) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if name == "select.scale":
+        return f"by {_text(value.get('by'))} ({_text(value.get('values'))})"
+    if name not in ("welfare.change", "welfare.tax_before", "welfare.tax_after"):
+        return value
+    rates = {good: own for good, own in value.items() if isinstance(own, int | float)}
+    return [f"{state.goods.get(good, good)} {100 * own:g}%" for good, own in rates.items()]
 
 
 def _text(value: Any, joint: str = ", ") -> str:

@@ -51,13 +51,14 @@ def _notes(fan: QuantileCurves, survey: Survey, subject: str) -> list[str]:
     def goods(marked: Mask) -> str:
         return listed(survey.label(survey.goods[at]) for at in np.flatnonzero(marked.any((0, 1))))
 
-    notes = []
+    notes, where = [], f"{subject}: " * survey.grouped
     if zero := goods(np.isnan(fan.se) & (survey.shares == 0).any(axis=0)):
         notes.append(
-            f"So many buy none of {zero} that a quantile curve runs near zero, and has no band."
+            f"{where}So many buy none of {zero} that a quantile curve runs near zero, where it has "
+            "no interval."
         )
     if crossing := goods(np.diff(fan.share.clip(0), axis=0) < -1e-9):
-        notes.append(f"Quantile curves cross for {crossing}, where households are few.")
+        notes.append(f"{where}Quantile curves cross for {crossing}, where households are few.")
     beyond = weighted.effective_size(survey.weights) * min(fan.quantiles[0], 1 - fan.quantiles[-1])
     if beyond < 20:
         text = (
