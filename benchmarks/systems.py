@@ -39,6 +39,9 @@ def speed():
     traits = {"demographics": ["others", "sex"]}
     plain = canada, roles, theirs(canada, roles, anot=0, censor=False)
     nls = mexico, MEXICO, theirs(mexico, MEXICO, anot=5, method="nls", **traits)
+    # Its default stops 0.006 short of the coefficients that both reach with these.
+    exact = {"param_tol": 1e-8, "objective_tol": 1e-12, "gn_tol": 1e-10}
+    settled = mexico, MEXICO, theirs(mexico, MEXICO, anot=5, method="nls", **traits, **exact)
     censored = traits | {"censored": True, "demographics_in": "ray", "alpha0": 5}
     easi = {"model": "easi", "demographics": ["age", "hsex", "carown", "time", "tran"]}
 
@@ -51,6 +54,7 @@ def speed():
         row("QUAIDS on Canada", *plain, {}),
         row("EASI on Canada, beside its QUAIDS", *plain, easi),
         row("Censored QUAIDS on Mexico, no tests", *nls, censored | {"tests": False}),
+        row("The same, beside its nls run to convergence", *settled, censored | {"tests": False}),
         row("Censored QUAIDS on Mexico", *nls, censored),
     ]
 
