@@ -5,13 +5,12 @@ from dash.development.base_component import Component
 
 from components.figures import curves as figures
 from components.figures.curves import METHODS
-from components.figures.fan import fan
+from components.pages import quantiles
 from components.study.state import State, as_list
 from components.widgets import controls
 from components.widgets.blocks import (
     Block,
     Chart,
-    Column,
     decimals,
     listing,
     p_value,
@@ -20,7 +19,7 @@ from components.widgets.blocks import (
 )
 from components.widgets.page import Page
 from estimation import Result, Study
-from estimation.phrases import amount, counted, listed
+from estimation.phrases import counted
 from estimation.workbench import curves_answer
 
 METHOD = r"""
@@ -58,22 +57,7 @@ _TERMS = {
     "log_total_sq": "Log total squared",
     "first_stage_residual": "First-stage residual",
 }
-_FANS = {
-    "None": [],
-    "The median": [0.5],
-    "10, 50 and 90%": [0.1, 0.5, 0.9],
-    "10, 25, 50, 75 and 90%": [0.1, 0.25, 0.5, 0.75, 0.9],
-}
 _BANDS = {"pointwise": "Pointwise", "uniform": "Uniform"}
-
-
-def _quantiles(state: State) -> Component:
-    key = "curves.quantiles"
-    choices = {name: (name, {key: levels or None}) for name, levels in _FANS.items()}
-    given = as_list(state.get(key))
-    current = next((name for name in _FANS if as_list(_FANS[name]) == given), ", ".join(given))
-    choices.setdefault(current, (current, {}))
-    return controls.scenario(key, "Quantile curves", current, choices)
 
 
 def _options(state: State) -> list[Component | None]:
@@ -91,7 +75,7 @@ def _options(state: State) -> list[Component | None]:
         )
         if kernel
         else None,
-        _quantiles(state),
+        quantiles.chooser(state),
         controls.select(state, "curves.bands", "Bands", _BANDS),
         controls.switch(
             state,
@@ -130,55 +114,6 @@ def large_chart(result: Result, study: Study) -> Chart:
     return Chart("curve", title, figure, caption, "curves")
 
 
-def _fans(result: Result, study: Study) -> list[Block]:
-    assert study.curves
-    rows, view, names = result.tables["quantiles"], study.view, result.names
-    if rows.empty:
-        return []
-    good = names.focus(view.good)
-    levels = listed((f"{100 * level:g}%" for level in rows["quantile"].unique()), most=19)
-    caption = (
-        f"The lines have {levels} of {names.row}s below them. Shaded: the spread, not the error."
-    )
-    caption += " They are for average controls, and the dots are not." * bool(study.curves.controls)
-    columns: dict[str, Column] = {
-        "group": "Group",
-        "quantile": ("Quantile", percent(0)),
-        "total": ("Spending", amount),
-        "share": ("Share", percent()),
-        "lower": (f"{result.level} from", percent()),
-        "upper": ("to", percent()),
-    }
-    own = rows[rows.good == good]
-    every = -(-own.groupby(["group", "quantile"]).size().max() // 4) - 1
-    some = own[own.groupby(["group", "quantile"]).cumcount() % max(every, 1) == 0]
-    return [
-        Chart(
-            "fan",
-            f"{names.goods[good]}: the spread of its share, by total spending",
-            fan(result, good, log=view.log_axis, households=view.households),
-            caption,
-            "quantiles",
-        ),
-        Chart(
-            "fan-in-money",
-            f"{names.goods[good]}: the spread of what is spent on it",
-            fan(result, good, log=False, households=view.households, money=True),
-            caption,
-            "quantiles",
-        ),
-        *listing(
-            result,
-            "quantiles",
-            "How sure the quantile curves are",
-            columns,
-            frame=some,
-            caption=f"Limits are {study.curves.bands}. The download has every total and good.",
-            folded=study.curves.bands == "pointwise",
-        ),
-    ]
-
-
 def _blocks(result: Result, study: Study) -> list[Block]:
     assert study.curves
     view, groups = study.view, result.tables["fit"].group.nunique()
@@ -187,7 +122,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     bands = f" Shaded: {study.curves.bands} {result.level} bands."
     cut = f" The panels show the first {figures.MOST_SMALL} groups." * (groups > figures.MOST_SMALL)
     return [
-        *_fans(result, study),
+        *quantiles.blocks(result, study),
         large_chart(result, study),
         Chart(
             "all-goods",

@@ -12,7 +12,10 @@ from estimation.numerics import weighted
 from estimation.phrases import amount, counted, listed, quoted
 from estimation.result import Result, long_table
 from estimation.welfare.burdens import Burdens, Responding, of_baskets
-from estimation.welfare.incidence import Incidence
+from estimation.welfare.incidence import by_cell, by_household
+from estimation.welfare.indices import in_sum
+from estimation.welfare.paying import Paying
+from estimation.welfare.poverty import poverty
 from estimation.welfare.ranking import Ranking
 from estimation.welfare.reform import Reform
 from estimation.welfare.tenths import equals
@@ -56,7 +59,10 @@ def from_responses(survey: Survey, found: SurveyFit, key: object, reform: Reform
 
 def _result(ranking: Ranking, reform: Reform, burdens: Burdens, notes: list[str]) -> Result:
     survey, options = ranking.survey, reform.options
-    tables = Incidence(ranking, reform, burdens).tables()
+    paying = Paying(ranking, reform, burdens)
+    tables = {"incidence": by_cell(paying), **in_sum(paying), "households": by_household(paying)}
+    if options.poverty_line is not None:
+        tables["poverty"] = poverty(paying, options.poverty_line)
     held = "the quantities that they buy" if options.model == "basket" else "their total spending"
     passed = (
         "Taxes are passed on in full to prices, and households"
