@@ -37,7 +37,8 @@ def _saved(state: State, page: Page | None) -> tuple[address.Tables, list[str]]:
         wanted = analysis in state.tables or (page and page.analysis == analysis)
         if not wanted and (not ANALYSES[analysis].routine or state.lacking(analysis)):
             continue
-        state = next(own for own in PAGES.values() if own.analysis == analysis).kept(state)
+        if wanted:
+            state = next(own for own in PAGES.values() if own.analysis == analysis).kept(state)
         try:
             _without_long_jobs(state, analysis).result(analysis)
         except PendingError:

@@ -56,7 +56,7 @@ def test_a_post_without_our_header_is_refused(client):
 def test_a_saved_study_reproduces_the_pages_numbers_and_opens_again(client, tmp_path):
     query = f"?{upload_uk(client).query}&curves.method=kernel&select.group_by=[%22children%22]"
     saved = client.get(f"/download/study.toml{query}&page=rank").data
-    assert list(tomllib.loads(saved.decode()))[3:-1] == ["summary", "curves", "rank", "welfare"]
+    assert list(tomllib.loads(saved.decode()))[3:-1] == ["summary", "curves", "rank"]
     (tmp_path / "study.toml").write_bytes(saved)
     uk().to_csv(tmp_path / "uk.csv", index=False)
     shown = pd.read_csv(io.BytesIO(client.get(f"/download/curves/curves.csv{query}").data))
@@ -86,3 +86,10 @@ def test_typed_names_do_not_override_the_next_files_header(client):
 
 def test_an_uploads_name_is_never_a_pattern(client):
     assert "totexp" in upload(client, uk().to_csv(), "uk*.csv").json["address"]
+
+
+def test_a_saved_study_keeps_what_a_page_chose_for_itself(client):
+    query = "?data.example=uk-1980&scales.method=rothbarth&welfare.change={%22wfuel%22:0.2}"
+    saved = tomllib.loads(client.get(f"/download/study.toml{query}&page=curves").text)
+    assert (saved["scales"]["by"], saved["welfare"]["model"]) == ("children", "basket")
+    assert {"scales", "welfare"} < set(estimation.run(saved))
