@@ -157,7 +157,7 @@ def _errors(
         turn = np.linalg.pinv(inside / weights[near] @ inside.T, hermitian=True) * (high - low)
         turn *= np.nan if zeros[near].mean() > _MOST_ZEROS else 1
         df = max(weighted.effective_size(weights[near]) / len(terms), 3)
-        yield turn @ middle @ turn, replace(design.law, df=min(design.law.df, df))
+        yield turn @ middle @ turn, replace(design.law, df=1 / (1 / design.law.df + 1 / df))
 
 
 def _reach(level: float, rows: int) -> float:
