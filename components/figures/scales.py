@@ -16,13 +16,10 @@ _SYMBOLS = ("square-open", "triangle-up-open", "x-thin-open")
 def beside_the_usual(result: Result) -> Figure:
     """An unbounded interval runs off the chart, and has no marker."""
     names, scales, usual = result.names, result.tables["scales"], result.tables["conventions"]
-    groups = [
-        group
-        for group in names.groups
-        if group in set(scales.group[scales.group != scales.group[0]])
-    ]
+    others = set(scales.group) - {scales.group[0]}
+    groups = [group for group in names.groups if group in others]
     scales, usual = (rows[rows.group.isin(groups)] for rows in (scales, usual))
-    bounded = (scales.lower > 0) & np.isfinite(scales.upper)
+    bounded = scales.bounded
     known = pd.concat(
         [scales.lower[bounded], scales.upper[bounded].clip(upper=12), usual.scale]
     ).dropna()
@@ -34,23 +31,20 @@ def beside_the_usual(result: Result) -> Figure:
     for lane, method in zip(lanes, methods, strict=False):
         own = scales.method == method
         name, shade = METHODS[method], style.colour(list(METHODS).index(method))
-        for rows, sure in ((scales[own & bounded], True), (scales[own & ~bounded], False)):
-            down = [groups.index(group) + lane for group in rows.group]
-            if sure and down:
-                traces.append(style.sideways(down, rows, "scale", name, shade))
-            elif down:
-                across = np.tile([*ends, np.nan], len(down))
-                line = style.line(
-                    across, np.repeat(down, 3), f"{name}: unbounded", shade, dash="dot"
-                )
-                traces.append(line | {"hoverinfo": "skip", "hovertemplate": None, "mode": "lines"})
+        down = np.array([groups.index(group) + lane for group in scales.group])
+        if (sure := own & bounded).any():
+            traces.append(style.sideways(down[sure].tolist(), scales[sure], "scale", name, shade))
+        if (unsure := own & ~bounded).any():
+            across, up = np.tile([*ends, np.nan], unsure.sum()), np.repeat(down[unsure], 3)
+            line = style.line(across, up, f"{name}: unbounded", shade, dash="dot")
+            traces.append(line | {"hoverinfo": "skip", "hovertemplate": None, "mode": "lines"})
     for symbol, (key, name) in zip(_SYMBOLS, USUAL.items() if len(usual) else (), strict=False):
         rows = usual[usual.name == key]
-        down = [groups.index(group) + lanes[-1] for group in rows.group]
+        places = [groups.index(group) + lanes[-1] for group in rows.group]
         marker = {"symbol": symbol, "size": 9, "color": style.NEUTRAL, "line": {"width": 1.6}}
         hover = f"{name}: %{{x}}<extra></extra>"
         traces.append(
-            style.dots(rows.scale, down, name, style.NEUTRAL, marker=marker, hovertemplate=hover)
+            style.dots(rows.scale, places, name, style.NEUTRAL, marker=marker, hovertemplate=hover)
         )
     rungs = style.rungs([names.group(group) for group in groups], 1, grid=False)
     rule = {"line": {"color": style.faded(style.NEUTRAL, 0.25), "width": 1}}
@@ -71,7 +65,7 @@ def before_and_after(result: Result, good: str, *, money: bool, log: bool) -> Fi
     names, rows = result.names, result.tables["curves"]
     rows = rows[rows.good == good] if good in set(rows.good) else rows
     scales = result.tables["scales"].drop_duplicates("group")
-    told = scales.group[(scales.lower > 0) & np.isfinite(scales.upper)]
+    told = scales.group[scales.bounded]
     moved = rows[rows.group.isin(told)]
     across = style.spending_axis(
         "", pd.concat([rows.total, moved.equivalent]), log=log, ticks=5, pad=0.02

@@ -130,7 +130,7 @@ def _blocks(result: Result, study: Study) -> list[Block]:
     if len(curves):
         good = names.focus(study.view.good) if method == "shape" else curves.good[0]
         label, rows = _label(result, good), result.tables["scales"]
-        hidden = ~((rows.lower > 0) & (rows.upper < math.inf))[rows.method == method]
+        hidden = ~rows.bounded[rows.method == method]
         lifted = " They are also moved up or down." * (method == "shape")
         lifted += " A type with an unbounded scale is not shifted, or shown." * bool(hidden.any())
         parts.append(

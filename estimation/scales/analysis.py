@@ -21,7 +21,7 @@ from estimation.scales.options import NAMES, Method, ScalesOptions
 from estimation.scales.ratio import ratio_scales
 from estimation.scales.sample import Groups, Scales
 from estimation.scales.shape import shape_scales
-from estimation.scales.wording import ASSUMES, answer, cautions, usable
+from estimation.scales.wording import ASSUMES, answer, cautions, judged
 
 __all__ = ["SCALES", "analyse_scales"]
 
@@ -31,21 +31,20 @@ _TESTS = ["method", "group", "null", "statistic", "df", "p_value"]
 
 def analyse_scales(survey: Survey, options: ScalesOptions) -> Result:
     groups, notes = groups_of(survey, options)
-    survey, named = groups.survey, options.good
-    for name in named:
-        survey.good(name)
+    survey, methods = groups.survey, list(dict.fromkeys([options.method, *options.compare]))
+    named = sorted(set(map(survey.good, options.good)))
+    takes_them = next((method for method in methods if method != "shape"), None)
     scales, tests, drawn = [], [], pd.DataFrame()
-    for method in dict.fromkeys([options.method, *options.compare]):
+    for method in methods:
         try:
-            goods = _goods(survey, method, named)
-            found = _fit(groups, method, goods)
+            goods = named if named and method == takes_them else _usual_goods(survey, method)
+            labels = listed(survey.label(survey.goods[at]) for at in goods)
+            found = _fit(groups, method, goods, labels)
         except EngelError as error:
             if method == options.method:
                 raise
             notes.append(warning("partial-fit", f"There is no scale by {NAMES[method]}. {error}"))
             continue
-        finally:
-            named = named if method == "shape" else ()
         if method == options.method:
             drawn = shifted_curves(groups, method, goods, found.logs[:, 0])
         with np.errstate(over="ignore"):
@@ -54,12 +53,10 @@ def analyse_scales(survey: Survey, options: ScalesOptions) -> Result:
             long_table({"method": [method], "group": groups.names}, **ends).dropna(subset="lower")
         )
         tests += [(method, *row) for row in found.tests]
-        labels = listed(survey.label(survey.goods[at]) for at in goods)
         notes += [ASSUMES[method].format(goods=labels), *found.notes]
     usual, remarks = conventions(groups)
-    estimates = stack(scales, ["method", "group", "scale", "lower", "upper"])
     tables = {
-        "scales": estimates.assign(usable=usable(estimates)),
+        "scales": judged(stack(scales, ["method", "group", "scale", "lower", "upper"])),
         "conventions": usual,
         "tests": pd.DataFrame(tests, columns=_TESTS),
         "curves": drawn,
@@ -70,11 +67,11 @@ def analyse_scales(survey: Survey, options: ScalesOptions) -> Result:
     )
 
 
-def _goods(survey: Survey, method: Method, named: tuple[str, ...]) -> list[int]:
+def _usual_goods(survey: Survey, method: Method) -> list[int]:
     if method == "shape":
         return list(range(len(survey.goods)))
-    if named or method == "engel":
-        return sorted({survey.good(name) for name in named or [survey.names.focus()]})
+    if method == "engel":
+        return [survey.good(survey.names.focus())]
     adults = [at for at, g in enumerate(survey.goods) if _ADULTS.search(f"{g} {survey.label(g)}")]
     if not adults:
         raise StudyError(
@@ -84,19 +81,15 @@ def _goods(survey: Survey, method: Method, named: tuple[str, ...]) -> list[int]:
     return adults
 
 
-def _fit(groups: Groups, method: Method, goods: list[int]) -> Scales:
+def _fit(groups: Groups, method: Method, goods: list[int], labels: str) -> Scales:
     if method == "shape":
         return shape_scales(groups)
-    survey = groups.survey
-    share, named = (
-        survey.shares[:, goods].sum(axis=1),
-        listed(survey.label(survey.goods[at]) for at in goods),
-    )
+    share = groups.survey.shares[:, goods].sum(axis=1)
     if method == "engel":
-        return ratio_scales(groups, share, f"The share of {named}", falls=True)
-    money = share * survey.total
+        return ratio_scales(groups, share, f"The share of {labels}", falls=True)
+    money = share * groups.survey.total
     return ratio_scales(
-        groups, money / (np.abs(money).mean() or 1), f"Spending on {named}", falls=False
+        groups, money / (np.abs(money).mean() or 1), f"Spending on {labels}", falls=False
     )
 
 

@@ -27,13 +27,12 @@ _WHY_UNBOUNDED = {
 _LEVEL = 0.05
 
 
-def _bounded(rows: pd.DataFrame) -> pd.Series:
-    return (rows.lower > 0) & np.isfinite(rows.upper)
-
-
-def usable(rows: pd.DataFrame) -> pd.Series:
-    """Fit to divide spending by: within a factor of ten, and known to within one of two."""
-    return rows.scale.between(0.1, 10) & (rows.upper < 4 * rows.lower)
+def judged(rows: pd.DataFrame) -> pd.DataFrame:
+    """A ``usable`` scale is within a factor of ten, and known to within one of two."""
+    return rows.assign(
+        bounded=(rows.lower > 0) & np.isfinite(rows.upper),
+        usable=rows.scale.between(0.1, 10) & (rows.upper < 4 * rows.lower),
+    )
 
 
 def _named(groups: pd.Series, names: Names) -> str:
@@ -44,7 +43,7 @@ def answer(tables: Tables, names: Names, level: str) -> str:
     scales = tables["scales"]
     method, reference = scales.method[0], names.group(scales.group[0])
     others = scales[scales.method == method][1:]
-    known = others[_bounded(others)].sort_values("scale")
+    known = others[others.bounded].sort_values("scale")
     if known.empty:
         return (
             f"By {NAMES[method]}, the data cannot tell what other households need beside those of "
@@ -78,7 +77,7 @@ def cautions(tables: Tables, names: Names) -> list[str]:
             NAMES[str(method)],
             tests[(tests.method == method) & (tests.null != "straight curves")],
         )
-        if len(open_ended := rows.group[~_bounded(rows)]):
+        if len(open_ended := rows.group[~rows.bounded]):
             text = (
                 f"By {name}, the interval for {_named(open_ended, names)} is unbounded: "
                 f"{_WHY_UNBOUNDED[str(method)]}. Do not use that scale."
@@ -95,8 +94,7 @@ def cautions(tables: Tables, names: Names) -> list[str]:
                 "rich and poor."
             )
             notes.append(warning("model-rejected", text))
-        known = rows[_bounded(rows)]
-        if len(odd := known.group[~known.usable]):
+        if len(odd := rows.group[rows.bounded & ~rows.usable]):
             text = (
                 f"By {name}, the scale for {_named(odd, names)} is extreme, or hardly known. Do "
                 "not use it: the groups may differ in tastes, and not only in needs."
