@@ -111,13 +111,9 @@ def options(state: State) -> list[Component | None]:
     if state.summary is None or not state.goods:
         return []
     names, state = state.summary.names, state.changed(own_settings(state))
-    model, menu, focus = (
-        state.get("welfare.model"),
-        state.of_survey(PriceMenu.of),
-        names.focus(),
-    )
-    fitted, reverse = menu is not None and model != "basket", model == "reverse"
-    goods = dict(zip(menu.names, menu.goods, strict=True)) if menu and fitted else state.goods
+    model, focus = state.get("welfare.model"), names.focus()
+    menu, reverse = None if model == "basket" else state.of_survey(PriceMenu.of), model == "reverse"
+    goods = dict(zip(menu.names, menu.goods, strict=True)) if menu else state.goods
     taxes = any(state.get(key) is not None for key in _TAXES)
     models = (
         _MODELS
@@ -141,7 +137,7 @@ def options(state: State) -> list[Component | None]:
         }
         parts.append(controls.number(state, "welfare.poverty_line", "Poverty line", **about))
     parts.append(controls.select(state, "welfare.model", "Model", models, explicit=True))
-    if not (menu and fitted):
+    if menu is None:
         return [*parts, controls.hint("With prices, a demand system lets households switch goods.")]
     before = price_vector.prices_of(state, menu, "welfare.from", menu.median)
     return [
