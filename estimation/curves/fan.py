@@ -42,9 +42,7 @@ def fan_of(
         notes.append("Quantile curves have no kernel form, so here they are splines.")
     if levels and options.instrument:
         notes.append("Quantile curves take no instrument: they describe shares as recorded.")
-    return stack(tables, ["group", "good", "quantile", "total", *_ALONG]), list(
-        dict.fromkeys(notes)
-    )
+    return stack(tables, ["group", "good", "quantile", "total", *_ALONG]), notes
 
 
 def _notes(fan: QuantileCurves, survey: Survey, subject: str) -> list[str]:
