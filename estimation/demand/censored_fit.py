@@ -19,7 +19,7 @@ from estimation.demand.equations import Block, Position
 from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError, with_way_on
 from estimation.inference.uncertain import flat_direction
-from estimation.numerics.arrays import Array, Index
+from estimation.numerics.arrays import Array, Index, blocks
 from estimation.numerics.linear import independent_columns
 from estimation.numerics.probit import Slopes, probit
 
@@ -37,7 +37,7 @@ class _Part:
     slope: Array
     residuals: Array
 
-    def __getitem__(self, rows: Index) -> "_Part":
+    def __getitem__(self, rows: Index | slice) -> "_Part":
         return _Part(self.latent[rows], self.chance[rows], self.slope[rows], self.residuals[rows])
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
@@ -53,9 +53,7 @@ class _Part:
         return np.vstack([self.latent.crossed(vectors * self.chance, columns), own])
 
     def information(self, precision: Array, weights: Array, *, left: bool, right: bool) -> Array:
-        own = self.latent.diagonal_information(self.chance**2, weights)
-        last = self.crossed(self.slope, weights[:, None])[..., 0]
-        return precision[0, 0] * np.block([[own, last[: len(own)]], [last.T]])
+        return precision[0, 0] * self.latent.scaled_information(self.chance, self.slope, weights)
 
 
 @dataclass(frozen=True)
@@ -85,18 +83,28 @@ class _Squares(System):
         """It takes many steps, and evenly spaced rows can point the way for all but the last."""
         step = len(self.sample) // (_ROWS_A_PARAMETER * len(at.parameters))
         if step > 1 and size > 1:
-            some = self.parts_of(at, np.arange(0, len(self.sample), step))
-            rough = step * self.information(replace(at, parts=some))
+            rough = step * self.information(self._in_pieces(at, step))
             if flat_direction(rough, tolerance=1e-9) is None:
                 return rough
-        return self.information(at)
+        return self.information(self._in_pieces(at))
+
+    def _in_pieces(self, at: Position, step: int = 1) -> Position:
+        """Every ``step``-th row, in blocks whose Jacobians fit the processor's cache."""
+        pieces: list[tuple[slice, Block]] = []
+        for rows, part in at.parts:
+            for own in blocks(
+                len(part.residuals), len(self.model.basis), cells=System.cells * step
+            ):
+                held = slice(rows.start + own.start, min(rows.start + own.stop, rows.stop), step)
+                pieces.append((held, part[own.start : own.stop : step]))
+        return replace(at, parts=pieces)
 
     def _steps(self, at: Position, parts: list[tuple[Any, Block]]) -> list["_Step"]:
         return [_Step(self, at, rows, cast(_Part, part)) for rows, part in parts]
 
     def covariance(self, at: Position, errors: Errors) -> Array:
         """Of the system's parameters and the probits' together."""
-        sample, free = self.sample, self.whole.free
+        sample, free, at = self.sample, self.whole.free, self._in_pieces(at)
         steps = self._steps(at, at.parts)
         effect = np.sum([step.first_stage() for step in steps], 0) if sample.first_stage else None
 

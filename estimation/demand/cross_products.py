@@ -4,29 +4,53 @@ For one household, the derivative of share i in the coefficient of term r and go
 
     regressors[r] (i == j) - (slope[i] in_a[r] + bend[i] in_b[r]) log_prices[j],
 
-where ``in_a`` and ``in_b`` say how the term enters ln a(p) and ln b(p). Ray's scale acts
-like a third index, with equal parts in place of the log prices.
+where ``in_a`` and ``in_b`` say how the term enters ln a(p) and ln b(p). The log of Ray's scale
+adds to ln a(p). Only the first good's column of its rows counts, with a one for the log price.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal, times, with_constant
+from estimation.demand.almost_ideal import AlmostIdeal, dot, times, with_constant
 from estimation.demand.sample import Households
 from estimation.numerics.arrays import Array, Index
 
 
 @dataclass(frozen=True)
+class Deflator:
+    """A price index that depends on the parameters, and its ``effect`` (n, G) on the shares.
+    Each of its ``terms`` has rows of the table, how they enter it, and by what the columns of the
+    table are multiplied there."""
+
+    effect: Array
+    terms: list[tuple[slice, Array, Array]]
+
+    def __getitem__(self, rows: Index | slice) -> "Deflator":
+        return Deflator(self.effect[rows], [(own, a[rows], b[rows]) for own, a, b in self.terms])
+
+    def gradient(self) -> tuple[Index, Array]:
+        """The cells of the flattened table on which it depends, and its derivatives in them."""
+        count, goods = self.effect.shape
+        cells = [
+            np.arange(rows.start, rows.stop)[:, None] * goods + np.arange(factors.shape[1])
+            for rows, _, factors in self.terms
+        ]
+        joined, start = np.empty((sum(own.size for own in cells), count)), 0
+        for own, (_, entering, factors) in zip(cells, self.terms, strict=True):
+            _outer(entering, factors, joined[start : (start := start + own.size)])
+        return np.concatenate(cells, axis=None), joined.T
+
+
+@dataclass(frozen=True)
 class Linearised:
-    """A block of households at some parameters. ``through`` has, for each price index that
-    depends on them, its rows of the table, how they enter it, by what each column is multiplied
-    there, and its effect on the shares."""
+    """A block of households at some parameters."""
 
     regressors: Array
     residuals: Array
-    through: list[tuple[slice, Array, Array, Array]]
+    through: list[Deflator]
 
     @classmethod
     def at(
@@ -44,56 +68,67 @@ class Linearised:
                 shifts,
             ]
         )
-        through, slope = [], terms.slope
+        in_a, through = [], []
         if model.index is None:
-            in_a = _beside([traits[:, :levels], at.log_prices / 2])
-            through.append((slice(0, in_a.shape[1]), in_a, at.log_prices, slope))
+            entering = _beside([traits[:, :levels], at.log_prices / 2])
+            in_a.append((slice(0, entering.shape[1]), entering, at.log_prices))
             if bends:
-                through.append((model.rows["beta"], traits[:, :slopes], at.log_prices, terms.bend))
+                in_b = (model.rows["beta"], traits[:, :slopes], at.log_prices)
+                through.append(Deflator(terms.bend, [in_b]))
         if model.scales:
-            in_scale = at.traits / model.scale(parameters, at.traits)
-            parts = np.broadcast_to(1 / model.goods, shares.shape)
-            through.append((model.rows["scale"], in_scale, parts, slope))
+            entering = at.traits / model.scale(parameters, at.traits)
+            in_a.append((model.rows["scale"], entering, traits[:, :1]))
+        if in_a:
+            through.append(Deflator(terms.slope, in_a))
         residuals = shares - times(regressors, model.table(parameters)[: regressors.shape[1]])
         return cls(regressors, residuals, through)
 
-    def __getitem__(self, rows: Index) -> "Linearised":
-        through = [(own, a[rows], b[rows], c[rows]) for own, a, b, c in self.through]
+    def __getitem__(self, rows: Index | slice) -> "Linearised":
+        through = [index[rows] for index in self.through]
         return Linearised(self.regressors[rows], self.residuals[rows], through)
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         """J'v for each household, (n, KG). Unless ``full``, the indices count as data."""
-        scores, goods = _outer(self.regressors, vectors), vectors.shape[1]
-        for rows, entering, factors, effect in self.through if full else []:
-            moved = entering * np.einsum("ng,ng->n", effect, vectors)[:, None]
-            scores[:, rows.start * goods : rows.stop * goods] -= _outer(moved, factors)
+        scores = _outer(self.regressors, vectors)
+        for index in self.through if full else []:
+            cells, gradient = index.gradient()
+            gradient *= dot(index.effect, vectors)
+            scores.T[cells] -= gradient.T
         return scores
 
     def score(self, vectors: Array, *, full: bool) -> Array:
         """The sum of ``scores``."""
         score = self.regressors.T @ vectors
-        for rows, entering, factors, effect in self.through if full else []:
-            moved = entering * np.einsum("ng,ng->n", effect, vectors)[:, None]
-            score[rows] -= moved.T @ factors
+        for index in self.through if full else []:
+            moved = dot(index.effect, vectors)
+            for rows, entering, factors in index.terms:
+                score[rows, : factors.shape[1]] -= entering.T @ (factors * moved)
         return score.ravel()
 
     def information(self, precision: Array, weights: Array, *, left: bool, right: bool) -> Array:
         """The weighted sum of J'WJ, where ``left`` and ``right`` say which J is the full one."""
         weighted = self.regressors * weights[:, None]
         total = np.kron(weighted.T @ self.regressors, precision)
-        return (
-            self._with_indices(total, lambda e: times(e, precision), weights, left)
-            if right
-            else total
-        )
+        pulls = [times(index.effect, precision) * weights[:, None] for index in self.through]
+        if right:
+            self._add_indices(total, pulls, (_outer(self.regressors, own) for own in pulls), left)
+        return total
 
-    def diagonal_information(self, precisions: Array, weights: Array) -> Array:
-        """Where W is diagonal, and each household has its own (n, G)."""
-        goods, size = precisions.shape[1], self.regressors.shape[1]
-        total = np.zeros((size * goods, size * goods))
-        for good, own in enumerate(precisions.T * weights):
-            total[good::goods, good::goods] = (self.regressors.T * own) @ self.regressors
-        return self._with_indices(total, lambda effect: effect * precisions, weights, True)
+    def scaled_information(self, factors: Array, last: Array, weights: Array) -> Array:
+        """The weighted sum of J'J, where each share is multiplied by its ``factors`` (n, G), and
+        the table has one more row, for the ``last`` regressor (n, G) of each."""
+        (count, goods), size = factors.shape, self.regressors.shape[1] + 1
+        root = np.sqrt(weights)
+        factors, own = factors.T * root, np.empty((size, goods, count))
+        np.multiply(_by_columns(self.regressors)[:, None], factors, own[:-1])
+        np.multiply(last.T, root, own[-1])
+        total, each = np.zeros((size, goods, size, goods)), np.arange(goods)
+        total[:, each, :, each] = own.swapaxes(0, 1) @ own.transpose(1, 2, 0)
+        total = total.reshape(size * goods, -1)
+        effects = [index.effect.T * factors for index in self.through]
+        mixed = ((own * effect).reshape(-1, count).T for effect in effects)
+        self._add_indices(total, [(effect * factors).T for effect in effects], mixed, True)
+        return total
 
     def crossed(self, vectors: Array, columns: Array) -> Array:
         """For each good, the sum of its row of J times its ``vectors`` times ``columns`` (n, m):
@@ -102,39 +137,39 @@ class Linearised:
         spread, own = _outer(vectors, columns), np.arange(goods)
         total = np.zeros((size, goods, goods, columns.shape[1]))
         total[:, own, own] = (self.regressors.T @ spread).reshape(size, goods, -1)
-        for rows, entering, factors, effect in self.through:
-            moved = _outer(entering, factors).T @ _outer(vectors * effect, columns)
-            total[rows] -= moved.reshape(total[rows].shape)
-        return total.reshape(size * goods, goods, -1)
+        flat = total.reshape(size * goods, -1)
+        for index in self.through:
+            cells, gradient = index.gradient()
+            flat[cells] -= gradient.T @ _outer(vectors * index.effect, columns)
+        return flat.reshape(size * goods, goods, -1)
 
-    def _with_indices(
-        self, total: Array, weigh: Callable[[Array], Array], weights: Array, left: bool
-    ) -> Array:
-        goods, weighted = self.residuals.shape[1], self.regressors * weights[:, None]
-        parts = [
-            (
-                slice(rows.start * goods, rows.stop * goods),
-                _outer(entering, factors),
-                effect,
-            )
-            for rows, entering, factors, effect in self.through
-        ]
-        for columns, gradient, effect in parts:
-            pull = weigh(effect)
-            mixed = _outer(weighted, pull)
-            for others, other_gradient, other_effect in parts if left else []:
-                overlap = weights * np.einsum("ng,ng->n", pull, other_effect) / 2
-                mixed[:, others] -= other_gradient * overlap[:, None]
-            cross = mixed.T @ gradient
-            total[:, columns] -= cross
+    def _add_indices(
+        self, total: Array, pulls: list[Array], mixed: Iterable[Array], left: bool
+    ) -> None:
+        """For each index, ``pulls`` has W times its effect, and ``mixed`` the rest of J' times
+        that."""
+        gradients = [index.gradient() for index in self.through]
+        for (cells, gradient), own in zip(gradients, mixed, strict=True):
+            cross = own.T @ gradient
+            total[:, cells] -= cross
             if left:
-                total[columns] -= cross.T
-        return total
+                total[cells] -= cross.T
+        for i, j in combinations_with_replacement(range(len(gradients) * left), 2):
+            (rows, one), (columns, other) = gradients[i], gradients[j]
+            overlap = one.T @ (other * dot(self.through[i].effect, pulls[j]))
+            total[rows[:, None], columns] += overlap
+            if i != j:
+                total[columns[:, None], rows] += overlap.T
 
 
-def _outer(left: Array, right: Array) -> Array:
-    left, right = np.ascontiguousarray(left.T), np.ascontiguousarray(right.T)
-    return (left[:, None] * right).reshape(-1, left.shape[1]).T
+def _outer(left: Array, right: Array, out: Array | None = None) -> Array:
+    shape = (left.shape[1], right.shape[1], len(left))
+    out = np.empty(shape) if out is None else out.reshape(shape)
+    return np.multiply(_by_columns(left)[:, None], _by_columns(right), out).reshape(-1, len(left)).T
+
+
+def _by_columns(values: Array) -> Array:
+    return values.T if values.strides[0] == values.itemsize else values.T.copy()
 
 
 def _beside(columns: list[Array]) -> Array:
