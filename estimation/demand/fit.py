@@ -50,7 +50,7 @@ class Fit:
 
     def delta(self, function: Callable[[Array], Array], width: int = 1) -> Uncertain:
         found = self.estimate
-        return delta_method(function, found.parameters, found.covariance, self.law, width=width)
+        return delta_method(function, found.parameters, found.axes, self.law, width=width)
 
     def respond(
         self, parameters: Array, at: Households, shares: Array | None = None, exact: bool = True

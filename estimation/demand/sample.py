@@ -12,6 +12,7 @@ from estimation.errors import DataError, FitError, StudyError
 from estimation.inference.building import survey_design
 from estimation.inference.clusters import Clustered
 from estimation.inference.design import Design
+from estimation.inference.uncertain import axes_of
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index, Mask
 from estimation.numerics.linear import LinearFit, independent_columns, least_squares
@@ -180,6 +181,10 @@ class Estimate:
     iterations: int
     df: float | None = None
     autocorrelation: tuple[float, float] = (np.nan, np.nan)
+
+    @cached_property
+    def axes(self) -> Array:
+        return axes_of(self.covariance)
 
 
 def too_little_price_variation(sample: DemandSample, what: str) -> FitError:

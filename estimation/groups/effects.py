@@ -7,7 +7,7 @@ from estimation.groups.estimate import LatentIncome
 from estimation.groups.model import Structure
 from estimation.groups.screening import Screened
 from estimation.inference.law import Law
-from estimation.inference.uncertain import Uncertain, delta_method
+from estimation.inference.uncertain import Uncertain, axes_of, delta_method
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
 from estimation.numerics.linear import least_squares
@@ -73,4 +73,4 @@ def _reliability(model: Structure, parameters: Array, covariance: Array, law: La
             [part / (part + value[f"resid_var_{k}"]) for k, part in true.items()]
         )
 
-    return delta_method(parts, parameters, covariance, law)
+    return delta_method(parts, parameters, axes_of(covariance), law)

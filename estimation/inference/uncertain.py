@@ -67,32 +67,32 @@ def root_of(information: Array) -> Array:
     return np.sqrt(np.abs(sizes).clip(1e-14))[:, None] * axes.T * scale
 
 
+def axes_of(covariance: Array) -> Array:
+    """A standard deviation along each of its axes, as rows."""
+    scale = _scale(covariance)
+    spread, turn = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return (scale[:, None] * turn * np.sqrt(spread.clip(0))).T
+
+
 def delta_method(
-    function: Callable[[Array], Array],
-    parameters: Array,
-    covariance: Array,
-    law: Law,
-    *,
-    width: int = 1,
+    function: Callable[[Array], Array], parameters: Array, axes: Array, law: Law, *, width: int = 1
 ) -> Uncertain:
     """``function`` maps a batch of parameters (B, P) to values (B, ...), using ``width`` numbers
-    for each. It must take complex numbers: a complex step gives derivatives to all digits."""
+    for each. It must take complex numbers: a complex step gives derivatives to all digits.
+    ``axes`` are those of the parameters' covariance."""
     estimate = function(parameters[None])[0]
     variance = np.zeros(np.shape(estimate))
-    for part in deviations_of(function, parameters, covariance, width):
+    for part in deviations_of(function, parameters, axes, width):
         variance += (part**2).sum(axis=0)
     return Uncertain(estimate, np.sqrt(variance), law=law)
 
 
 def deviations_of(
-    function: Callable[[Array], Array], parameters: Array, covariance: Array, width: int
+    function: Callable[[Array], Array], parameters: Array, axes: Array, width: int
 ) -> Iterator[Array]:
-    """How it moves along each axis of the covariance, in batches."""
-    scale = _scale(covariance)
-    spread, turn = np.linalg.eigh(covariance / np.outer(scale, scale))
-    directions = (scale[:, None] * turn * np.sqrt(spread.clip(0))).T
-    for batch in blocks(len(directions), width, cells=500_000):
-        yield function(parameters + 1j * _STEP * directions[batch]).imag / _STEP
+    """How it moves along each of the ``axes``, in batches."""
+    for batch in blocks(len(axes), width, cells=500_000):
+        yield function(parameters + 1j * _STEP * axes[batch]).imag / _STEP
 
 
 def wald(value: Array, covariance: Array, law: Law) -> tuple[float, int, float]:

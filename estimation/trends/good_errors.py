@@ -18,6 +18,7 @@ from estimation.errors import FitError, MissingRoleError
 from estimation.findings import warning
 from estimation.inference.uncertain import (
     Uncertain,
+    axes_of,
     delta_method,
     flat_direction,
     inverse,
@@ -187,7 +188,7 @@ class Mismeasured:
                 @ turn
             )
 
-        own = delta_method(errors, found.parameters, found.covariance, level.law)
+        own = delta_method(errors, found.parameters, axes_of(found.covariance), level.law)
         slope = weighted.mean(model.terms(found.parameters, true.households).slope, true.weights)
         gamma = model.table(found.parameters)[model.rows["gamma"]][:free, :free]
         carried = np.outer(

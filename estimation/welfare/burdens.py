@@ -121,7 +121,7 @@ class Responding:
             for rows, rest in self._parts:
                 own = (self.at[rows], self.shares[rows], rest, reform)
                 amounts[:, rows] = _as_parts(fit, found.parameters, *own) * self.spent[rows]
-            doubts = list(deviations_of(of_cells, found.parameters, found.covariance, shares.size))
+            doubts = list(deviations_of(of_cells, found.parameters, found.axes, shares.size))
         notes = self._within_bounds(amounts, reform)
         return Burdens(amounts, np.nan_to_num(np.concatenate(doubts)) * self._priced), notes
 

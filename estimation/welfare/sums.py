@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.inference.design import Rows
 from estimation.inference.law import Law
-from estimation.inference.uncertain import Uncertain, delta_method
+from estimation.inference.uncertain import Uncertain, axes_of, delta_method
 from estimation.numerics.arrays import Array
 from estimation.welfare.burdens import Burdens
 from estimation.welfare.ranking import Ranking
@@ -75,5 +75,5 @@ class Sums:
             return np.stack(list(named(batch).values()), axis=1)
 
         with np.errstate(all="ignore"):
-            found = delta_method(stacked, self.values.ravel(), self.covariance, self.law)
+            found = delta_method(stacked, self.values.ravel(), axes_of(self.covariance), self.law)
             return {name: found[at] for at, name in enumerate(named(self.values.ravel()))}
