@@ -95,16 +95,17 @@ class SplineSmoother:
         )
 
     def _by_rows(self, outcomes: Array, loss: Loss) -> Callable[[float], float]:
-        squares = self.design**2 * self.weights[:, None]
-        moments = self.design.T @ (outcomes * self.weights[:, None])
+        # By columns: with few outcomes, NumPy is then twice as fast.
+        design, outcomes = self.design.T.copy(), outcomes.T.copy()
+        squares, moments = design**2 * self.weights, (outcomes * self.weights) @ self.design
 
         def score(penalty: float) -> float:
             shrink = 1 / (self.mass + penalty * self.stiffness)
-            errors = outcomes - self.design @ (shrink[:, None] * moments)
+            errors = (moments * shrink) @ design
+            errors -= outcomes
             errors *= errors
-            return float(
-                loss.rows / (1 - squares @ shrink).clip(1e-8) ** 2 @ errors @ loss.outcomes
-            )
+            rows = loss.rows / (1 - shrink @ squares).clip(1e-8) ** 2
+            return float(loss.outcomes @ (errors @ rows))
 
         return score
 
