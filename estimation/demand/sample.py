@@ -52,7 +52,9 @@ class Households:
 
         total, prices = np.array([centre(self.log_total)]), centre(self.log_prices)[None]
         # Habits are averaged as parts of the budget, so that they suit the mean total.
-        parts = self.habits * np.exp(self.log_prices - self.log_total[:, None])
+        parts = self.habits
+        if parts.any():
+            parts = parts * np.exp(self.log_prices - self.log_total[:, None])
         return Households(
             total,
             prices,

@@ -55,8 +55,9 @@ def inverse(matrix: Array) -> Array:
 def flat_direction(information: Array, *, tolerance: float = 1e-13) -> Array | None:
     """The parameters' parts in a mix of them that the data say nothing about, if there is one."""
     scale = _scale(information)
-    spread, turn = np.linalg.eigh(information / np.outer(scale, scale))
-    return np.abs(turn[:, 0]) if spread[0] <= tolerance * spread[-1] else None
+    scaled = information / np.outer(scale, scale)
+    spread = np.linalg.eigvalsh(scaled)
+    return np.abs(np.linalg.eigh(scaled)[1][:, 0]) if spread[0] <= tolerance * spread[-1] else None
 
 
 def root_of(information: Array) -> Array:
