@@ -11,6 +11,7 @@ from scipy import linalg
 from estimation.demand.sample import DemandSample, Households, Response
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array
+from estimation.numerics.columns import dot, times, with_constant
 
 Restriction = Literal["none", "homogeneity", "symmetry"]
 PriceIndex = Literal["stone", "laspeyres", "tornqvist"]
@@ -201,17 +202,3 @@ def price_effects(turn: Array, goods: int, restrict: Restriction) -> Array:
         return basis
     i, j = np.triu_indices(free)
     return basis[:, i * free + j] + basis[:, j * free + i] * (i != j)
-
-
-def with_constant(traits: Array) -> Array:
-    return np.concatenate([np.ones((*traits.shape[:-2], 1, traits.shape[-2])), traits.mT], -2).mT
-
-
-def times(rows: Array, matrix: Array) -> Array:
-    """Their product, stored by columns: with few goods, NumPy is then several times as fast."""
-    product = np.multiply if rows.shape[-1] == 1 else np.matmul
-    return product(matrix.mT, rows.mT).mT
-
-
-def dot(left: Array, right: Array) -> Array:
-    return np.einsum("...g,...g->...", left, right)[..., None]

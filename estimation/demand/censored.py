@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal, with_constant
+from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.sample import Households, Response
 from estimation.errors import StudyError
 from estimation.numerics.arrays import Array, Mask
+from estimation.numerics.columns import with_constant
 from estimation.numerics.probit import density, probability
 
 NO_COST = (

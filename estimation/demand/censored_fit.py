@@ -11,7 +11,7 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal, times
+from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
 from estimation.demand.censored import Censored, probit_terms
 from estimation.demand.cross_products import Linearised
@@ -20,6 +20,7 @@ from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError, with_way_on
 from estimation.inference.uncertain import flat_direction
 from estimation.numerics.arrays import Array, Index, blocks
+from estimation.numerics.columns import times
 from estimation.numerics.linear import independent_columns
 from estimation.numerics.probit import Slopes, probit
 

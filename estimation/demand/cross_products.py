@@ -14,9 +14,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from estimation.demand.almost_ideal import AlmostIdeal, dot, times, with_constant
+from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.sample import Households
 from estimation.numerics.arrays import Array, Index
+from estimation.numerics.columns import as_rows, beside, dot, outer, times, with_constant
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Deflator:
         ]
         joined, start = np.empty((sum(own.size for own in cells), count)), 0
         for own, (_, entering, factors) in zip(cells, self.terms, strict=True):
-            _outer(entering, factors, joined[start : (start := start + own.size)])
+            outer(entering, factors, joined[start : (start := start + own.size)])
         return np.concatenate(cells, axis=None), joined.T
 
 
@@ -58,7 +59,7 @@ class Linearised:
     ) -> "Linearised":
         terms, traits = model.terms(parameters, at, shares), with_constant(at.traits)
         levels, slopes, bends = model.sizes
-        regressors = _beside(
+        regressors = beside(
             [
                 traits[:, :levels],
                 at.log_prices,
@@ -70,7 +71,7 @@ class Linearised:
         )
         in_a, through = [], []
         if model.index is None:
-            entering = _beside([traits[:, :levels], at.log_prices / 2])
+            entering = beside([traits[:, :levels], at.log_prices / 2])
             in_a.append((slice(0, entering.shape[1]), entering, at.log_prices))
             if bends:
                 in_b = (model.rows["beta"], traits[:, :slopes], at.log_prices)
@@ -89,7 +90,7 @@ class Linearised:
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         """J'v for each household, (n, KG). Unless ``full``, the indices count as data."""
-        scores = _outer(self.regressors, vectors)
+        scores = outer(self.regressors, vectors)
         for index in self.through if full else []:
             cells, gradient = index.gradient()
             gradient *= dot(index.effect, vectors)
@@ -111,7 +112,7 @@ class Linearised:
         total = np.kron(weighted.T @ self.regressors, precision)
         pulls = [times(index.effect, precision) * weights[:, None] for index in self.through]
         if right:
-            self._add_indices(total, pulls, (_outer(self.regressors, own) for own in pulls), left)
+            self._add_indices(total, pulls, (outer(self.regressors, own) for own in pulls), left)
         return total
 
     def scaled_information(self, factors: Array, last: Array, weights: Array) -> Array:
@@ -120,7 +121,7 @@ class Linearised:
         (count, goods), size = factors.shape, self.regressors.shape[1] + 1
         root = np.sqrt(weights)
         factors, own = factors.T * root, np.empty((size, goods, count))
-        np.multiply(_by_columns(self.regressors)[:, None], factors, own[:-1])
+        np.multiply(as_rows(self.regressors)[:, None], factors, own[:-1])
         np.multiply(last.T, root, own[-1])
         total, each = np.zeros((size, goods, size, goods)), np.arange(goods)
         total[:, each, :, each] = own.swapaxes(0, 1) @ own.transpose(1, 2, 0)
@@ -134,13 +135,13 @@ class Linearised:
         """For each good, the sum of its row of J times its ``vectors`` times ``columns`` (n, m):
         (KG, G, m)."""
         goods, size = vectors.shape[1], self.regressors.shape[1]
-        spread, own = _outer(vectors, columns), np.arange(goods)
+        spread, own = outer(vectors, columns), np.arange(goods)
         total = np.zeros((size, goods, goods, columns.shape[1]))
         total[:, own, own] = (self.regressors.T @ spread).reshape(size, goods, -1)
         flat = total.reshape(size * goods, -1)
         for index in self.through:
             cells, gradient = index.gradient()
-            flat[cells] -= gradient.T @ _outer(vectors * index.effect, columns)
+            flat[cells] -= gradient.T @ outer(vectors * index.effect, columns)
         return flat.reshape(size * goods, goods, -1)
 
     def _add_indices(
@@ -160,19 +161,3 @@ class Linearised:
             total[rows[:, None], columns] += overlap
             if i != j:
                 total[columns[:, None], rows] += overlap.T
-
-
-def _outer(left: Array, right: Array, out: Array | None = None) -> Array:
-    shape = (left.shape[1], right.shape[1], len(left))
-    out = np.empty(shape) if out is None else out.reshape(shape)
-    return np.multiply(_by_columns(left)[:, None], _by_columns(right), out).reshape(-1, len(left)).T
-
-
-def _by_columns(values: Array) -> Array:
-    return values.T if values.strides[0] == values.itemsize else values.T.copy()
-
-
-def _beside(columns: list[Array]) -> Array:
-    """Stored by columns, as from ``times``."""
-    joined = np.empty((sum(part.shape[1] for part in columns), len(columns[0])))
-    return np.concatenate([part.T for part in columns], out=joined).T

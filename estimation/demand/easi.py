@@ -8,9 +8,10 @@ from typing import Literal
 import numpy as np
 from scipy import linalg
 
-from estimation.demand.almost_ideal import Restriction, adding_up, dot, price_effects, with_constant
+from estimation.demand.almost_ideal import Restriction, adding_up, price_effects
 from estimation.demand.sample import Households, Response
 from estimation.numerics.arrays import Array
+from estimation.numerics.columns import dot, with_constant
 
 Interaction = Literal["y*prices", "y*demographics", "prices*demographics"]
 MAX_DEGREE = 6

@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
-from estimation.demand.almost_ideal import times
 from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError
 from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.anderson import Anderson
 from estimation.numerics.arrays import Array, Index
+from estimation.numerics.columns import times
 
 MAX_ITERATIONS = 1000
 # Keeps the residual covariance invertible where the model fits exactly.

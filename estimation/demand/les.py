@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from estimation.demand.almost_ideal import with_constant
 from estimation.demand.sample import (
     DemandSample,
     Households,
@@ -15,6 +14,7 @@ from estimation.demand.sample import (
 from estimation.inference.uncertain import inverse
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
+from estimation.numerics.columns import with_constant
 
 Variance = Literal["free", "free-shares", "constant", "quantity", "quantity-squared"]
 # A variance cannot follow a fitted share below this part of the good's mean share.
