@@ -130,9 +130,26 @@ class AlmostIdeal:
                 table[rows] = known.T if name == "gamma" else known
         return np.linalg.solve(self.basis.T @ self.basis, self.basis.T @ (table - origin).ravel())
 
-    def scale(self, parameters: Array, traits: Array) -> Array:
+    def scale(self, table: Array, traits: Array) -> Array:
         """Ray's 1 + rho'z, (..., n, 1)."""
-        return 1 + traits @ self.table(parameters)[..., self.rows["scale"], :1]
+        return 1 + traits @ table[..., self.rows["scale"], :1]
+
+    def deflated(self, table: Array, at: Households, shares: Array | None) -> tuple[Array, Array]:
+        """ln(x / a) and 1 / b. Only a linear index needs ``shares``."""
+        prices, total = at.log_prices, at.log_total[..., None]
+        if self.scales:
+            total = total - np.log(self.scale(table, at.traits))
+        if self.index is not None:
+            assert shares is not None
+            real = total - self.index.value(prices, shares)[..., None]
+            return real, np.ones_like(real)
+        priced = times(prices, table[..., : self.rows["beta"].stop, :].mT)
+        in_a, in_b = (
+            own[..., :1] + dot(own[..., 1:], at.traits[..., : own.shape[-1] - 1])
+            for own in (priced[..., self.rows["alpha"]], priced[..., self.rows["beta"]])
+        )
+        in_a = in_a + dot(priced[..., self.rows["gamma"]], prices) / 2
+        return total - self.alpha0 - in_a, np.exp(-in_b)
 
     def terms(self, parameters: Array, at: Households, shares: Array | None = None) -> Terms:
         """A linear index uses ``shares``, or else those that solve it and the model together."""
@@ -142,18 +159,12 @@ class AlmostIdeal:
             times(traits[..., :size], table[..., self.rows[name], :])
             for name, size in zip(("alpha", "beta", "lambda"), self.sizes, strict=True)
         )
-        gamma, total = table[..., self.rows["gamma"], :], at.log_total[..., None]
-        if self.scales:
-            total = total - np.log(self.scale(parameters, at.traits))
-        if self.index is None:
-            real = total - self.alpha0 - dot(alpha + times(prices, gamma / 2), prices)
-            return Terms(alpha, gamma, beta, curvature, real, np.exp(-dot(beta, prices)))
-        if shares is None:
-            real = total - self.index.value(prices, alpha + prices @ gamma)[..., None]
-            real = real / (1 + self.index.own * dot(beta, prices - self.index.log_prices))
-        else:
-            real = total - self.index.value(prices, shares)[..., None]
-        return Terms(alpha, gamma, beta, curvature, real, np.ones_like(real))
+        gamma = table[..., self.rows["gamma"], :]
+        if self.index is None or shares is not None:
+            return Terms(alpha, gamma, beta, curvature, *self.deflated(table, at, shares))
+        real, shrink = self.deflated(table, at, alpha + prices @ gamma)
+        real = real / (1 + self.index.own * dot(beta, prices - self.index.log_prices))
+        return Terms(alpha, gamma, beta, curvature, real, shrink)
 
     def respond(
         self, parameters: Array, at: Households, shares: Array | None = None, exact: bool = True

@@ -20,7 +20,7 @@ from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError, with_way_on
 from estimation.inference.uncertain import flat_direction
 from estimation.numerics.arrays import Array, Index, blocks
-from estimation.numerics.columns import times
+from estimation.numerics.columns import beside, dot, outer, times
 from estimation.numerics.linear import independent_columns
 from estimation.numerics.probit import Slopes, probit
 
@@ -43,18 +43,14 @@ class _Part:
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         own = self.latent.scores(vectors * self.chance, full=True)
-        return np.hstack([own, vectors * self.slope])
+        return beside([own, vectors * self.slope])
 
     def score(self, vectors: Array, *, full: bool) -> Array:
         own = self.latent.score(vectors * self.chance, full=True)
-        return np.r_[own, (vectors * self.slope).sum(axis=0)]
-
-    def crossed(self, vectors: Array, columns: Array) -> Array:
-        own = np.eye(vectors.shape[1])[:, :, None] * ((vectors * self.slope).T @ columns)
-        return np.vstack([self.latent.crossed(vectors * self.chance, columns), own])
+        return np.append(own, np.vecdot(vectors.T, self.slope.T))
 
     def information(self, precision: Array, weights: Array, *, left: bool, right: bool) -> Array:
-        return precision[0, 0] * self.latent.scaled_information(self.chance, self.slope, weights)
+        return precision[0, 0] * self.latent.scaled_information(self.chance, [self.slope], weights)
 
 
 @dataclass(frozen=True)
@@ -66,24 +62,30 @@ class _Squares(System):
     cells: ClassVar[int] = 1_000_000
 
     @cached_property
-    def _buying(self) -> tuple[Array, Array]:
-        return self.whole.buying(times(self.terms, self.probits))
+    def _buying(self) -> tuple[Array, Array, Array]:
+        """The chance of a purchase, its slope, and each share times the chance of none."""
+        chance, slope = self.whole.buying(times(self.terms, self.probits))
+        return chance, slope, (1 - chance) * self.sample.shares
 
     def position(self, parameters: Array) -> Position:
         delta, shares = self.model.table(parameters)[-1], self.sample.shares
         parts: list[tuple[slice, Block]] = []
+        squares = 0.0
         for rows, latent in self.linearised(parameters):
-            chance, slope = (own[rows] for own in self._buying)
-            fitted = chance * (shares[rows] - latent.residuals) + delta * slope
-            parts.append((rows, _Part(latent, chance, slope, shares[rows] - fitted)))
-        variance = np.trace(self.squares(parts)) / shares.size + 1e-16
+            chance, slope, rest = (own[rows] for own in self._buying)
+            residuals = chance * latent.residuals
+            residuals += rest
+            residuals -= delta * slope
+            squares += self.sample.weights[rows] @ dot(residuals, residuals)[:, 0]
+            parts.append((rows, _Part(latent, chance, slope, residuals)))
+        variance = squares / shares.size + 1e-16
         value = -shares.size / 2 * np.log(variance) if np.isfinite(variance) else -np.inf
         return Position(parameters, parts, np.eye(len(delta)) / variance, value)
 
     def guide(self, at: Position, size: float) -> Array:
         """It takes many steps, and evenly spaced rows can point the way for all but the last."""
         step = len(self.sample) // (_ROWS_A_PARAMETER * len(at.parameters))
-        if step > 1 and size > 1:
+        if step > 1 and size > 1e-3:
             rough = step * self.information(self._in_pieces(at, step))
             if flat_direction(rough, tolerance=1e-9) is None:
                 return rough
@@ -92,10 +94,9 @@ class _Squares(System):
     def _in_pieces(self, at: Position, step: int = 1) -> Position:
         """Every ``step``-th row, in blocks whose Jacobians fit the processor's cache."""
         pieces: list[tuple[slice, Block]] = []
+        width = len(self.model.basis)
         for rows, part in at.parts:
-            for own in blocks(
-                len(part.residuals), len(self.model.basis), cells=System.cells * step
-            ):
+            for own in blocks(len(part.residuals), width, cells=System.cells * step):
                 held = slice(rows.start + own.start, min(rows.start + own.stop, rows.stop), step)
                 pieces.append((held, part[own.start : own.stop : step]))
         return replace(at, parts=pieces)
@@ -105,21 +106,19 @@ class _Squares(System):
 
     def covariance(self, at: Position, errors: Errors) -> Array:
         """Of the system's parameters and the probits' together."""
-        sample, free, at = self.sample, self.whole.free, self._in_pieces(at)
+        sample, at = self.sample, self._in_pieces(at)
         steps = self._steps(at, at.parts)
         effect = np.sum([step.first_stage() for step in steps], 0) if sample.first_stage else None
 
         def scores() -> Iterator[tuple[slice, Array]]:
             for (rows, _), step in zip(at.parts, steps, strict=True):
-                own = step.scores(step.part.residuals @ at.precision, step.slopes.first)
+                own = step.scores(times(step.part.residuals, at.precision), step.slopes.first)
                 if effect is not None:
                     own += sample.first_stage_errors(rows) @ effect.T
                 yield rows, own
 
         def information(some: list[_Step]) -> Array:
-            own = self.information(replace(at, parts=[(step.rows, step.part) for step in some]))
-            rest = np.sum([step.by_probits() for step in some], axis=0)
-            return np.hstack([np.vstack([own, np.zeros((free.sum(), len(own)))]), rest])
+            return np.sum([step.information() for step in some], axis=0)
 
         return sample.design.sandwich(
             scores(),
@@ -131,7 +130,7 @@ class _Squares(System):
 @dataclass(frozen=True)
 class _Step:
     """Some households in both steps. ``by_index`` is how their shares move with the probits'
-    indices, over the residual variance."""
+    indices."""
 
     system: _Squares
     at: Position
@@ -149,35 +148,38 @@ class _Step:
     @cached_property
     def slopes(self) -> Slopes:
         bought = self.system.sample.shares[self.rows] > 0
-        return Slopes.at(self.terms @ self.system.probits, bought)
+        return Slopes.at(times(self.terms, self.system.probits), bought)
 
     @property
     def by_index(self) -> Array:
         system, part = self.system, self.part
         latent = system.sample.shares[self.rows] - part.latent.residuals
         delta = system.model.table(self.at.parameters)[-1]
-        return part.slope * (latent - delta * (self.terms @ system.probits)) @ self.at.precision
+        return part.slope * (latent - delta * times(self.terms, system.probits))
 
     def scores(self, of_shares: Array, of_probits: Array) -> Array:
-        own = self.part.scores(of_shares * self.weights, full=True) @ self.system.model.basis
-        terms, goods = np.nonzero(self.system.whole.free)
-        return np.hstack([own, self.terms[:, terms] * (of_probits * self.weights)[:, goods]])
+        own = times(self.part.scores(of_shares * self.weights, full=True), self.system.model.basis)
+        rest = outer(self.terms, of_probits * self.weights).T[self.system.whole.free.ravel()]
+        return beside([own, rest.T])
 
-    def by_probits(self) -> Array:
-        """Minus the derivative of all scores in the probits' coefficients."""
-        terms, goods = np.nonzero(self.system.whole.free)
-        mixed = self.part.crossed(self.by_index * self.weights, self.terms)[:, goods, terms]
-        own = np.array(
-            [(self.terms.T * h) @ self.terms for h in (self.slopes.second * self.weights).T]
-        )
-        own = own[goods[:, None], terms[:, None], terms] * (goods[:, None] == goods)
-        return np.vstack([self.system.model.basis.T @ mixed, own])
+    def information(self) -> Array:
+        """Minus the derivative of all scores in all parameters."""
+        part, basis, free = self.part, self.system.model.basis, self.system.whole.free
+        by_index, weights = self.by_index, self.weights
+        more = [part.slope, *(by_index * term[:, None] for term in self.terms.T)]
+        both = part.latent.scaled_information(part.chance, more, weights[:, 0])[: len(basis)]
+        own, mixed = np.hsplit(basis.T @ both * self.at.precision[0, 0], [len(basis)])
+        terms, goods = np.nonzero(free)
+        bends = outer(self.slopes.second * weights, self.terms).T @ self.terms
+        probits = bends[(goods * len(free) + terms)[:, None], terms] * (goods[:, None] == goods)
+        nothing = np.zeros((len(probits), len(own)))
+        return np.block([[own @ basis, mixed[:, free.ravel()]], [nothing, probits]])
 
     def first_stage(self) -> Array:
         """How the scores move with its coefficients. Its residual is each step's last term."""
         system, in_probits = self.system, self.system.probits[-1]
-        in_shares = self.at.precision @ system.model.table(self.at.parameters)[-2]
-        moved = self.part.chance * in_shares + self.by_index * in_probits
+        in_shares = system.model.table(self.at.parameters)[-2]
+        moved = times(self.part.chance * in_shares + self.by_index * in_probits, self.at.precision)
         scores = self.scores(moved, self.slopes.second * in_probits)
         return scores.T @ system.sample.instruments[self.rows]
 
@@ -210,7 +212,7 @@ def fit_censored(
     model: AlmostIdeal, sample: DemandSample, start: Mapping[str, Array] | None
 ) -> tuple[Censored, Estimate]:
     """``start`` has the coefficients of a like model, whose probits serve again."""
-    terms = probit_terms(sample.households, sample.control)
+    terms = np.asfortranarray(probit_terms(sample.households, sample.control))
     probits, free = (start["probit"], start["probit"] != 0) if start else _probits(terms, sample)
     if not free.any():
         error = FitError(

@@ -48,12 +48,5 @@ def test_information_of_scaled_shares_with_one_more_regressor(case):
     last = np.cos(9 * factors)
     whole = np.concatenate([jacobian * factors, np.eye(GOODS)[:, None] * last])
     longer = linalg.block_diag(basis, np.eye(GOODS))
-    found = longer.T @ part.scaled_information(factors, last, weights) @ longer
+    found = longer.T @ part.scaled_information(factors, [last], weights) @ longer
     assert found == pytest.approx(np.einsum("png,qng,n->pq", whole, whole, weights))
-
-
-def test_products_with_other_columns(case):
-    part, basis, jacobian, vectors, _ = case
-    columns = np.cos(9 * vectors[:, :3])
-    found = np.tensordot(basis.T, part.crossed(vectors, columns), 1)
-    assert found == pytest.approx(np.einsum("png,ng,nm->pgm", jacobian, vectors, columns))

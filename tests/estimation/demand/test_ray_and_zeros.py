@@ -123,6 +123,21 @@ def test_censored_errors_under_the_jackknife_are_near_the_linearised_ones():
     assert ratios.between(1, 1.15).all()
 
 
+@pytest.mark.parametrize("variance", ["linearised", "jackknife"])
+def test_a_censored_fit_does_not_depend_on_how_its_rows_are_cut(variance, monkeypatch):
+    frame = households("censored", 0, "weighted villages")
+    own = study("censored", "weighted villages", instrument=True)
+
+    def found():
+        result = estimation.run(own | {"inference": {"variance": variance}}, data=frame)
+        return result["demand"].tables["coefficients"][["estimate", "se"]]
+
+    whole = found()
+    monkeypatch.setattr("estimation.demand.censored_fit._Squares.cells", 40_000)
+    monkeypatch.setattr("estimation.demand.almost_ideal_fit.System.cells", 9_000)
+    assert_allclose(found(), whole, atol=1e-7)
+
+
 def test_what_cannot_be_censored_says_why():
     frame = households("censored", 0)
     with pytest.raises(estimation.FitError, match="nothing to censor"):
