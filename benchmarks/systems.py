@@ -33,8 +33,7 @@ def speed():
 
     def theirs(frame, own, **options):
         options |= {"lnprices": own["prices"], "lnexpenditure": own["total"], "verbose": False}
-        with warnings.catch_warnings(action="ignore"):
-            return best_time(lambda: quaidsce(frame, own["shares"], **options), 5)
+        return lambda: quaidsce(frame, own["shares"], **options)
 
     traits = {"demographics": ["others", "sex"]}
     plain = canada, roles, theirs(canada, roles, anot=0, censor=False)
@@ -45,8 +44,13 @@ def speed():
     censored = traits | {"censored": True, "demographics_in": "ray", "alpha0": 5}
     easi = {"model": "easi", "demographics": ["age", "hsex", "carown", "time", "tran"]}
 
-    def row(name, frame, own, base, options):
-        time = best_time(lambda: estimation.run({"data": own, "demand": options}, data=frame), 10)
+    def row(name, frame, own, peer, options):
+        def ours():
+            return estimation.run({"data": own, "demand": options}, data=frame)
+
+        # In turns, so that a slow spell of the machine falls on both.
+        with warnings.catch_warnings(action="ignore"):
+            time, base = np.min([(best_time(ours, 2), best_time(peer, 1)) for _ in range(8)], 0)
         return name, f"{time:.3f} s", f"{base:.3f} s", f"{base / time:.1f}"
 
     return [
