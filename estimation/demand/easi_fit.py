@@ -1,6 +1,6 @@
 """Fits EASI by three-stage least squares, updating utility and the covariance until they settle."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,8 +18,8 @@ from estimation.numerics.arrays import Array, blocks
 class _ThreeStages(Equations[Easi]):
     """Utility depends on the household's own shares. Its instrument has the mean shares."""
 
-    extrapolates = False
     stride: float = 1.0
+    reach: float = field(default=0.0, kw_only=True)
 
     @cached_property
     def instruments(self) -> list[tuple[slice, Array]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -68,10 +68,11 @@ class Equations(Generic[M]):
     sample: DemandSample
     shifts: Array
     ml: bool
-    # An extrapolated step is safe only where a likelihood can turn it down.
-    extrapolates: ClassVar[bool] = True
     # The squared distance from the solution, in standard errors, that is near enough.
     near: float = field(default=1e-16, kw_only=True)
+    # Steps are extrapolated within this distance. That is safe only where a likelihood can turn
+    # them down.
+    reach: float = field(default=np.inf, kw_only=True)
     patience: int | None = field(default=None, kw_only=True)
     # What a condensed sample leaves out of the residuals' sum of squares.
     scatter: Array | float = field(default=0.0, kw_only=True)
@@ -154,7 +155,7 @@ class Equations(Generic[M]):
             else:
                 break
             reached = self.score(trial)
-            if self.extrapolates:
+            if abs(size) < self.reach:
                 anderson.took(step, reached - score)
             at, score, gain = trial, reached, trial.log_likelihood - at.log_likelihood
         raise self.not_converged()
