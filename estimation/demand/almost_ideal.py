@@ -67,8 +67,8 @@ class Terms:
 
 @dataclass(frozen=True)
 class AlmostIdeal:
-    """Coefficients form a table with a column for each good. Its rows are alpha's terms, the
-    prices, beta's, lambda's, Ray's ``scales``, which are the same for all goods, and ``shifts``
+    """Coefficients form a table with a column for each good. Its rows are Ray's ``scales``,
+    which are the same for all goods, alpha's terms, the prices, beta's, lambda's, and ``shifts``
     that enter no price index.
 
     ``sizes`` counts the terms of alpha, beta and lambda: a constant, then demographics. Without
@@ -91,9 +91,9 @@ class AlmostIdeal:
     def rows(self) -> dict[str, slice]:
         alpha, beta, curvature = self.sizes
         ends = np.cumsum(
-            [0, alpha, self.goods, beta, curvature, self.scales, self.shifts, bool(self.censored)]
+            [0, self.scales, alpha, self.goods, beta, curvature, self.shifts, bool(self.censored)]
         ).tolist()
-        names = ("alpha", "gamma", "beta", "lambda", "scale", "shift", "delta")
+        names = ("scale", "alpha", "gamma", "beta", "lambda", "shift", "delta")
         return {name: slice(ends[i], ends[i + 1]) for i, name in enumerate(names)}
 
     @cached_property
@@ -105,19 +105,19 @@ class AlmostIdeal:
         usual = np.eye(self.goods) if self.censored else adding
         alpha, beta, curvature = self.sizes
         return linalg.block_diag(
+            *[np.ones((self.goods, 1))] * self.scales,
             *[usual] * alpha,
             prices,
             usual,
             *[adding] * (beta - 1),
             *[usual] * curvature,
-            *[np.ones((self.goods, 1))] * self.scales,
             *[usual] * self.shifts,
             *([usual[:, list(self.censored)]] if self.censored else []),
         )
 
     def table(self, parameters: Array) -> Array:
         table = (parameters @ self.basis.T).reshape(*parameters.shape[:-1], -1, self.goods)
-        table[..., 0, -1] += not self.censored
+        table[..., self.scales, -1] += not self.censored
         return table
 
     def parameters(self, coefficients: Mapping[str, Array]) -> Array:
@@ -196,9 +196,9 @@ class AlmostIdeal:
     def coefficients(self, parameters: Array) -> dict[str, Array]:
         table = self.table(parameters)
         found = {name: table[..., rows, :] for name, rows in self.rows.items()}
-        found["gamma"], found["rho"] = found["gamma"].mT, found.pop("shift")
-        found["scale"] = found["scale"][..., :1]
-        return found
+        found["gamma"], found["scale"] = found["gamma"].mT, found["scale"][..., :1]
+        shown = ("alpha", "gamma", "beta", "lambda", "scale", "delta")
+        return {name: found[name] for name in shown} | {"rho": found["shift"]}
 
 
 def adding_up(goods: int) -> Array:

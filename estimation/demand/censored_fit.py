@@ -223,7 +223,7 @@ def fit_censored(
     whole = Censored(replace(model, censored=tuple(free[0].tolist())), free)
     system = _Squares(whole.latent, sample, sample.control, True, whole, probits, terms, near=1e-11)
     # From further away the path bends, and past steps mislead.
-    system = replace(system, reach=len(sample) / 80)
+    system = replace(system, reach=max(100, len(sample) / 100))
     found = fit_almost_ideal(system, "robust", start)
     parameters = np.r_[found.parameters, probits[free]]
     return whole, replace(found, parameters=parameters, log_likelihood=np.nan)

@@ -23,11 +23,13 @@ from estimation.numerics.columns import as_rows, beside, outer, times, with_cons
 
 @dataclass(frozen=True)
 class Linearised:
-    """A block of households at some parameters."""
+    """A block of households at some parameters. The first rows of the table, which are Ray's
+    ``scales``, have no regressors."""
 
     regressors: Array
     residuals: Array
     through: list[Deflator]
+    scales: int = 0
 
     @classmethod
     def at(
@@ -36,13 +38,13 @@ class Linearised:
         table, rows, traits = model.table(parameters), model.rows, with_constant(at.traits)
         (real, shrink), (levels, slopes, bends) = model.deflated(table, at, shares), model.sizes
         bent = traits[:, :bends] * (real * shrink)
+        squares = bent * real
         regressors = beside(
             [
                 traits[:, :levels],
                 at.log_prices,
                 traits[:, :slopes] * real,
-                bent * real,
-                np.broadcast_to(0.0, (len(shares), model.scales)),
+                squares,
                 shifts,
             ]
         )
@@ -53,32 +55,35 @@ class Linearised:
                 HalfSquare(rows["gamma"], prices, prices),
             ]
             if bends:
-                in_b, own = Product(rows["beta"], traits[:, :slopes], prices), rows["lambda"]
-                through.append(Deflator(regressors[:, own], table[own], [in_b]))
+                in_b = Product(rows["beta"], traits[:, :slopes], prices)
+                through.append(Deflator(squares, table[rows["lambda"]], [in_b]))
         if model.scales:
             entering = at.traits / model.scale(table, at.traits)
             in_a.append(Product(rows["scale"], entering, traits[:, :1]))
         if in_a:
             moves = beside([traits[:, :slopes], 2 * bent])
             through.append(Deflator(moves, table[rows["beta"].start : rows["lambda"].stop], in_a))
-        fitted = times(regressors, table[: regressors.shape[1]])
-        return cls(regressors, np.subtract(shares, fitted, out=fitted), through)
+        fitted = times(regressors, table[model.scales : rows["shift"].stop])
+        return cls(regressors, np.subtract(shares, fitted, out=fitted), through, model.scales)
 
     def __getitem__(self, rows: Index | slice) -> "Linearised":
         through = [index[rows] for index in self.through]
-        return Linearised(self.regressors[rows], self.residuals[rows], through)
+        return Linearised(self.regressors[rows], self.residuals[rows], through, self.scales)
 
     def scores(self, vectors: Array, *, full: bool) -> Array:
         """J'v for each household, (n, KG). Unless ``full``, the indices count as data."""
-        scores = outer(self.regressors, vectors)
+        (count, goods), size = vectors.shape, self.scales + self.regressors.shape[1]
+        scores = np.empty((size * goods, count))
+        scores[: self.scales * goods] = 0
+        outer(self.regressors, vectors, scores[self.scales * goods :])
         for index in self.through if full else []:
             own = index.gradient()
-            scores.T[own.cells] -= (own.values * index.along(vectors)).T[own.which]
-        return scores
+            scores[own.cells] -= (own.values * index.along(vectors)).T[own.which]
+        return scores.T
 
     def score(self, vectors: Array, *, full: bool) -> Array:
         """The sum of ``scores``."""
-        score = self.regressors.T @ vectors
+        score = np.vstack([np.zeros((self.scales, vectors.shape[1])), self.regressors.T @ vectors])
         for index in self.through if full else []:
             moved = index.along(vectors)
             for term in index.terms:
@@ -90,9 +95,8 @@ class Linearised:
         weighted = self.regressors * weights[:, None]
         total = np.kron(weighted.T @ self.regressors, precision)
         pulls = [times(index.effect, precision) * weights[:, None] for index in self.through]
-        if right:
-            self._add_indices(total, pulls, (outer(self.regressors, own) for own in pulls), left)
-        return total
+        mixed = (outer(self.regressors, own) for own in pulls)
+        return self._with_indices(total, pulls if right else [], mixed, left)
 
     def scaled_information(self, factors: Array, more: list[Array], weights: Array) -> Array:
         """The weighted sum of J'J, where each share is multiplied by its ``factors`` (n, G). The
@@ -108,20 +112,22 @@ class Linearised:
         total = total.reshape(size * goods, -1)
         effects = [index.effect.T * factors for index in self.through]
         mixed = ((own * effect).reshape(-1, count).T for effect in effects)
-        self._add_indices(total, [(effect * factors).T for effect in effects], mixed, True)
-        return total
+        return self._with_indices(total, [(effect * factors).T for effect in effects], mixed, True)
 
-    def _add_indices(
-        self, total: Array, pulls: list[Array], mixed: Iterable[Array], left: bool
-    ) -> None:
-        """For each index, ``pulls`` has W times its effect, and ``mixed`` the rest of J' times
-        that."""
-        gradients = [index.gradient() for index in self.through]
-        for gradient, own in zip(gradients, mixed, strict=True):
+    def _with_indices(
+        self, plain: Array, pulls: list[Array], mixed: Iterable[Array], left: bool
+    ) -> Array:
+        """From the ``plain`` sum, which takes them as data. For each index, ``pulls`` has W times
+        its effect, and ``mixed`` the rest of J' times that."""
+        start = self.scales * self.residuals.shape[1]
+        total = np.zeros((start + len(plain),) * 2)
+        total[start:, start:] = plain
+        gradients = [index.gradient() for index in self.through[: len(pulls)]]
+        for gradient, own in zip(gradients, mixed, strict=False):
             cross = (gradient.values.T @ own)[gradient.which]
-            total[:, gradient.cells] -= cross.T
+            total[start:, gradient.cells] -= cross.T
             if left:
-                total[gradient.cells] -= cross
+                total[gradient.cells, start:] -= cross
         for i, j in combinations_with_replacement(range(len(gradients) * left), 2):
             one, other = gradients[i], gradients[j]
             overlap = (one.values * self.through[i].along(pulls[j])).T @ other.values
@@ -129,3 +135,4 @@ class Linearised:
             total[one.cells[:, None], other.cells] += overlap
             if i != j:
                 total[other.cells[:, None], one.cells] += overlap.T
+        return total
