@@ -175,7 +175,8 @@ class AlmostIdeal:
         shares = terms.shares(prices) if shares is None else shares
         slope, turned = terms.slope, np.swapaxes(terms.gamma, -1, -2)
         if self.index is None:
-            basket = terms.alpha + prices @ ((terms.gamma + turned) / 2 if exact else terms.gamma)
+            gamma = (terms.gamma + turned) / 2 if exact else terms.gamma
+            basket = terms.alpha + times(prices, gamma)
         else:
             moved = exact * self.index.own * (prices - self.index.log_prices)
             basket = self.index.basket(shares) + moved @ turned
@@ -190,7 +191,7 @@ class AlmostIdeal:
         return at.log_total + (utility / new.shrink - new.real)[..., 0]
 
     def fitted(self, parameters: Array, at: Households, shares: Array, control: Array) -> Array:
-        shifted = control @ self.table(parameters)[..., self.rows["shift"], :]
+        shifted = times(control, self.table(parameters)[..., self.rows["shift"], :])
         return self.terms(parameters, at, shares).shares(at.log_prices) + shifted
 
     def coefficients(self, parameters: Array) -> dict[str, Array]:

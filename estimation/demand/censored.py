@@ -8,7 +8,7 @@ from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.sample import Households, Response
 from estimation.errors import StudyError
 from estimation.numerics.arrays import Array, Mask
-from estimation.numerics.columns import with_constant
+from estimation.numerics.columns import times, with_constant
 from estimation.numerics.probit import density, probability
 
 NO_COST = (
@@ -19,7 +19,7 @@ NO_COST = (
 
 def probit_terms(at: Households, control: Array) -> Array:
     parts = [with_constant(at.traits), at.log_prices, at.log_total[..., None], control]
-    return np.concatenate(parts, axis=-1)
+    return np.concatenate([part.mT for part in parts], axis=-2).mT
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,14 @@ class Censored:
         return self.latent.goods
 
     def _split(self, parameters: Array) -> tuple[Array, Array]:
-        own, rest = np.split(parameters, [self.latent.basis.shape[1]], axis=-1)
+        size = self.latent.basis.shape[1]
+        own, rest = parameters[..., :size], parameters[..., size:]
         probits = np.zeros((*rest.shape[:-1], *self.free.shape), dtype=rest.dtype)
         probits[..., self.free] = rest
         return own, probits
+
+    def _delta(self, own: Array) -> Array:
+        return (own @ self.latent.basis[-self.goods :].T)[..., None, :]
 
     def buying(self, index: Array) -> tuple[Array, Array]:
         """The chance of a purchase, and its derivative in the index."""
@@ -50,14 +54,15 @@ class Censored:
         known = probit_terms(at, at.traits[..., :0])
         last = known.shape[-1] - 1
         by_prices = probits[..., last - self.goods : last, :].mT
-        return known @ probits[..., : last + 1, :], probits[..., last : last + 1, :], by_prices
+        index = times(known, probits[..., : last + 1, :])
+        return index, probits[..., last : last + 1, :], by_prices
 
     def respond(
         self, parameters: Array, at: Households, shares: Array | None = None, exact: bool = True
     ) -> Response:
         """Always exact, and at fitted shares."""
         own, probits = self._split(parameters)
-        latent, delta = self.latent.respond(own, at), self.latent.table(own)[..., -1:, :]
+        latent, delta = self.latent.respond(own, at), self._delta(own)
         index, by_total, by_prices = self._index(probits, at)
         chance, slope = self.buying(index)
         by_index = slope * (latent.shares - delta * index)
@@ -70,9 +75,8 @@ class Censored:
             [(chance, latent.fixed), (by_index, by_prices)],
         )
 
-    def entry(self, parameters: Array, at: Households) -> Response:
-        """The part of the response that comes from more or fewer households buying at all."""
-        whole = self.respond(parameters, at)
+    def entry(self, parameters: Array, at: Households, whole: Response) -> Response:
+        """The part of the ``whole`` that comes from more or fewer households buying at all."""
         index, by_total, by_prices = self._index(self._split(parameters)[1], at)
         chance, slope = self.buying(index)
         joining = whole.shares * slope / (chance + 1e-300)
@@ -85,8 +89,8 @@ class Censored:
 
     def fitted(self, parameters: Array, at: Households, shares: Array, control: Array) -> Array:
         own, probits = self._split(parameters)
-        chance, slope = self.buying(probit_terms(at, control) @ probits)
-        delta = self.latent.table(own)[..., -1:, :]
+        chance, slope = self.buying(times(probit_terms(at, control), probits))
+        delta = self._delta(own)
         return chance * self.latent.fitted(own, at, shares, control) + delta * slope
 
     def coefficients(self, parameters: Array) -> dict[str, Array]:

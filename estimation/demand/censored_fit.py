@@ -170,8 +170,8 @@ class _Step:
         both = part.latent.scaled_information(part.chance, more, weights[:, 0])[: len(basis)]
         own, mixed = np.hsplit(basis.T @ both * self.at.precision[0, 0], [len(basis)])
         terms, goods = np.nonzero(free)
-        bends = outer(self.slopes.second * weights, self.terms).T @ self.terms
-        probits = bends[(goods * len(free) + terms)[:, None], terms] * (goods[:, None] == goods)
+        bends = (self.terms.T * (self.slopes.second * weights).T[:, None]) @ self.terms
+        probits = bends[goods[:, None], terms[:, None], terms] * (goods[:, None] == goods)
         nothing = np.zeros((len(probits), len(own)))
         return np.block([[own @ basis, mixed[:, free.ravel()]], [nothing, probits]])
 
@@ -212,7 +212,7 @@ def fit_censored(
     model: AlmostIdeal, sample: DemandSample, start: Mapping[str, Array] | None
 ) -> tuple[Censored, Estimate]:
     """``start`` has the coefficients of a like model, whose probits serve again."""
-    terms = np.asfortranarray(probit_terms(sample.households, sample.control))
+    terms = probit_terms(sample.households, sample.control)
     probits, free = (start["probit"], start["probit"] != 0) if start else _probits(terms, sample)
     if not free.any():
         error = FitError(

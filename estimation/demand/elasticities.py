@@ -129,9 +129,10 @@ def margins(fit: Fit, model: Censored, at: Households, money: Array) -> Uncertai
     of_shares = np.hstack([np.ones((goods, 1)), -np.eye(goods)])
 
     def both(batch: Array) -> Array:
+        found = model.respond(batch, seen)
         whole, entry = (
-            _stacked(part(batch, seen), money)[..., 1 : 2 + goods]
-            for part in (model.respond, model.entry)
+            _stacked(part, money)[..., 1 : 2 + goods]
+            for part in (found, model.entry(batch, seen, found))
         )
         return np.stack([entry - of_shares, whole - entry + of_shares], axis=1)
 

@@ -65,7 +65,12 @@ class Households:
     def spending(self, log_total: Array) -> "Households":
         """This one household at each of several totals, with habits in proportion."""
         habits = self.habits * np.exp(log_total - self.log_total)[:, None]
-        return replace(self[np.zeros(len(habits), dtype=int)], log_total=log_total, habits=habits)
+
+        def each(own: Array) -> Array:
+            return own.T.repeat(len(habits), axis=1).T
+
+        tastes = None if self.tastes is None else each(self.tastes)
+        return Households(log_total, each(self.log_prices), each(self.traits), habits, tastes)
 
     def facing(self, log_prices: Array) -> "Households":
         return replace(self, log_prices=np.broadcast_to(log_prices, self.log_prices.shape))
