@@ -10,6 +10,7 @@ from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.condensed import Condensed
 from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Equations, Position
+from estimation.demand.ray import odd_scales, usual_scales
 from estimation.demand.sample import Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
 from estimation.inference.uncertain import flat_direction, inverse
@@ -45,31 +46,51 @@ class System(Equations[AlmostIdeal]):
             'value (`alpha0 = "lowest"`), symmetry, or fewer goods.'
         )
 
-    def linear_start(self) -> Array:
-        """Least squares with an index of the mean shares. It also shows what is identified."""
+    def linear_start(self, scales: Array | None = None) -> Array:
+        """Least squares with an index of the mean shares, at these of Ray's ``scales``. It also
+        shows what is identified."""
         model, sample = self.model, self.sample
         index = model.index or LinearIndex.of("laspeyres", sample)
-        real = replace(sample.households, log_total=sample.households.log_total - model.alpha0)
+        at, scales = sample.households, np.zeros(model.scales) if scales is None else scales
+        level = model.alpha0 + np.log1p(at.traits[:, : model.scales] @ scales)
+        real = replace(at, log_total=at.log_total - level)
         plain = replace(model, index=index, scales=0, censored=())
         linear = System(plain, replace(sample, households=real), self.shifts, False)
-        at = linear.position(np.zeros(plain.basis.shape[1]))
-        at = replace(at, precision=np.eye(model.goods))
-        information = linear.information(at)
+        zero = linear.position(np.zeros(plain.basis.shape[1]))
+        zero = replace(zero, precision=np.eye(model.goods))
+        information = linear.information(zero)
         if flat_direction(information) is not None:
             raise too_little_price_variation(sample, "the effects of prices")
-        return model.parameters(plain.coefficients(inverse(information) @ linear.score(at)))
+        found = plain.coefficients(inverse(information) @ linear.score(zero))
+        return model.parameters(found | {"scale": scales[:, None]})
 
 
 def fit_almost_ideal(
     system: System, errors: Errors, start: Mapping[str, Array] | None = None
 ) -> Estimate:
     """``start`` has the coefficients of a like model."""
+    if start is None and system.model.scales:
+        return _with_scales(system, errors)
     if start is None:
         return system.estimate(system.linear_start(), errors)
     if system.model.restrict != "symmetry":
         # With fewer restrictions, the prices may vary too little.
         system.linear_start()
     return system.estimate(system.model.parameters(start), errors)
+
+
+def _with_scales(system: System, errors: Errors) -> Estimate:
+    """There can be several maxima. One that is hard to believe must beat that from no scaling."""
+    found: list[Estimate] = []
+    for scales in (usual_scales(system.sample), None):
+        try:
+            found.append(system.estimate(system.linear_start(scales), errors))
+        except FitError:
+            if scales is None and not found:
+                raise
+        if found and not odd_scales(found[0], system.sample).any():
+            break
+    return max(found, key=lambda own: own.log_likelihood)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit
 from estimation.demand.options import DemandOptions, Habit
+from estimation.demand.ray import odd_scales
 from estimation.demand.sample import DemandSample, Households, design_for
 from estimation.demand.units import fit_or_explain
 from estimation.errors import DataError, FitError, StudyError, with_way_on
@@ -77,17 +78,15 @@ def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
         except FitError as error:
             error.args = (re.sub(r"good number (\d+)", lambda n: label(int(n[1])), str(error)),)
             raise
-        return SurveyFit(used, terms, found, [*_odd_scales(found, terms), *notes])
+        return SurveyFit(used, terms, found, [*_notes_on_scales(found, terms), *notes])
 
     return survey.remembered(("demand", options.of_fit), fit)
 
 
-def _odd_scales(fit: Fit, terms: list[str]) -> list[str]:
+def _notes_on_scales(fit: Fit, terms: list[str]) -> list[str]:
     if fit.specification.demographics_in != "ray" or not terms:
         return []
-    slopes = fit.coefficients()["scale"][:, 0]
-    ends = 1 + slopes.estimate * np.ptp(fit.sample.households.traits, axis=0)
-    odd = (slopes.lower <= -1) | (slopes.estimate > 4) | (ends < 0.2)
+    odd = odd_scales(fit.estimate, fit.sample)
     named = listed(quoted(terms[at]) for at in np.flatnonzero(odd)) if odd.any() else ""
     text = (
         f"Ray's scale is hard to believe for {named}, and so is all that rests on it. It suits "

@@ -66,6 +66,16 @@ def test_a_size_counts_from_its_lowest_value(mexico):
     assert_allclose(scales.scale - 1, KNOWN["ray_uncensored_ml"]["rho"], atol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("terms", "highest"), [(["others", "age"], 32064.77), (["size"], 31821.79)]
+)
+def test_rays_scaling_keeps_the_higher_of_two_maxima(mexico, terms, highest):
+    """The first is missed from a start of zero, and the second from the usual one."""
+    found = as_theirs(mexico, demographics=terms, unit_free=True, alpha0=0)
+    assert found.tables["fit"].log_likelihood[0] == pytest.approx(highest, abs=0.01)
+    assert not any("Ray's scale is hard to believe" in note for note in found.notes)
+
+
 @pytest.mark.parametrize("options", [{"model": "les"}, {"estimator": "ille"}], ids=str)
 def test_what_does_not_go_with_rays_scaling_has_a_way_on(survey, options):
     options = options | {"demographics": ["age"], "demographics_in": "ray", "unit_free": True}
