@@ -53,7 +53,7 @@ def probit(design: Array, happened: Mask, weights: Array) -> Array | None:
         coefficients += step / scale
         index += (moved := design @ step)
         # The error that a step leaves is of the order of its square.
-        if (most := abs(moved).max()) < 1e-4 or step @ score < 1e-10:
+        if (most := abs(moved).max()) < 1e-5 or step @ score < 1e-10:
             # Where the outcome can be foretold, the index runs on though the likelihood is flat.
             return coefficients if most < 1e-2 else None
     return None

@@ -89,7 +89,7 @@ def test_the_censored_system_equals_pyquaidsce_and_its_errors_carry_the_probits(
     tables = check_against(KNOWN["censored_nls"], "se_two_step_robust", mexico, censored=True)
     order = [9, 7, 8, *range(7)]
     theirs = np.array(KNOWN["probits"]["coefficients"])[:, order]
-    assert_allclose(tables["probits"].estimate, theirs.ravel(), atol=1e-9)
+    assert_allclose(tables["probits"].estimate, theirs.ravel(), atol=1e-9, rtol=0)
 
 
 def test_whether_and_how_much_sum_to_each_elasticity_and_the_first_is_the_probits(mexico):
