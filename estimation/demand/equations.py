@@ -138,11 +138,11 @@ class Equations(Generic[M]):
                 "Merge those goods (`merge`)."
             )
         score, size, before, gain = self.score(at), np.inf, np.inf, 0.0
-        anderson, rows = Anderson(), self.sample.weights.sum()
+        anderson, rows, due = Anderson(), self.sample.weights.sum(), 0
         for iteration in range(self.patience or MAX_ITERATIONS):
             # The derivatives are the costly part: old ones serve while they make good progress.
-            if iteration % 10 == 0 or size > max(1, before / 4) or gain > rows / 20:
-                turn = inverse(self.guide(at, size))
+            if iteration == due or size > max(1, before / 4) or gain > rows / 20:
+                turn, due = inverse(self.guide(at, size)), iteration + 10
             size, before = float(score @ turn @ score), size
             if abs(size) < self.near or before <= abs(size) < 1e-9:
                 return at, iteration
