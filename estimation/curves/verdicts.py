@@ -13,6 +13,8 @@ from estimation.result import Names
 
 POWERS = ["const", "log_total", "log_total_sq"]
 PLAUSIBLE = (-1, 3)
+# A share that shows as 0.0%.
+_NOTHING = 0.0005
 _KINDS = {"necessity": "a necessity", "luxury": "a luxury"}
 
 
@@ -151,12 +153,15 @@ def _spread(quantiles: pd.DataFrame, names: Names, good: str, *, held: bool) -> 
         return ""
     shares = rows.pivot_table(index="total", columns="quantile", values="share")
     low, high, inside = shares.columns[0], shares.columns[-1], len(shares) // 5
+    ends = shares.iloc[[inside, -1 - inside]].to_dict("index")
+    # Those who buy none lie on a lower limit of zero, so that more are within the limits.
+    least = "at least " * any(own[low] < _NOTHING for own in ends.values())
     poor, rich = (
         f"between {max(own[low], 0):.1%} and {own[high]:z.1%} at a total of {amount(total)}"
-        for total, own in shares.iloc[[inside, -1 - inside]].to_dict("index").items()
+        for total, own in ends.items()
     )
     who = f"{names.row}s{' with average controls' * held}"
-    return f"For {100 * (high - low):.3g}% of {who} its share lies {poor}, and {rich}."
+    return f"For {least}{100 * (high - low):.3g}% of {who} its share lies {poor}, and {rich}."
 
 
 def _across_groups(label: str, overall: pd.DataFrame, names: Names, level: str) -> str:

@@ -8,6 +8,7 @@ from scipy import optimize
 
 import estimation
 from estimation import quantile_curves
+from estimation.curves.verdicts import answer
 from estimation.numerics import check_loss
 from tests.support import ROOT, analyse, real_file, reference, uk
 from tests.trials.spread import quantiles_cover, skewed_quantiles_cover
@@ -106,6 +107,7 @@ def test_zeros_other_methods_and_thin_tails_are_told():
     for words in ("buy none of", "are splines", "take no instrument", "about 15 households"):
         assert words in " ".join(result.notes)
     assert "For 89% of households its share lies between" in result.answer
+    assert "For at least 89% of" in answer(result.tables, result.names, "walc", "95%")
 
 
 @pytest.mark.parametrize("wrong", [{"quantiles": [50]}, {"method": "kernel"}, {"knots": [1]}])
