@@ -45,6 +45,7 @@ class Analysis:
     that its own options add. One that is not ``routine``
     goes into a saved study or a report only if it was asked for. One that goes ``by_period`` has
     estimates that rest on single periods. ``regression`` takes the options, as ``cost`` does.
+    ``regroups`` takes a survey and those, and gives it the groups that the analysis compares.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Analysis:
     routine: bool = True
     by_period: bool = False
     regression: Callable[..., Regression] | None = None
+    regroups: Callable[..., Survey] = lambda survey, *options: survey
 
     def lacking(self, spec: DataSpec) -> list[str]:
         """What data with these roles lack. No file is read."""

@@ -16,7 +16,7 @@ from estimation.phrases import listed
 from estimation.result import Result, long_table, stack
 from estimation.scales.conventions import conventions
 from estimation.scales.curves import shifted_curves
-from estimation.scales.grouping import groups_of
+from estimation.scales.grouping import groups_of, regrouped
 from estimation.scales.options import NAMES, Method, ScalesOptions
 from estimation.scales.ratio import ratio_scales
 from estimation.scales.sample import Groups, Scales
@@ -113,5 +113,6 @@ SCALES = Analysis(
     cost=_cost,
     citations=(papers.SCALES,),
     regression=_regression,
+    regroups=regrouped,
     routine=False,
 )

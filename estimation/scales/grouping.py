@@ -22,7 +22,7 @@ _FEWEST, _ROUGH = 10, 50
 
 
 def groups_of(survey: Survey, options: ScalesOptions) -> tuple[Groups, list[str]]:
-    survey = _regrouped(survey, options.by) if options.by else survey
+    survey = regrouped(survey, options)
     if not survey.grouped:
         raise StudyError(
             "A scale compares kinds of household. Group them, as by their size or their number of "
@@ -66,11 +66,16 @@ def groups_of(survey: Survey, options: ScalesOptions) -> tuple[Groups, list[str]
     return groups, [*left, *notes]
 
 
-def _regrouped(survey: Survey, column: str) -> Survey:
-    screen, select = survey.screen(), survey.select.model_copy(update={"group_by": (column,)})
-    groups = read_groups(screen, select)
-    survey = survey.screened(screen)
-    return replace(survey, select=select, group=groups.codes[survey.rows], groups=groups.labels)
+def regrouped(survey: Survey, options: ScalesOptions) -> Survey:
+    def anew() -> Survey:
+        screen, select = (
+            survey.screen(),
+            survey.select.model_copy(update={"group_by": (options.by,)}),
+        )
+        groups, kept = read_groups(screen, select), survey.screened(screen)
+        return replace(kept, select=select, group=groups.codes[kept.rows], groups=groups.labels)
+
+    return survey.remembered(("regrouped", options.by), anew) if options.by else survey
 
 
 def _large_enough(survey: Survey, reference: object) -> tuple[Survey, list[int], list[str]]:

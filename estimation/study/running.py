@@ -109,14 +109,15 @@ def analyse(name: str, survey: Survey, study: Study) -> Result:
     # An analysis that has used clusters of its own describes its errors itself.
     own = bool(result.errors) and any(getattr(o, "cluster", None) for o in options_of(name, study))
     analysis, notes = ANALYSES[name], list(result.notes)
+    seen = analysis.regroups(survey, *options_of(name, study))
     if analysis.regression:
         regression = analysis.regression(*options_of(name, study))
-        found = assumption_notes(survey, regression, by_period=analysis.by_period)
+        found = assumption_notes(seen, regression, by_period=analysis.by_period)
         notes += found[:1] if result.withheld else found
     priced = PRICES in _needs(name, study)
     result = replace(
         result,
-        notes=[*notes, *sampling_notes(survey, analysis, priced=priced, own_clusters=own)],
+        notes=[*notes, *sampling_notes(seen, analysis, priced=priced, own_clusters=own)],
         errors=result.errors or errors_in_words(survey.design),
         level=survey.design.law.level,
     )

@@ -68,6 +68,18 @@ def test_the_instrument_undoes_an_error_in_the_total():
     assert_allclose(held.tables["scales"].scale, SCALES, rtol=0.03)
 
 
+def test_the_checks_see_the_groups_of_by():
+    frame = planted("engel", 0, villages=100)
+    frame.loc[frame.children == 2, "village"] %= 5
+    data = ROLES | {"rows": "households", "cluster": "village", "income": "income"}
+    by, grouped = (
+        estimation.run({"data": data} | own, data=frame)["scales"]
+        for own in ({"scales": {"by": "children"}}, {"select": BY, "scales": {}})
+    )
+    assert "few-clusters" in codes(by)
+    assert by.notes == grouped.notes
+
+
 def test_a_flat_share_or_straight_curves_tell_nothing():
     frame = planted("engel", 0)
     moved = np.random.default_rng(0).permutation(frame.housing) - frame.housing
