@@ -95,7 +95,9 @@ def _label(result: Result, summed: str) -> str:
 def _applying(state: State, result: Result) -> list[Component]:
     rows = result.tables["scales"]
     rows = rows[rows.method == rows.method[0]]
-    if not (rows.usable.all() and result.names.of_households):
+    if not result.names.of_households:
+        return [controls.hint("Only households' spending can be divided by a scale.")]
+    if not rows.usable.all():
         return [controls.hint("This scale is too unsure to divide spending by.")]
     by, cuts = (
         as_list(state.get("scales.by") or state.get("select.group_by")),
