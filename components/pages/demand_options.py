@@ -41,6 +41,7 @@ VARIANCES = {
     "quantity": "As the quantity",
     "quantity-squared": "As its square",
 }
+_RAY_STARTS = {"people": "Half for each person", "zero": "No scaling"}
 _SERIES = {"none": "Independent", "ar1": "Autocorrelated"}
 
 
@@ -61,6 +62,7 @@ def options(state: State) -> list[Component | None]:
     easi, names = model == "easi", state.summary.names if state.summary else None
     series = state.get("demand.autocorrelation") != "none" or (names and not names.of_households)
     reach = {key: text for key, text in _REACH.items() if translog or key != "ray"}
+    ray = state.get("demand.demographics_in") == "ray"
     errors = {"classical": "Classical", "robust": "Robust"}
     return [
         html.H2("Demand system"),
@@ -91,6 +93,7 @@ def options(state: State) -> list[Component | None]:
             [
                 None if les else controls.switch(state, "demand.unit_free", "Free of units"),
                 choice("estimator", "Estimator", _ESTIMATORS, translog),
+                choice("ray_start", "Scales start from", _RAY_STARTS, ray),
                 choice("index", "Price index", _INDICES, model == "la-aids"),
                 controls.select(state, "demand.alpha0", "Alpha 0", _ALPHA0, name="rule")
                 if translog

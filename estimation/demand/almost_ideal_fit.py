@@ -10,7 +10,7 @@ from estimation.demand.almost_ideal import AlmostIdeal, LinearIndex
 from estimation.demand.condensed import Condensed
 from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Equations, Position
-from estimation.demand.ray import odd_scales, usual_scales
+from estimation.demand.ray import RayStart, first_scales, ran_away
 from estimation.demand.sample import Errors, Estimate, too_little_price_variation
 from estimation.errors import FitError
 from estimation.inference.uncertain import flat_direction, inverse
@@ -34,11 +34,13 @@ class System(Equations[AlmostIdeal]):
 
     def not_converged(self) -> FitError:
         if self.model.scales:
-            return FitError(
+            error = FitError(
                 "The fit did not converge. Ray's scales are told by the slopes of the curves, and "
-                "must stay above zero. Use counts of people as demographics, or let them shift the "
-                "intercepts (`demographics_in`)."
+                "must stay above zero and finite. Use counts of people as demographics, or let "
+                "them shift the slopes (`demographics_in`)."
             )
+            error.remedies = {"Shift the slopes": {"demand": {"demographics_in": "slopes"}}}
+            return error
         other = "" if self.ml else "maximum likelihood, "
         return FitError(
             "The fit did not converge. That happens where prices vary little, or where alpha0 "
@@ -66,31 +68,19 @@ class System(Equations[AlmostIdeal]):
 
 
 def fit_almost_ideal(
-    system: System, errors: Errors, start: Mapping[str, Array] | None = None
+    system: System, errors: Errors, start: Mapping[str, Array] | RayStart = "zero"
 ) -> Estimate:
-    """``start`` has the coefficients of a like model."""
-    if start is None and system.model.scales:
-        return _with_scales(system, errors)
-    if start is None:
-        return system.estimate(system.linear_start(), errors)
+    """``start`` has the coefficients of a like model, or says where any scales start."""
+    if isinstance(start, str):
+        scales = first_scales(system.sample, start) if system.model.scales else None
+        found = system.estimate(system.linear_start(scales), errors)
+        if system.model.scales and ran_away(found, system.sample):
+            raise system.not_converged()
+        return found
     if system.model.restrict != "symmetry":
         # With fewer restrictions, the prices may vary too little.
         system.linear_start()
     return system.estimate(system.model.parameters(start), errors)
-
-
-def _with_scales(system: System, errors: Errors) -> Estimate:
-    """There can be several maxima. One that is hard to believe must beat that from no scaling."""
-    found: list[Estimate] = []
-    for scales in (usual_scales(system.sample), None):
-        try:
-            found.append(system.estimate(system.linear_start(scales), errors))
-        except FitError:
-            if scales is None and not found:
-                raise
-        if found and not odd_scales(found[0], system.sample).any():
-            break
-    return max(found, key=lambda own: own.log_likelihood)
 
 
 @dataclass(frozen=True)

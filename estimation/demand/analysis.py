@@ -12,6 +12,7 @@ from estimation.demand.almost_ideal import AlmostIdeal
 from estimation.demand.censored import Censored
 from estimation.demand.cost import demand_cost
 from estimation.demand.elasticities import Elasticities, elasticities, leading, slutsky_eigenvalues
+from estimation.demand.maxima import higher_maximum
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import Point, beyond_the_data
 from estimation.demand.restrictions import COLUMNS, specification_tests
@@ -147,6 +148,7 @@ def _of_fit(found: SurveyFit, options: DemandOptions) -> tuple[dict[str, pd.Data
         tables["curves"] = diagnostics.engel_comparison(found)
     except FitError as error:
         notes.append(f"There is no spline to compare the Engel curves with. {error}")
+    notes += higher_maximum(fit, found.terms) if tested else []
     notes += unit_notes(fit, found.survey, tested=tested)
     notes += diagnostics.too_many_shapes(found, options) if tested else []
     notes += [

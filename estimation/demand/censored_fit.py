@@ -16,6 +16,7 @@ from estimation.demand.almost_ideal_fit import System, fit_almost_ideal
 from estimation.demand.censored import Censored, probit_terms
 from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Block, Position
+from estimation.demand.ray import RayStart
 from estimation.demand.sample import DemandSample, Errors, Estimate
 from estimation.errors import FitError, with_way_on
 from estimation.inference.uncertain import flat_direction
@@ -209,11 +210,14 @@ def _probits(terms: Array, sample: DemandSample) -> tuple[Array, Array]:
 
 
 def fit_censored(
-    model: AlmostIdeal, sample: DemandSample, start: Mapping[str, Array] | None
+    model: AlmostIdeal, sample: DemandSample, start: Mapping[str, Array] | RayStart
 ) -> tuple[Censored, Estimate]:
-    """``start`` has the coefficients of a like model, whose probits serve again."""
+    """``start`` is as for ``fit_almost_ideal``. A like model's probits serve again."""
     terms = probit_terms(sample.households, sample.control)
-    probits, free = (start["probit"], start["probit"] != 0) if start else _probits(terms, sample)
+    if isinstance(start, str):
+        probits, free = _probits(terms, sample)
+    else:
+        probits, free = start["probit"], start["probit"] != 0
     if not free.any():
         error = FitError(
             "No good has enough zeros for a probit, so there is nothing to censor. Fit the system "

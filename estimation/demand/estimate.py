@@ -13,6 +13,7 @@ from estimation.demand.easi import MAX_DEGREE, Interaction
 from estimation.demand.elasticities import Elasticities, elasticities
 from estimation.demand.fit import Fit
 from estimation.demand.les import Variance
+from estimation.demand.ray import RayStart
 from estimation.demand.sample import DemandSample, Errors, Households, design_for
 from estimation.demand.specification import (
     Autocorrelation,
@@ -152,6 +153,7 @@ def demand_system(
     index: PriceIndex = "stone",
     demographics: ArrayLike | None = None,
     demographics_in: Reach = "intercepts",
+    ray_start: RayStart = "people",
     variance: Variance = "free",
     unit_free: bool = False,
     censored: bool = False,
@@ -178,6 +180,7 @@ def demand_system(
         "restrict": check_choice("restriction", restrict, Restriction),
         "index": check_choice("index", index, PriceIndex),
         "demographics_in": check_choice("reach of demographics", demographics_in, Reach),
+        "ray_start": check_choice("start of Ray's scales", ray_start, RayStart),
         "variance": check_choice("variance", variance, Variance),
         "unit_free": bool(unit_free),
         "censored": bool(censored),

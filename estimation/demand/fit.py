@@ -154,9 +154,9 @@ def _estimated(
         shape = (specification.degree, traits, specification.interactions, shifts)
         easi = Easi(goods, *shape, specification.restrict, float(centre))
         return easi, fit_easi(easi, sample, errors)
-    model = almost_ideal(sample, specification, shifts)
+    model, begin = almost_ideal(sample, specification, shifts), start or specification.ray_start
     if specification.censored:
-        return fit_censored(model, sample, start)
+        return fit_censored(model, sample, begin)
     system = System(
         model,
         sample,
@@ -164,7 +164,7 @@ def _estimated(
         specification.estimator == "ml",
         near=1e-12 if start else 1e-16,
     )
-    return model, fit_almost_ideal(Shortcut.of(system, few) if few else system, errors, start)
+    return model, fit_almost_ideal(Shortcut.of(system, few) if few else system, errors, begin)
 
 
 def _origin(sample: DemandSample, specification: Specification) -> Origin:

@@ -1,25 +1,41 @@
 """Where the search for Ray's scales starts, and which of them are hard to believe."""
 
+from typing import Literal
+
 import numpy as np
 
 from estimation.demand.sample import DemandSample, Estimate
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Mask
 
-# What the modified OECD scale adds for another adult (Hagenaars, de Vos and Zaidi 1994).
+RayStart = Literal["people", "zero"]
+# What the modified OECD scale adds for another adult.
 _ANOTHER_PERSON = 0.5
+# The likelihood flattens as a scale grows without bound, and that looks like convergence.
+_RUN_AWAY = 1000
 
 
-def usual_scales(sample: DemandSample) -> Array:
-    """As for counts of people. A column of larger numbers starts nearer to zero."""
+def first_scales(sample: DemandSample, start: RayStart) -> Array:
+    """A column of larger numbers starts nearer to zero, and no household's scale under a half."""
     traits = sample.households.traits
-    sizes = weighted.mean(traits, sample.weights).clip(1)
-    return _ANOTHER_PERSON / sizes * (traits.min(axis=0) >= 0)
+    below = -traits.shape[1] * traits.min(axis=0)
+    sizes = np.maximum(weighted.mean(traits, sample.weights), below).clip(1)
+    return _ANOTHER_PERSON / sizes * (start == "people")
 
 
-def odd_scales(found: Estimate, sample: DemandSample) -> Mask:
-    """For each demographic. Their scales are the first of the parameters."""
-    spans = np.ptp(sample.households.traits, axis=0)
-    slopes, se = found.parameters[: len(spans)], np.diag(found.covariance)[: len(spans)] ** 0.5
-    lowest = slopes - sample.design.law.critical * se
-    return (lowest <= -1) | (slopes > 4) | (1 + slopes * spans < 0.2)
+def _ends(found: Estimate, sample: DemandSample) -> Array:
+    """The scale at each demographic's lowest and highest value. Their coefficients come first."""
+    traits = sample.households.traits
+    return 1 + found.parameters[: traits.shape[1]] * [traits.min(axis=0), traits.max(axis=0)]
+
+
+def ran_away(found: Estimate, sample: DemandSample) -> bool:
+    return bool((abs(_ends(found, sample)) > _RUN_AWAY).any())
+
+
+def odd_scales(found: Estimate, sample: DemandSample, critical: float) -> Mask:
+    """For each demographic, by the scale of one unit in the direction in which it runs."""
+    traits = sample.households.traits
+    count, upward = traits.shape[1], np.where(traits.max(axis=0) > 0, 1, -1)
+    slopes, se = found.parameters[:count] * upward, np.diag(found.covariance)[:count] ** 0.5
+    return (slopes - critical * se <= -1) | (slopes > 4) | (_ends(found, sample).min(axis=0) < 0.2)

@@ -7,6 +7,7 @@ from pydantic import Field
 from estimation.demand.almost_ideal import PriceIndex, Restriction
 from estimation.demand.easi import MAX_DEGREE, Interaction
 from estimation.demand.les import POWERS, Variance
+from estimation.demand.ray import RayStart
 from estimation.errors import StudyError, with_way_on
 from estimation.options import Options
 
@@ -24,6 +25,7 @@ class Specification(Options):
     alpha0: float | Literal["lowest"] = 0.0
     index: PriceIndex = "stone"
     demographics_in: Reach = "intercepts"
+    ray_start: RayStart = "people"
     variance: Variance = "free"
     unit_free: bool = False
     censored: bool = False

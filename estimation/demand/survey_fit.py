@@ -12,8 +12,8 @@ from estimation.data.survey.needs import PERIOD
 from estimation.data.survey.prices import with_prices
 from estimation.data.survey.survey import Survey
 from estimation.demand.fit import Fit
+from estimation.demand.maxima import scale_notes
 from estimation.demand.options import DemandOptions, Habit
-from estimation.demand.ray import odd_scales
 from estimation.demand.sample import DemandSample, Households, design_for
 from estimation.demand.units import fit_or_explain
 from estimation.errors import DataError, FitError, StudyError, with_way_on
@@ -78,22 +78,9 @@ def fit_survey(survey: Survey, options: DemandOptions) -> SurveyFit:
         except FitError as error:
             error.args = (re.sub(r"good number (\d+)", lambda n: label(int(n[1])), str(error)),)
             raise
-        return SurveyFit(used, terms, found, [*_notes_on_scales(found, terms), *notes])
+        return SurveyFit(used, terms, found, [*scale_notes(found, options, terms), *notes])
 
     return survey.remembered(("demand", options.of_fit), fit)
-
-
-def _notes_on_scales(fit: Fit, terms: list[str]) -> list[str]:
-    if fit.specification.demographics_in != "ray" or not terms:
-        return []
-    odd = odd_scales(fit.estimate, fit.sample)
-    named = listed(quoted(terms[at]) for at in np.flatnonzero(odd)) if odd.any() else ""
-    text = (
-        f"Ray's scale is hard to believe for {named}, and so is all that rests on it. It suits "
-        "counts of people. Let other demographics shift the slopes (`demographics_in`)."
-    )
-    remedy = {"demand": {"demographics_in": "slopes"}}
-    return [warning("implausible-value", text, remedy)] if odd.any() else []
 
 
 def demand_sample(

@@ -6,7 +6,8 @@ import numpy as np
 
 from estimation.data.survey.survey import Survey
 from estimation.demand.elasticities import leading
-from estimation.demand.fit import Fit, fit_system
+from estimation.demand.fit import Fit
+from estimation.demand.maxima import fit_from_either
 from estimation.demand.sample import DemandSample, Errors
 from estimation.demand.specification import Specification
 from estimation.errors import FitError, with_way_on
@@ -36,7 +37,9 @@ def _freed(sample: DemandSample, specification: Specification, errors: Errors | 
     ):
         return None
     try:
-        return fit_system(sample, specification.model_copy(update=_freeing(specification)), errors)
+        return fit_from_either(
+            sample, specification.model_copy(update=_freeing(specification)), errors
+        )
     except FitError:
         return None
 
@@ -45,7 +48,7 @@ def fit_or_explain(
     sample: DemandSample, specification: Specification, errors: Errors | None
 ) -> Fit:
     try:
-        return fit_system(sample, specification, errors)
+        return fit_from_either(sample, specification, errors)
     except FitError:
         if _freed(sample, specification, errors) is None:
             raise

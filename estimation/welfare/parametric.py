@@ -9,6 +9,7 @@ from estimation.data.survey.grouping import ALL
 from estimation.data.survey.survey import Survey
 from estimation.demand.diagnostics import autocorrelation
 from estimation.demand.fit import Fit
+from estimation.demand.maxima import higher_maximum
 from estimation.demand.options import DemandOptions
 from estimation.demand.point import beyond_the_data
 from estimation.demand.sample import Households
@@ -138,6 +139,7 @@ def from_system(whole: Survey, reform: Reform, demand: DemandOptions) -> Result:
 def _cautions(found: SurveyFit, settings: DemandOptions) -> list[str]:
     """What undermines the fit undermines its cost function."""
     notes = unit_notes(found.fit, found.survey, tested=settings.tests)
+    notes += higher_maximum(found.fit, found.terms) if settings.tests else []
     series = list(filter(is_warning, autocorrelation(found, settings)[1]))
     if settings.model == "easi":
         remedy = {"welfare": {"model": "quaids"}, "demand": {"autocorrelation": "ar1"}}

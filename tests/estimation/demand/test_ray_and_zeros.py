@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import estimation
-from estimation import StudyError
+from estimation import FitError, StudyError
 from tests.estimation.demand.test_demand import KINDS, values
 from tests.support import MEXICO, analyse, canada, real_file, reference
 from tests.trials.designs import GOODS, PRICES
@@ -66,14 +66,45 @@ def test_a_size_counts_from_its_lowest_value(mexico):
     assert_allclose(scales.scale - 1, KNOWN["ray_uncensored_ml"]["rho"], atol=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("terms", "highest"), [(["others", "age"], 32064.77), (["size"], 31821.79)]
-)
-def test_rays_scaling_keeps_the_higher_of_two_maxima(mexico, terms, highest):
-    """The first is missed from a start of zero, and the second from the usual one."""
-    found = as_theirs(mexico, demographics=terms, unit_free=True, alpha0=0)
-    assert found.tables["fit"].log_likelihood[0] == pytest.approx(highest, abs=0.01)
-    assert not any("Ray's scale is hard to believe" in note for note in found.notes)
+def scaled(frame, terms, **options):
+    options |= {"demographics": terms, "demographics_in": "ray", "unit_free": True}
+    result = analyse("demand", MEXICO, frame, **options)
+    doubts = [found for found in result.findings if "Ray's scale" in found.text]
+    return result.tables["fit"].log_likelihood[0], doubts
+
+
+@pytest.mark.parametrize(("terms", "poor"), [(["others", "age"], "zero"), (["size"], "people")])
+def test_a_start_that_ends_on_odd_scales_gives_way_to_the_other(mexico, terms, poor):
+    [good] = {"zero", "people"} - {poor}
+    height, [note] = scaled(mexico, terms, ray_start=poor, tests=False)
+    assert note.text.startswith("The search for Ray's scales started from")
+    assert scaled(mexico, terms, ray_start=good) == (pytest.approx(height), [])
+
+
+def test_of_two_odd_maxima_the_higher_is_kept(mexico):
+    one, other = (scaled(mexico, ["educ"], ray_start=s, tests=False) for s in ("people", "zero"))
+    assert one[0] == pytest.approx(other[0])
+    assert "hard to believe for" in one[1][-1].text
+
+
+def test_a_higher_maximum_is_warned_of_and_its_remedy_reaches_it(mexico):
+    low, [doubt] = scaled(mexico, ["others", "educ"], model="aids")
+    high, doubts = scaled(mexico, ["others", "educ"], model="aids", **doubt.remedy["demand"])
+    assert (doubt.level, doubts) == ("warning", [])
+    assert high > low + 50
+
+
+def test_a_term_that_counts_downward_has_the_same_fit_and_no_warning(mexico):
+    height = scaled(mexico, ["others"])[0]
+    assert scaled(mexico.assign(fewer=-mexico.others), ["fewer"]) == (pytest.approx(height), [])
+
+
+def test_a_scale_that_runs_away_is_no_fit():
+    demand = {"demographics": ["carown"], "demographics_in": "ray", "unit_free": True}
+    with pytest.raises(FitError, match="did not converge") as raised:
+        estimation.run({"data": canada(), "demand": demand})
+    [remedy] = raised.value.remedies.values()
+    assert estimation.run({"data": canada(), "demand": demand | remedy["demand"]})["demand"].answer
 
 
 @pytest.mark.parametrize("options", [{"model": "les"}, {"estimator": "ille"}], ids=str)
@@ -174,11 +205,15 @@ def test_the_mexican_diary_is_censored_from_its_raw_files_with_its_design():
     assert (own.upper < 0).all()
 
 
-def test_a_scale_that_stands_for_tastes_is_warned_of_in_welfare_too():
-    demand = {"demographics": ["carown"], "demographics_in": "ray", "unit_free": True}
-    results = estimation.run({"data": canada(), "demand": demand, "welfare": {"model": "quaids"}})
-    for result in results.values():
-        assert any("Ray's scale is hard to believe" in note for note in result.notes)
+@pytest.mark.parametrize(
+    ("terms", "model", "words"),
+    [(["age"], "quaids", "is hard to believe"), (["others", "educ"], "aids", "are in doubt")],
+)
+def test_doubts_about_a_scale_show_in_welfare_too(mexico, terms, model, words):
+    demand = {"model": model, "demographics": terms, "demographics_in": "ray", "unit_free": True}
+    study = {"data": MEXICO, "demand": demand, "welfare": {"model": model}}
+    for result in estimation.run(study, data=mexico).values():
+        assert any("Ray's scale" in note and words in note for note in result.notes)
 
 
 def test_a_dummy_that_foretells_a_purchase_is_left_out_of_that_probit():
