@@ -32,7 +32,8 @@ MAX_GOODS = 30
 @dataclass(frozen=True)
 class Fit:
     """Its methods are those of the ``model``, in the units of the ``sample``. The model itself
-    counts from the ``origin``, and so has ``seen`` that sample."""
+    counts from the ``origin``, and so has ``seen`` that sample. If the other start of Ray's
+    scales has been tried, ``rivals`` has its fit, or nothing if it failed."""
 
     specification: Specification
     model: Model
@@ -42,6 +43,7 @@ class Fit:
     origin: Origin
     seen: DemandSample
     condensed: Condensed | None
+    rivals: "tuple[Fit, ...] | None" = None
 
     @property
     def law(self) -> Law:

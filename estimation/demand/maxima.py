@@ -1,5 +1,7 @@
 """Ray's scales can have several maxima. A second start finds a way on, or casts doubt."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from estimation.demand.fit import Fit, fit_system
@@ -45,11 +47,12 @@ def fit_from_either(
         first = fit_system(sample, specification, errors)
     except FitError:
         if other := _from_the_other(sample, specification, errors):
-            return other
+            return replace(other, rivals=())
         raise
     other = _from_the_other(sample, specification, errors) if _odd(first).any() else None
-    better = other and (not _odd(other).any() or _height(other) > _height(first) + _HIGHER)
-    return other if other and better else first
+    if other and (not _odd(other).any() or _height(other) > _height(first) + _HIGHER):
+        return replace(other, rivals=(first,))
+    return first
 
 
 def scale_notes(fit: Fit, asked: Specification, terms: list[str]) -> list[str]:
@@ -80,10 +83,13 @@ def _height(fit: Fit) -> float:
 
 
 def higher_maximum(fit: Fit, terms: list[str]) -> list[str]:
-    """It takes another fit."""
+    """It takes another fit, unless that has been made."""
     if not _scaled(fit.sample, fit.specification) or _odd(fit).any():
         return []
-    other = _from_the_other(fit.sample, fit.specification, fit.errors)
+    if fit.rivals is None:
+        other = _from_the_other(fit.sample, fit.specification, fit.errors)
+    else:
+        other = next(iter(fit.rivals), None)
     if other is None or _height(other) < _height(fit) + _HIGHER:
         return []
     slopes = other.estimate.parameters[: len(terms)]

@@ -6,6 +6,7 @@ from scipy import stats
 
 import estimation
 from estimation import FitError, StudyError
+from estimation.demand import maxima
 from tests.estimation.demand.test_demand import KINDS, values
 from tests.support import MEXICO, analyse, canada, real_file, reference
 from tests.trials.designs import GOODS, PRICES
@@ -79,6 +80,18 @@ def test_a_start_that_ends_on_odd_scales_gives_way_to_the_other(mexico, terms, p
     height, [note] = scaled(mexico, terms, ray_start=poor, tests=False)
     assert note.text.startswith("The search for Ray's scales started from")
     assert scaled(mexico, terms, ray_start=good) == (pytest.approx(height), [])
+
+
+def test_a_start_that_was_given_up_is_not_tried_again_by_the_check(mexico, monkeypatch):
+    starts, fit_system = [], maxima.fit_system
+
+    def counted(sample, specification, errors):
+        starts.append(specification.ray_start)
+        return fit_system(sample, specification, errors)
+
+    monkeypatch.setattr(maxima, "fit_system", counted)
+    scaled(mexico, ["others", "age"], ray_start="zero")
+    assert starts == ["zero", "people"]
 
 
 def test_of_two_odd_maxima_the_higher_is_kept(mexico):
