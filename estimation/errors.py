@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
+from typing import TypeVar
 
 __all__ = [
     "AmbiguityError",
@@ -51,9 +52,10 @@ class AmbiguityError(DataError):
         self.choices = dict(choices or {})
 
 
-def with_way_on(
-    error: EngelError, words: str, table: str, keys: Mapping[str, object]
-) -> EngelError:
+_Error = TypeVar("_Error", bound=EngelError)
+
+
+def with_way_on(error: _Error, words: str, table: str, keys: Mapping[str, object]) -> _Error:
     """With one remedy: these ``keys`` in that ``table`` of the study."""
     error.remedies = {words: {table: keys}}
     return error

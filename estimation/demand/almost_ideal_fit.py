@@ -12,7 +12,7 @@ from estimation.demand.cross_products import Linearised
 from estimation.demand.equations import Equations, Position
 from estimation.demand.ray import RayStart, first_scales, ran_away
 from estimation.demand.sample import Errors, Estimate, too_little_price_variation
-from estimation.errors import FitError
+from estimation.errors import FitError, with_way_on
 from estimation.inference.uncertain import flat_direction, inverse
 from estimation.numerics.arrays import Array, blocks
 
@@ -39,8 +39,7 @@ class System(Equations[AlmostIdeal]):
                 "must stay above zero and finite. Use counts of people as demographics, or let "
                 "them shift the slopes (`demographics_in`)."
             )
-            error.remedies = {"Shift the slopes": {"demand": {"demographics_in": "slopes"}}}
-            return error
+            return with_way_on(error, "Shift the slopes", "demand", {"demographics_in": "slopes"})
         other = "" if self.ml else "maximum likelihood, "
         return FitError(
             "The fit did not converge. That happens where prices vary little, or where alpha0 "

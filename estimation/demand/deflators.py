@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimation.numerics.arrays import Array, Index
-from estimation.numerics.columns import dot, outer, times
+from estimation.numerics.columns import as_rows, dot, outer, times
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class HalfSquare(Product):
         return later * (later + 1) // 2 + np.minimum.outer(order, order)
 
     def fill(self, out: Array) -> None:
-        prices = np.ascontiguousarray(self.factors.T)
+        prices = as_rows(self.factors)
         for good, start in enumerate(self.places[0]):
             np.multiply(prices[good] / 2, prices[: good + 1], out[start : start + good + 1])
 

@@ -10,6 +10,7 @@ from scipy.interpolate import BSpline
 
 from estimation.numerics import weighted
 from estimation.numerics.arrays import Array, Index
+from estimation.numerics.columns import as_rows
 from estimation.numerics.smoothing import Loss, minimise_on_log_scale
 
 _PENALISED_KNOTS = 12
@@ -96,7 +97,7 @@ class SplineSmoother:
 
     def _by_rows(self, outcomes: Array, loss: Loss) -> Callable[[float], float]:
         # By columns: with few outcomes, NumPy is then twice as fast.
-        design, outcomes = self.design.T.copy(), outcomes.T.copy()
+        design, outcomes = as_rows(self.design), as_rows(outcomes)
         squares, moments = design**2 * self.weights, (outcomes * self.weights) @ self.design
 
         def score(penalty: float) -> float:
