@@ -39,15 +39,8 @@ class Linearised:
         (real, shrink), (levels, slopes, bends) = model.deflated(table, at, shares), model.sizes
         bent = traits[:, :bends] * (real * shrink)
         squares = bent * real
-        regressors = beside(
-            [
-                traits[:, :levels],
-                at.log_prices,
-                traits[:, :slopes] * real,
-                squares,
-                shifts,
-            ]
-        )
+        linear = traits[:, :slopes] * real
+        regressors = beside([traits[:, :levels], at.log_prices, linear, squares, shifts])
         prices, in_a, through = at.log_prices, [], []
         if model.index is None:
             in_a += [
@@ -94,9 +87,11 @@ class Linearised:
         """The weighted sum of J'WJ, where ``left`` and ``right`` say which J is the full one."""
         weighted = self.regressors * weights[:, None]
         total = np.kron(weighted.T @ self.regressors, precision)
+        if not right:
+            return self._with_scales(total)
         pulls = [times(index.effect, precision) * weights[:, None] for index in self.through]
         mixed = (outer(self.regressors, own) for own in pulls)
-        return self._with_indices(total, pulls if right else [], mixed, left)
+        return self._with_indices(total, pulls, mixed, left)
 
     def scaled_information(self, factors: Array, more: list[Array], weights: Array) -> Array:
         """The weighted sum of J'J, where each share is multiplied by its ``factors`` (n, G). The
@@ -114,21 +109,27 @@ class Linearised:
         mixed = ((own * effect).reshape(-1, count).T for effect in effects)
         return self._with_indices(total, [(effect * factors).T for effect in effects], mixed, True)
 
+    def _with_scales(self, plain: Array) -> Array:
+        """With zeros for their rows and columns."""
+        start = self.scales * self.residuals.shape[1]
+        total = np.zeros((start + len(plain),) * 2)
+        total[start:, start:] = plain
+        return total
+
     def _with_indices(
         self, plain: Array, pulls: list[Array], mixed: Iterable[Array], left: bool
     ) -> Array:
         """From the ``plain`` sum, which takes them as data. For each index, ``pulls`` has W times
         its effect, and ``mixed`` the rest of J' times that."""
-        start = self.scales * self.residuals.shape[1]
-        total = np.zeros((start + len(plain),) * 2)
-        total[start:, start:] = plain
-        gradients = [index.gradient() for index in self.through[: len(pulls)]]
-        for gradient, own in zip(gradients, mixed, strict=False):
+        total, gradients = self._with_scales(plain), [index.gradient() for index in self.through]
+        for gradient, own in zip(gradients, mixed, strict=True):
             cross = (gradient.values.T @ own)[gradient.which]
-            total[start:, gradient.cells] -= cross.T
+            total[-len(plain) :, gradient.cells] -= cross.T
             if left:
-                total[gradient.cells, start:] -= cross
-        for i, j in combinations_with_replacement(range(len(gradients) * left), 2):
+                total[gradient.cells, -len(plain) :] -= cross
+        if not left:
+            return total
+        for i, j in combinations_with_replacement(range(len(gradients)), 2):
             one, other = gradients[i], gradients[j]
             overlap = (one.values * self.through[i].along(pulls[j])).T @ other.values
             overlap = overlap[one.which[:, None], other.which]
