@@ -68,10 +68,8 @@ def groups_of(survey: Survey, options: ScalesOptions) -> tuple[Groups, list[str]
 
 def regrouped(survey: Survey, options: ScalesOptions) -> Survey:
     def anew() -> Survey:
-        screen, select = (
-            survey.screen(),
-            survey.select.model_copy(update={"group_by": (options.by,)}),
-        )
+        screen = survey.screen()
+        select = survey.select.model_copy(update={"group_by": (options.by,)})
         groups, kept = read_groups(screen, select), survey.screened(screen)
         return replace(kept, select=select, group=groups.codes[kept.rows], groups=groups.labels)
 
